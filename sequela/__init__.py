@@ -1,0 +1,78 @@
+"""Nonlinear oscillators under earthquake records and sequences, and the risk that follows.
+
+The public interface is what this module and ``sequela.risk`` list in ``__all__``.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ._version import __version__
+from .errors import InputError, SequelaWarning
+
+# Loaded on first use, so that the command line starts quickly and risk work never loads Numba.
+_HOMES = {
+    "Demands": "model.demands",
+    "History": "model.demands",
+    "Oscillator": "model.oscillator",
+    "Pinching4": "model.hysteresis",
+    "Record": "model.record",
+    "State": "analysis.runs",
+    "read_hazard_curve": "io.hazard",
+    "read_record": "io.records",
+    "read_store": "io.store",
+    "record_suite": "io.suites",
+    "response_spectrum": "analysis.spectra",
+    "run_grid": "analysis.runs",
+    "run_sequence": "analysis.runs",
+    "synthetic_record": "analysis.synthetic",
+    "time_history": "analysis.runs",
+}
+
+__all__ = [
+    "Demands",
+    "History",
+    "InputError",
+    "Oscillator",
+    "Pinching4",
+    "Record",
+    "SequelaWarning",
+    "State",
+    "__version__",
+    "read_hazard_curve",
+    "read_record",
+    "read_store",
+    "record_suite",
+    "response_spectrum",
+    "risk",
+    "run_grid",
+    "run_sequence",
+    "synthetic_record",
+    "time_history",
+]
+
+if TYPE_CHECKING:
+    from . import risk
+    from .analysis.runs import State, run_grid, run_sequence, time_history
+    from .analysis.spectra import response_spectrum
+    from .analysis.synthetic import synthetic_record
+    from .io.hazard import read_hazard_curve
+    from .io.records import read_record
+    from .io.store import read_store
+    from .io.suites import record_suite
+    from .model.demands import Demands, History
+    from .model.hysteresis import Pinching4
+    from .model.oscillator import Oscillator
+    from .model.record import Record
+
+
+def __getattr__(name: str) -> Any:
+    if name == "risk":
+        return import_module(".risk", __name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sequela' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

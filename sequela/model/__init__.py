@@ -1,0 +1,1 @@
+"""Plain values: records, oscillators, hysteresis and demands."""

@@ -1,0 +1,36 @@
+"""What analyses give back."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .checks import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Demands:
+    """Arrays of one shape with an element for each event. Displacements are in m from the origin.
+
+    Where ``collapsed`` is set the analysis was stopped: its peaks and energy are lower bounds, and
+    its residual is the displacement at which it stopped.
+    """
+
+    peak: Floats  # max |u|
+    peak_positive: Floats  # max(u, 0)
+    peak_negative: Floats  # max(−u, 0)
+    residual: Floats  # u at rest, with its sign
+    hysteretic_energy: Floats  # J, dissipated in this event
+    collapsed: NDArray[np.bool_]
+    substeps: NDArray[np.int64]  # integration steps for each step of the record
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """One analysis at every integration step. It ends early if the oscillator collapses."""
+
+    time: Floats  # s
+    displacement: Floats  # m
+    force: Floats  # N, in the spring
+    residual: float  # m, at rest
+    collapsed: bool

@@ -1,0 +1,204 @@
+"""Force-displacement models. Displacements are in m and forces in N."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, Literal
+
+from ..errors import InputError, warn
+from . import checks
+
+Backbone = tuple[tuple[float, float], ...]
+
+NO_DAMAGE = (0.0, 0.0, 0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class Elastoplastic:
+    """Bilinear, with kinematic hardening. Build it through ``Oscillator.elastoplastic``."""
+
+    stiffness: float
+    yield_force: float
+    hardening: float = 0.0
+    collapse_displacement: float | None = None
+
+    def __post_init__(self) -> None:
+        checks.positive("stiffness", self.stiffness)
+        checks.positive("yield_force", self.yield_force)
+        if checks.number("hardening", self.hardening) >= 1:
+            raise InputError(
+                f"hardening is {self.hardening}. Give the post-yield stiffness as a share of the "
+                "elastic one, below 1, such as 0.03 for 3%."
+            )
+        limit = _collapse_displacement(self.collapse_displacement)
+        if self.hardening < 0:  # Past zero strength the displacement grows without bound.
+            zero_strength = self.yield_displacement * (1 - 1 / self.hardening)
+            limit = min(limit or zero_strength, zero_strength)
+        object.__setattr__(self, "collapse_displacement", limit)
+
+    @property
+    def yield_displacement(self) -> float:
+        return self.yield_force / self.stiffness
+
+
+@dataclass(frozen=True, init=False)
+class Pinching4:
+    """The pinching, degrading model that OpenSees calls Pinching4.
+
+    ``backbone`` is four (displacement, force) points and ``pinching`` is (rDisp, rForce, uForce).
+    The negative side mirrors them unless it has its own, given as magnitudes. Each ``*_damage`` is
+    (g1, g2, g3, g4, gLim) and ``energy_capacity`` is gE. An analysis stops, flagged as collapsed,
+    past ``collapse_displacement``.
+    """
+
+    backbone: Backbone
+    backbone_negative: Backbone
+    pinching: tuple[float, ...]
+    pinching_negative: tuple[float, ...]
+    unloading_damage: tuple[float, ...]
+    reloading_damage: tuple[float, ...]
+    strength_damage: tuple[float, ...]
+    energy_capacity: float
+    damage_by: Literal["energy", "cycle"]
+    collapse_displacement: float | None
+
+    def __init__(
+        self,
+        backbone: Sequence[Sequence[float]],
+        pinching: Sequence[float],
+        *,
+        backbone_negative: Sequence[Sequence[float]] | None = None,
+        pinching_negative: Sequence[float] | None = None,
+        unloading_damage: Sequence[float] = NO_DAMAGE,
+        reloading_damage: Sequence[float] = NO_DAMAGE,
+        strength_damage: Sequence[float] = NO_DAMAGE,
+        energy_capacity: float = 10.0,
+        damage_by: Literal["energy", "cycle"] = "energy",
+        collapse_displacement: float | None = None,
+    ) -> None:
+        if damage_by not in ("energy", "cycle"):
+            raise InputError(f"the damage type is {damage_by!r}. Use 'energy' or 'cycle'.")
+        fields = {
+            "backbone": _backbone("backbone", backbone),
+            "backbone_negative": _backbone(
+                "backbone_negative", backbone if backbone_negative is None else backbone_negative
+            ),
+            "pinching": _pinching("pinching", pinching),
+            "pinching_negative": _pinching(
+                "pinching_negative", pinching if pinching_negative is None else pinching_negative
+            ),
+            "unloading_damage": _damage("unloading_damage", unloading_damage),
+            "reloading_damage": _damage("reloading_damage", reloading_damage),
+            "strength_damage": _damage("strength_damage", strength_damage),
+            "energy_capacity": checks.not_negative("energy_capacity (gE)", energy_capacity),
+            "damage_by": damage_by,
+            "collapse_displacement": _collapse_displacement(collapse_displacement),
+        }
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)
+
+    @classmethod
+    def from_opensees(
+        cls, *arguments: Any, collapse_displacement: float | None = None
+    ) -> "Pinching4":
+        """Take the arguments of ``uniaxialMaterial Pinching4`` after the tag, in either form."""
+        if len(arguments) not in (28, 39):
+            raise InputError(
+                f"Pinching4 got {len(arguments)} arguments. Give the 28 (symmetric) or 39 that "
+                "follow the tag in OpenSees's command, ending in 'energy' or 'cycle'."
+            )
+        values = [checks.number(f"argument {i + 1}", v) for i, v in enumerate(arguments[:-1])]
+        backbone = list(zip(values[1:8:2], values[0:8:2], strict=True))
+        backbone_negative = pinching_negative = None
+        if len(arguments) == 39:
+            if max(values[8:16]) > 0:
+                raise InputError(
+                    "the negative envelope (arguments 9 to 16) has a value above zero. "
+                    "Give its forces and displacements with their minus signs, as in OpenSees."
+                )
+            backbone_negative = [
+                (abs(x), abs(y)) for x, y in zip(values[9:16:2], values[8:16:2], strict=True)
+            ]
+            pinching, pinching_negative = values[16:19], values[19:22]
+        else:
+            pinching = values[8:11]
+        damage_by: Any = str(arguments[-1]).lower().removeprefix("damage")
+        return cls(
+            backbone,
+            pinching,
+            backbone_negative=backbone_negative,
+            pinching_negative=pinching_negative,
+            unloading_damage=values[-16:-11],
+            reloading_damage=values[-11:-6],
+            strength_damage=values[-6:-1],
+            energy_capacity=values[-1],
+            damage_by=damage_by,
+            collapse_displacement=collapse_displacement,
+        )
+
+    @property
+    def stiffness(self) -> float:
+        """The initial stiffness of the positive side."""
+        return self.backbone[0][1] / self.backbone[0][0]
+
+    @property
+    def yield_displacement(self) -> float:
+        """Where the positive side stops being linear: its first point."""
+        return self.backbone[0][0]
+
+
+def _collapse_displacement(value: float | None) -> float | None:
+    return None if value is None else checks.positive("collapse_displacement", value)
+
+
+def _numbers(name: str, values: Any, shape: tuple[int, ...], wanted: str) -> Any:
+    array = checks.floats(name, values)
+    if array.shape != shape:
+        raise InputError(f"{name} has shape {array.shape}. Give {wanted}.")
+    return array.tolist()
+
+
+def _backbone(name: str, points: Sequence[Sequence[float]]) -> Backbone:
+    pairs = _numbers(name, points, (4, 2), "four (displacement, force) points")
+    for point, (before, after) in enumerate(pairwise([0.0, *(x for x, _ in pairs)]), start=1):
+        if after <= before:
+            raise InputError(
+                f"{name} is out of order: the displacement of point {point} is {after:g}, not "
+                f"above {before:g}. Give magnitudes that increase from point to point."
+            )
+    for point, (_, force) in enumerate(pairs, start=1):
+        if force < 0 or (force == 0 and point < 4):
+            raise InputError(
+                f"{name} has a force of {force:g} at point {point}. Give magnitudes above zero; "
+                "only point 4 may be zero."
+            )
+    return tuple((x, y) for x, y in pairs)
+
+
+def _pinching(name: str, ratios: Sequence[float]) -> tuple[float, ...]:
+    values = _numbers(name, ratios, (3,), "the three ratios rDisp, rForce and uForce")
+    for label, value in zip(("rDisp", "rForce", "uForce"), values, strict=True):
+        if abs(value) > 1:
+            raise InputError(f"{name} has {label} = {value:g}. Give a ratio from -1 to 1.")
+    return tuple(values)
+
+
+def _damage(name: str, parameters: Sequence[float]) -> tuple[float, ...]:
+    g1, g2, g3, g4, limit = _numbers(name, parameters, (5,), "g1, g2, g3, g4 and gLim")
+    if min(g3, g4) < 0:
+        raise InputError(f"{name} has a negative exponent. Give g3 and g4 as zero or more.")
+    # A negative δK is in use for connections that unload more steeply than they load.
+    if min(g1, g2, limit) < 0 and name != "unloading_damage":
+        raise InputError(f"{name} has a negative term. Give g1, g2 and gLim as zero or more.")
+    if limit >= 1 and name == "strength_damage":
+        raise InputError(
+            f"{name} has gLim = {limit:g}, which lets the strength fall to nothing. "
+            "Give a limit below 1, such as 0.99."
+        )
+    if g2 > 0 and g4 == 0:
+        warn(
+            f"{name} has g2 > 0 and g4 = 0, so the whole of g2 applies from the first inelastic "
+            "cycle. OpenSees switches it on by rounding noise, and its peaks can differ from these "
+            "by tens of percent. Give g4 > 0 for damage that grows gradually."
+        )
+    return g1, g2, g3, g4, limit
