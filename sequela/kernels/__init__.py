@@ -1,0 +1,5 @@
+"""Compiled time stepping. Arrays in, arrays out, everything per unit mass.
+
+``stepper`` runs blocks of lanes through a record. ``elastoplastic`` and ``pinching`` advance one
+block, and ``pinching_rules`` is the hysteresis of one lane. ``layout`` names the arrays' fields.
+"""

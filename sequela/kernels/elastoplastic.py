@@ -1,0 +1,96 @@
+"""The bilinear oscillator with kinematic hardening or softening.
+
+Its force is ``f = αk·u + z``: a linear spring beside an elastic-perfectly-plastic one, whose force
+``z`` has stiffness ``(1 − α)k`` and the limit ``(1 − α)·f_y``.
+"""
+
+import numpy as np
+
+from .jit import kernel
+from .layout import FIRST_MODEL_ROW, HIGHEST, LOWEST, POSITIVE, SCALE, Row, U, W, F
+from .simd import fma, load, maximum, minimum, splat, store
+
+(Z, EXCESS, Z_LIMIT, LINEAR, Z_GAIN, ELASTIC_GAIN, PLASTIC_GAIN, COLLAPSE) = range(
+    FIRST_MODEL_ROW, FIRST_MODEL_ROW + 8
+)
+
+
+@kernel
+def _springs(oscillator: Row) -> tuple[float, float, float]:
+    """The linear spring's stiffness, and the plastic spring's stiffness and strength."""
+    linear = oscillator.hardening * oscillator.stiffness[POSITIVE]
+    plastic = oscillator.stiffness[POSITIVE] - linear
+    return linear, plastic, plastic * oscillator.yield_displacement
+
+
+@kernel
+def enter(block: np.ndarray, lane: int, oscillator: Row, state: Row, inertia: float) -> None:
+    linear, plastic, strength = _springs(oscillator)
+    block[Z, lane] = state.f - linear * state.u
+    block[Z_LIMIT, lane] = strength
+    block[LINEAR, lane] = linear
+    block[Z_GAIN, lane] = plastic / (inertia + linear + plastic)
+    block[ELASTIC_GAIN, lane] = 1.0 / (inertia + linear + plastic)
+    block[PLASTIC_GAIN, lane] = 1.0 / (inertia + linear)
+    block[COLLAPSE, lane] = oscillator.collapse
+
+
+@kernel
+def advance(block: np.ndarray, loads: np.ndarray, count: int, h: float) -> tuple[int, int]:
+    """Take ``count`` steps, or fewer if lanes collapse. Returns the steps and those lanes."""
+    u, z, w = load(block, U), load(block, Z), load(block, W)
+    highest, lowest, excess_sum = load(block, HIGHEST), load(block, LOWEST), load(block, EXCESS)
+    scale, linear, collapse = load(block, SCALE), load(block, LINEAR), load(block, COLLAPSE)
+    z_gain, z_limit = load(block, Z_GAIN), load(block, Z_LIMIT)
+    elastic_gain, plastic_gain = load(block, ELASTIC_GAIN), load(block, PLASTIC_GAIN)
+    zero, minus_two, w_gain = splat(0.0), splat(-2.0), splat(8.0 / h**2)
+    can_collapse = (splat(np.inf) > collapse) & (collapse > zero)
+
+    step = collapsed = 0
+    while step < count and not collapsed:
+        # r − f(u), the force that the step must balance
+        push = fma(minus_two * linear, u, fma(minus_two, z, fma(scale, splat(loads[step]), w)))
+        trial = fma(z_gain, push, z)
+        z = maximum(minimum(trial, z_limit), -z_limit)
+        excess = trial - z
+        du = fma(plastic_gain, excess, elastic_gain * push)
+        u = u + du
+        w = fma(w_gain, du, -w)
+        highest, lowest = maximum(highest, u), minimum(lowest, u)
+        excess_sum = fma(z, excess, excess_sum)  # Σ|excess| times the limit of z
+        if can_collapse:
+            collapsed = abs(u) > collapse
+        step += 1
+
+    store(block, U, u)
+    store(block, Z, z)
+    store(block, W, w)
+    store(block, F, fma(linear, u, z))
+    store(block, HIGHEST, highest)
+    store(block, LOWEST, lowest)
+    store(block, EXCESS, excess_sum)
+    return step, collapsed
+
+
+@kernel
+def travel(block: np.ndarray, lane: int, oscillator: Row) -> float:
+    """How far the plastic spring has slipped in this event."""
+    _, plastic, strength = _springs(oscillator)
+    return block[EXCESS, lane] / strength * (block[PLASTIC_GAIN, lane] + 1.0 / plastic)
+
+
+@kernel
+def leave(block: np.ndarray, lane: int, oscillator: Row, state: Row) -> None:
+    """Copy a lane to its state, unloaded to zero force unless it has collapsed."""
+    linear, plastic, strength = _springs(oscillator)
+    u, z, f = block[U, lane], block[Z, lane], block[F, lane]
+    state.travel += travel(block, lane, oscillator)
+    if not state.collapsed:
+        trial = z - plastic * f / (linear + plastic)
+        u -= f / (linear + plastic)
+        z, f = max(min(trial, strength), -strength), 0.0
+        if z != trial and linear > 0.0:  # The linear spring drags the plastic one back.
+            state.travel += abs(trial - z) * (1.0 / linear + 1.0 / plastic)
+            u = -z / linear
+    state.u, state.f = u, f
+    state.work = strength * state.travel + 0.5 * (linear * u**2 + z**2 / plastic)
