@@ -1,0 +1,204 @@
+"""Runs any batch of analyses: chooses their steps, groups them for the kernels, and threads."""
+
+import math
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from ..kernels.layout import JOB, RESULT, STATE
+from ..kernels.simd import WIDTH
+from ..kernels.stepper import UNTIL_AT_REST, run_jobs
+from ..model import checks
+from ..model.checks import Floats
+from ..model.demands import Demands
+from ..model.oscillator import Oscillator
+from ..model.record import Record
+from .packing import pack, slope_range
+
+Indices = NDArray[np.int64]
+
+STEPS_PER_PERIOD = 100
+# More steps than this in one analysis means a period, a step or a rest in the wrong units.
+MOST_STEPS = 2_000_000_000
+# Lane-steps in one call of the kernel: some milliseconds, so that Ctrl-C and progress get through.
+TASK_SIZE = 10_000_000
+# Results this small beside the peak are rounding error, and are reported as zero.
+ROUNDING = 1e-10
+
+_NO_STATES = np.empty(0, STATE)
+_NO_TRACE = np.empty((0, 2))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    demands: Demands
+    steps: Indices  # integration steps taken by each analysis
+    states: np.ndarray  # after each analysis, if they were kept
+
+
+class Engine:
+    """Oscillators and records made ready to be run in any combination, from any states."""
+
+    def __init__(
+        self,
+        oscillators: Sequence[Oscillator],
+        records: Sequence[Record],
+        *,
+        substeps: int | None = None,
+        rest: float | None = None,
+        threads: int | None = None,
+        progress: Callable[[int], None] | None = None,
+        steps_per_period: int = STEPS_PER_PERIOD,
+    ) -> None:
+        self.oscillators, self.records = oscillators, records
+        self._table = pack(oscillators)
+        self._mass = np.array([oscillator.mass for oscillator in oscillators], float)
+        self._dt = np.array([record.dt for record in records])
+        self._substeps = None if substeps is None else checks.count("substeps", substeps)
+        self._rest = None if rest is None else checks.not_negative("rest", rest)
+        self._threads = _usable_cores() if threads is None else checks.count("threads", threads)
+        self._progress = progress
+
+        softest, stiffest = slope_range(self._table)
+        # A step has one solution only while 4/h² + k > 0 on the steepest descending piece.
+        self._longest_step = 2 / np.sqrt(np.maximum(-softest, 1e-300))
+        shortest_period = 2 * np.pi / np.sqrt(stiffest)
+        self._accurate_step = np.minimum(shortest_period / steps_per_period, self._longest_step / 4)
+
+    @property
+    def collapse_displacements(self) -> Floats:
+        return self._table["collapse"]
+
+    @staticmethod
+    def intact_states(count: int) -> np.ndarray:
+        return np.zeros(count, STATE)
+
+    def run(
+        self,
+        oscillator: Indices,
+        record: Indices,
+        scale: Floats,
+        start: tuple[np.ndarray, Indices] | None = None,
+        *,
+        keep_states: bool = False,
+        trace: Floats = _NO_TRACE,
+    ) -> Outcome:
+        """Run one analysis for each element of the three arrays.
+
+        ``start`` is an array of states and the index of each analysis's one. Without it, all
+        start intact.
+        """
+        start_states, start_index = start or (self.intact_states(1), np.zeros_like(oscillator))
+        substeps = self._choose_substeps(oscillator, record)
+        group = (substeps * len(self.records) + record) * 2 + self._table["model"][oscillator]
+        order = np.argsort(group, kind="stable")
+        jobs = np.empty(order.size, JOB)
+        jobs["oscillator"], jobs["state"] = oscillator[order], start_index[order]
+        jobs["scale"], jobs["result"] = scale[order], order
+        results = np.empty(order.size, RESULT)
+        states = np.empty(order.size, STATE) if keep_states else _NO_STATES
+
+        def run_task(task: np.ndarray) -> int:
+            motion, parts = self.records[record[task["result"][0]]], substeps[task["result"][0]]
+            shaking = motion.acceleration, motion.dt, parts, self._rest_steps(motion.dt / parts)
+            run_jobs(task, self._table, start_states, *shaking, results, states, trace)
+            return task.size
+
+        groups = np.split(jobs, np.flatnonzero(np.diff(group[order])) + 1)
+        self._run_tasks(run_task, list(self._split(groups, record, substeps)))
+        demands = self._demands(results, oscillator, record, substeps)
+        return Outcome(demands, results["steps"], states)
+
+    def _choose_substeps(self, oscillator: Indices, record: Indices) -> Indices:
+        dt = self._dt[record]
+        if self._substeps is None:
+            # The allowance keeps a ratio of 2.0000000001 from asking for a third substep.
+            substeps = np.maximum(np.ceil(dt / self._accurate_step[oscillator] - 1e-9), 1)
+        else:
+            substeps = np.full(dt.shape, float(self._substeps))
+            needed = np.floor(dt / self._longest_step[oscillator]) + 1
+            worst = np.argmax(needed)
+            if needed[worst] > self._substeps:
+                raise InputError(
+                    f"substeps is {self._substeps}, too few for the steep descending branch of "
+                    f"{self._describe(oscillator[worst], record[worst])}. "
+                    f"Give at least {needed[worst]:.0f}, or leave substeps out."
+                )
+        samples = np.array([motion.acceleration.size for motion in self.records])
+        steps = (samples[record] + (self._rest or 0) / dt) * substeps
+        worst = np.argmax(steps)
+        if not steps[worst] <= MOST_STEPS:
+            raise InputError(
+                f"{self._describe(oscillator[worst], record[worst])} needs {steps[worst]:.2g} "
+                f"steps, over the limit of {MOST_STEPS:.0g}. Check the units of the mass, the "
+                "stiffness, the record's step and the rest."
+            )
+        return substeps.astype(np.int64)
+
+    def _describe(self, oscillator: int, record: int) -> str:
+        period, motion = self.oscillators[oscillator].period, self.records[record]
+        return f"oscillator {oscillator} (T = {period:.3g} s) under record {motion.name or record}"
+
+    def _rest_steps(self, h: float) -> int:
+        return UNTIL_AT_REST if self._rest is None else math.ceil(self._rest / h - 1e-9)
+
+    def _split(
+        self, groups: list[np.ndarray], record: Indices, substeps: Indices
+    ) -> Iterator[np.ndarray]:
+        for jobs in groups:
+            first = jobs["result"][0]
+            steps = self.records[record[first]].acceleration.size * int(substeps[first])
+            size = WIDTH * max(1, TASK_SIZE // (WIDTH * steps))
+            for start in range(0, jobs.size, size):
+                yield jobs[start : start + size]
+
+    def _run_tasks(self, run_task: Callable[[np.ndarray], int], tasks: list[np.ndarray]) -> None:
+        # Plain threads around nogil kernels: Numba's own pools do not survive a fork, or two
+        # Python threads that call in at once.
+        threads = min(self._threads, len(tasks))
+        pool = ThreadPoolExecutor(threads)
+        try:
+            for done in (pool.map if threads > 1 else map)(run_task, tasks):
+                if self._progress:
+                    self._progress(done)
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def _demands(
+        self, results: np.ndarray, oscillator: Indices, record: Indices, substeps: Indices
+    ) -> Demands:
+        failed = ~np.isfinite(results["residual"] + results["energy"])
+        if failed.any():
+            worst = np.argmax(failed)
+            raise InputError(
+                f"the response of {self._describe(oscillator[worst], record[worst])} overflowed. "
+                "Check the scale factor and the units."
+            )
+        # An oscillator left to come to rest can creep past its peak on the way.
+        reached = results["residual"] if self._rest is None else np.zeros(results.size)
+        positive = np.maximum(np.maximum(results["highest"], reached), 0.0)
+        negative = np.maximum(-np.minimum(results["lowest"], reached), 0.0)
+        peak = np.maximum(positive, negative)
+        energy_scale = self._table["stiffness"][oscillator, 0] * peak**2
+        residual = np.where(np.abs(results["residual"]) > ROUNDING * peak, results["residual"], 0.0)
+        energy = np.where(np.abs(results["energy"]) > ROUNDING * energy_scale, results["energy"], 0)
+        return Demands(
+            peak=peak,
+            peak_positive=positive,
+            peak_negative=negative,
+            residual=residual,
+            hysteretic_energy=energy * self._mass[oscillator],
+            collapsed=results["collapsed"].astype(bool),
+            substeps=substeps,
+        )
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

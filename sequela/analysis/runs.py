@@ -1,0 +1,166 @@
+"""Grids, sequences and single histories."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..kernels.stepper import LONGEST_REST_SECONDS, REST_TOLERANCE
+from ..model import checks
+from ..model.checks import Floats
+from ..model.demands import Demands, History
+from ..model.hysteresis import Elastoplastic
+from ..model.oscillator import Oscillator
+from ..model.record import Record
+from .engine import Engine, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """An oscillator at rest, as earlier events have left it. Get one from ``run_sequence``.
+
+    It can stand wherever an oscillator can, any number of times.
+    """
+
+    oscillator: Oscillator
+    residual: float  # m
+    collapsed: bool
+    _memory: np.ndarray = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class SequenceDemands(Demands):
+    """The demands of each event, and the state after it."""
+
+    states: tuple[State, ...]
+
+
+def run_grid(
+    oscillators: Iterable[Oscillator | State] | Oscillator | State,
+    records: Iterable[Record] | Record,
+    scales: ArrayLike = (1.0,),
+    substeps: int | None = None,
+    rest: float | None = None,
+    threads: int | None = None,
+) -> Demands:
+    """Run every oscillator under every record at every scale factor.
+
+    The demands have the shape (oscillator, record, scale). ``substeps`` is the number of
+    integration steps for each step of a record and ``rest`` the seconds of free vibration after
+    it; None chooses either for accuracy. ``threads`` defaults to all cores and never changes a
+    result.
+    """
+    engine, states = _prepare(oscillators, records, substeps=substeps, rest=rest, threads=threads)
+    factors = checks.vector("scales", scales)
+    oscillator, record, scale = grid_indices(engine, factors)
+    flat = engine.run(oscillator, record, scale, (states, oscillator)).demands
+    shape = len(engine.oscillators), len(engine.records), factors.size
+    return Demands(**{name: column.reshape(shape) for name, column in vars(flat).items()})
+
+
+def run_sequence(
+    oscillator: Oscillator | State,
+    records: Iterable[Record] | Record,
+    scales: ArrayLike | None = None,
+    substeps: int | None = None,
+    rest: float | None = None,
+) -> SequenceDemands:
+    """Run the records in turn, each from rest with the damage of those before it.
+
+    ``scales`` holds a factor for each record. The demands have the shape (event,).
+    """
+    engine, state = _prepare([oscillator], records, substeps=substeps, rest=rest)
+    events = len(engine.records)
+    factors = np.ones(events) if scales is None else checks.vector("scales", scales)
+    if factors.size != events:
+        raise InputError(
+            f"scales has {factors.size} factors for {events} records. Give one for each record."
+        )
+    only = np.zeros(1, np.int64)
+    parts, states = [], []
+    for event in range(events):
+        outcome = engine.run(only, only + event, factors[[event]], (state, only), keep_states=True)
+        state, demands = outcome.states, outcome.demands
+        parts.append(demands)
+        residual, collapsed = float(demands.residual[0]), bool(demands.collapsed[0])
+        states.append(State(engine.oscillators[0], residual, collapsed, state))
+    columns = {name: np.concatenate([vars(part)[name] for part in parts]) for name in vars(demands)}
+    return SequenceDemands(**columns, states=tuple(states))
+
+
+def time_history(
+    oscillator: Oscillator | State,
+    record: Record,
+    scale: float = 1.0,
+    substeps: int | None = None,
+    rest: float | None = None,
+) -> History:
+    """Displacement and spring force at every integration step of one analysis.
+
+    With ``rest=None`` the last sample is the oscillator at rest.
+    """
+    engine, state = _prepare([oscillator], [record], substeps=substeps, rest=rest)
+    structure, only = engine.oscillators[0], np.zeros(1, np.int64)
+    job = only, only, np.array([checks.number("scale", scale)]), (state, only)
+    outcome = engine.run(*job)  # Only a run can tell how many steps there are.
+    demands, steps = outcome.demands, int(outcome.steps[0])
+    h = record.dt / int(demands.substeps[0])
+    ends_at_rest = rest is None and not demands.collapsed[0]
+    if ends_at_rest and isinstance(structure.hysteresis, Elastoplastic):
+        rest = steps * h - record.duration + _decay_time(structure)
+        engine = Engine([structure], [record], substeps=substeps, rest=rest)
+        steps = int(engine.run(*job).steps[0])
+
+    trace = np.empty((1 + steps + ends_at_rest, 2))
+    trace[-1] = demands.residual[0], 0.0
+    trace[0] = state["u"][0], state["f"][0]
+    engine.run(*job, trace=trace[1:])
+    return History(
+        time=np.arange(len(trace)) * h,
+        displacement=trace[:, 0].copy(),
+        force=trace[:, 1] * structure.mass,
+        residual=float(demands.residual[0]),
+        collapsed=bool(demands.collapsed[0]),
+    )
+
+
+def _decay_time(oscillator: Oscillator) -> float:
+    """Seconds for elastic vibration to die away, which the engine does not need to wait for."""
+    decay_rate = oscillator.damping * 2 * math.pi / oscillator.period
+    seconds = -math.log(REST_TOLERANCE) / decay_rate if decay_rate else math.inf
+    return min(seconds, LONGEST_REST_SECONDS)
+
+
+def grid_indices(engine: Engine, scales: Floats) -> tuple[Indices, Indices, Floats]:
+    """Oscillator, record and scale of every combination, with the scale varying fastest."""
+    shape = len(engine.oscillators), len(engine.records), scales.size
+    oscillator, record, level = np.indices(shape, dtype=np.int64).reshape(3, -1)
+    return oscillator, record, scales[level]
+
+
+def _prepare(oscillators: Any, records: Any, **settings: Any) -> tuple[Engine, np.ndarray]:
+    starts = _listed("oscillators", oscillators, (Oscillator, State))
+    intact = [start.oscillator if isinstance(start, State) else start for start in starts]
+    engine = Engine(intact, _listed("records", records, (Record,)), **settings)
+    states = engine.intact_states(len(starts))
+    for index, start in enumerate(starts):
+        if isinstance(start, State):
+            states[index] = start._memory[0]
+    return engine, states
+
+
+def _listed(name: str, items: Any, kinds: tuple[type, ...]) -> Sequence[Any]:
+    listed = list(items) if isinstance(items, Iterable) and not isinstance(items, str) else [items]
+    if not listed:
+        raise InputError(f"{name} is empty. Give at least one.")
+    for index, item in enumerate(listed):
+        if not isinstance(item, kinds):
+            raise InputError(
+                f"{name}[{index}] is of type {type(item).__name__}. "
+                f"Give a sequela.{kinds[0].__name__}."
+            )
+    return listed

@@ -1,0 +1,98 @@
+"""The analyses of a sequential cloud (Ebrahimian and Jalayer, 2015, section 3.1.7).
+
+Each record is repeated on its own copy of the structure until that copy exceeds the limit state.
+From then on the record strikes one of the surviving copies instead, as a branch that goes no
+further, so that the cloud keeps its strong records (step 7). Kept states make every event cost
+one analysis.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.checks import Floats
+from .engine import Engine, Indices
+
+# An automatic scale factor lets about this share of the records exceed the limit state in the
+# first event: enough to fix the fit around it, with most copies left for later events.
+EXCEEDING_SHARE = 0.3
+SCALING_ROUNDS = 4
+
+
+@dataclass(frozen=True)
+class Clouds:
+    """The clouds to run. Each is an oscillator with the displacement of one limit state."""
+
+    oscillator: Indices
+    capacity: Floats
+
+
+def automatic_scales(engine: Engine, clouds: Clouds) -> Floats:
+    """One factor for each cloud's whole suite, which brings the cloud to its limit state."""
+    count = len(engine.records)
+    cloud, record = np.indices((clouds.capacity.size, count), dtype=np.int64).reshape(2, -1)
+    scale = np.ones(clouds.capacity.size)
+    too_low, too_high = np.zeros_like(scale), np.full_like(scale, np.inf)
+    for _ in range(SCALING_ROUNDS):
+        peak = engine.run(clouds.oscillator[cloud], record, scale[cloud]).demands.peak
+        ratio = np.quantile(peak.reshape(-1, count), 1 - EXCEEDING_SHARE, axis=1) / clouds.capacity
+        too_low = np.where(ratio < 1, scale, too_low)
+        too_high = np.where(ratio < 1, too_high, scale)
+        # Demand is about proportional to the scale, but a collapse tells only that it is too high.
+        stopped = ratio * clouds.capacity >= engine.collapse_displacements[clouds.oscillator]
+        guess = scale / np.where(stopped, np.maximum(ratio, 2.0), ratio)
+        bracketed = (too_low > 0) & np.isfinite(too_high)
+        middle = np.sqrt(too_low * np.where(bracketed, too_high, 0.0))
+        scale = np.where(bracketed & ((guess < too_low) | (guess > too_high)), middle, guess)
+    return np.array([float(f"{factor:.3g}") for factor in scale])
+
+
+def run_sequential_clouds(
+    engine: Engine, clouds: Clouds, scales: Floats, events: int
+) -> dict[str, np.ndarray]:
+    """Columns with a row for each event, in order of cloud, event and record.
+
+    ``scales`` has the shape (cloud, record). A cloud ends early when no copy survives.
+    """
+    count = len(engine.records)
+    alive = np.ones((clouds.capacity.size, count), bool)
+    states = engine.intact_states(alive.size)  # of copy number cloud·count + record
+    residuals = np.zeros(alive.size)
+    parts = []
+    for event in range(events):
+        cloud, record = np.nonzero(np.broadcast_to(alive.any(axis=1)[:, None], alive.shape))
+        if cloud.size == 0:
+            break
+        own = alive[cloud, record]
+        copy = cloud * count + np.array([_hosts(row) for row in alive])[cloud, record]
+        oscillator, scale = clouds.oscillator[cloud], scales[cloud, record]
+        outcome = engine.run(oscillator, record, scale, (states, copy), keep_states=True)
+        demands = outcome.demands
+        parts.append(
+            {
+                "cloud": cloud,
+                "oscillator": oscillator,
+                "record": record,
+                "scale": scale,
+                "sequence": copy,
+                "event": np.full(cloud.size, event),
+                "branch": ~own,
+                "capacity": clouds.capacity[cloud],
+                "residual_before": residuals[copy],
+                **vars(demands),
+            }
+        )
+        states[copy[own]], residuals[copy[own]] = outcome.states[own], demands.residual[own]
+        reached = np.maximum(demands.peak, np.abs(demands.residual))
+        alive[cloud, record] = own & (reached < clouds.capacity[cloud]) & ~demands.collapsed
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    order = np.argsort(columns["cloud"], kind="stable")
+    return {name: column[order] for name, column in columns.items()}
+
+
+def _hosts(alive: np.ndarray) -> Indices:
+    """The copy that each record strikes: its own, or else the survivors in turn."""
+    hosts = np.arange(alive.size)
+    if alive.any():
+        hosts[~alive] = np.resize(np.flatnonzero(alive), (~alive).sum())
+    return hosts
