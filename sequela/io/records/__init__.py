@@ -1,0 +1,98 @@
+"""Accelerograms. Each format has a module; this one picks it by content and settles the units."""
+
+import numbers
+
+import numpy as np
+
+from ...errors import InputError, located, warn
+from ...model import checks
+from ...model.record import Record
+from ...model.units import to_m_s2
+from ..source import FilePath, Source, open_source
+from . import columns, peer
+from .trace import Trace, check_sample_count
+
+# Plain columns are what is left when none of these recognises a file.
+_FORMATS = (peer,)
+
+# The strongest motion recorded is about 4 g, and sensors resolve about a millionth of g.
+PLAUSIBLE_PGA = (1e-7, 5.0)
+
+
+def read_record(
+    path: FilePath,
+    dt: float | None = None,
+    units: str | None = None,
+    component: int | str | None = None,
+) -> Record:
+    """Read one accelerogram, whose format is recognised by content.
+
+    ``dt`` in s and ``units`` (``"g"``, ``"m/s2"``, ``"cm/s2"``, ...) are needed where the file does
+    not state them, and must agree with it where it does. ``component`` chooses among several, by
+    position from 0 or by name.
+    """
+    with located(path):
+        source = open_source(path)
+        _, traces = read_traces(source, component)
+        return to_record(source, traces, _choose(traces, component), dt, units)
+
+
+def read_traces(source: Source, component: int | str | None = None) -> tuple[str, list[Trace]]:
+    """The name of the file's format, and its components."""
+    for module in _FORMATS:
+        if module.recognises(source):
+            return module.NAME, module.read(source)
+    return columns.NAME, columns.read(source, along_rows=component == columns.ALONG_ROWS)
+
+
+def to_record(
+    source: Source, traces: list[Trace], index: int, dt: float | None, units: str | None
+) -> Record:
+    trace = traces[index]
+    check_sample_count(trace.samples.size)
+    step, unit = trace.dt if dt is None else checks.positive("dt", dt), units or trace.units
+    if step is None or unit is None:
+        missing = {"dt": step is None, "units": unit is None}
+        causes = {"dt": "the time step", "units": "the units"}
+        mends = {"dt": "dt in seconds", "units": "units, such as 'g', 'm/s2' or 'cm/s2'"}
+        raise InputError(
+            f"the file does not state {' or '.join(causes[key] for key in missing if missing[key])}."
+            f" Give {' and '.join(mends[key] for key in missing if missing[key])}."
+        )
+    if trace.dt is not None and abs(step - trace.dt) > 1e-4 * step:
+        raise InputError(f"dt is {step:g} s but the file states {trace.dt:g} s. Leave dt out.")
+    if trace.units is not None and to_m_s2(unit) != to_m_s2(trace.units):
+        raise InputError(f"units is '{unit}' but the file states '{trace.units}'. Leave units out.")
+
+    name = source.path.stem + (f" {trace.label or index}" if len(traces) > 1 else "")
+    with np.errstate(over="ignore"):
+        record = Record(trace.samples * to_m_s2(unit), trace.dt or step, name)
+    if not PLAUSIBLE_PGA[0] <= record.pga <= PLAUSIBLE_PGA[1]:
+        warn(
+            f"{source.path}: read in {unit}, the peak is {record.pga:.3g} g, which no earthquake "
+            "record has. Check the units."
+        )
+    return record
+
+
+def _choose(traces: list[Trace], component: int | str | None) -> int:
+    if len(traces) == 1 and component in (None, columns.ALONG_ROWS):
+        return 0
+    if isinstance(component, numbers.Integral) and not isinstance(component, bool):
+        if 0 <= component < len(traces):
+            return int(component)
+    elif isinstance(component, str):
+        named = [i for i, trace in enumerate(traces) if trace.label.lower() == component.lower()]
+        if len(named) == 1:
+            return named[0]
+    listing = ", ".join(f"{i} ({trace.label or 'unnamed'})" for i, trace in enumerate(traces[:20]))
+    cause = "none was chosen" if component is None else f"{component!r} is not one of them"
+    along_rows = (
+        f" If the samples of one record run along the rows, give component='{columns.ALONG_ROWS}'."
+        if traces[0].label == "column 1" and len(traces) > 1
+        else ""
+    )
+    raise InputError(
+        f"the file's components are {listing}{', ...' if len(traces) > 20 else ''}, and {cause}. "
+        f"Give component as one of those numbers or names.{along_rows}"
+    )

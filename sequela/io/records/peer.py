@@ -1,0 +1,41 @@
+"""PEER AT2: some lines of text, a line with the count and the step, then the samples."""
+
+import re
+
+from ...model.units import acceleration_unit
+from ..labels import stated_units
+from ..numbers import UNSIGNED, header_number
+from ..source import Source
+from .samples import free_samples
+from .trace import Trace, check_count, check_sample_count, not_acceleration
+
+NAME = "PEER AT2"
+
+_COUNT_AND_STEP = (
+    re.compile(rf"NPTS[ \t]*=[ \t]*(\d+)[ \t,;]*DT[ \t]*=[ \t]*(-?{UNSIGNED}).*", re.I),
+    re.compile(rf"^[ \t]*(\d+)[ \t,;]+(-?{UNSIGNED})[ \t,;]+NPTS[ \t,;]*DT.*", re.I | re.M),
+)
+
+
+def _count_line(source: Source) -> re.Match[str] | None:
+    return next(filter(None, (pattern.search(source.head) for pattern in _COUNT_AND_STEP)), None)
+
+
+def recognises(source: Source) -> bool:
+    return _count_line(source) is not None
+
+
+def read(source: Source) -> list[Trace]:
+    match = _count_line(source)
+    assert match is not None
+    header, line = source.head[: match.end()], source.head.count("\n", 0, match.end()) + 1
+    if other := re.search(r"(velocity|displacement)\s+(time|in\s+units)", header, re.I):
+        raise not_acceleration(other[1].lower())
+    units = stated_units(header)
+    if units and not acceleration_unit(units):
+        raise not_acceleration(f"values in {units}")
+    count = check_sample_count(header_number(match[1], f"line {line}: NPTS"))
+    dt = header_number(match[2], f"line {line}: DT")
+    samples = free_samples(source.text[match.end() + 1 :], line + 1)
+    check_count(samples.size, count, line)
+    return [Trace(samples, dt, units)]

@@ -1,0 +1,60 @@
+"""Units and description of every column that Sequela writes to a store. "1" is a pure number."""
+
+DEMANDS = {
+    "oscillator": ("1", "Row of /oscillators, from 0"),
+    "record": ("1", "Row of /records, from 0"),
+    "scale": ("1", "Factor on the record"),
+    "intensity": ("g", "The scaled record's intensity, in the table's intensity_measure"),
+    "peak": ("m", "Largest |u| in the event; a lower bound where collapsed"),
+    "peak_positive": ("m", "Largest u in the event, or 0"),
+    "peak_negative": ("m", "Largest -u in the event, or 0"),
+    "residual": ("m", "u at rest after the event; where collapsed, u when the analysis stopped"),
+    "hysteretic_energy": ("J", "Energy that the spring dissipated in the event"),
+    "collapsed": ("1", "The collapse displacement was passed, in this event or an earlier one"),
+    "substeps": ("1", "Integration steps for each step of the record"),
+    "sequence": ("1", "The copy of the structure that the event struck"),
+    "event": ("1", "Position of the event in its sequence, from 0"),
+    "residual_before": ("m", "u at rest before the event"),
+    "branch": ("1", "The event struck the sequence's state, but the sequence goes on without it"),
+    "limit_state": ("1", "Position in the study of the limit state that the cloud is for, from 0"),
+    "capacity": ("m", "Displacement of that limit state"),
+}
+
+RECORDS = {
+    "name": ("text", "Name of the record"),
+    "source": ("text", "The file or suite that it came from, or 'synthetic'"),
+    "dt": ("s", "Time step"),
+    "samples": ("1", "Number of samples"),
+    "sha256": ("text", "SHA-256 of dt and then the samples in m/s2, as little-endian float64"),
+    "pga": ("g", "Peak ground acceleration, unscaled"),
+}
+
+
+def spectral_column(period: float) -> tuple[str, tuple[str, str]]:
+    return f"sa_{period!r}", ("g", f"Pseudo-acceleration at {period:g} s and 5% damping, unscaled")
+
+
+OSCILLATORS = {
+    "name": ("text", "The structure's name, with the values of its swept parameters"),
+    "structure": ("text", "Name of the structure in the study"),
+    "model": ("text", "elastoplastic or pinching4"),
+    "period": ("s", "Elastic period, from the initial stiffness of the positive side"),
+    "mass": ("kg", "Mass"),
+    "damping": ("1", "Share of critical damping at that stiffness"),
+    "yield_displacement": ("m", "End of the linear range on the positive side"),
+    "yield_acceleration": ("m/s2", "Force there, over the mass"),
+    "collapse_displacement": ("m", "An analysis stops past it; infinity if there is none"),
+    "hardening": ("1", "Elastoplastic: post-yield over elastic stiffness"),
+    "energy_capacity": ("1", "Pinching4: gE"),
+    "damage_by": ("text", "Pinching4: energy or cycle"),
+}
+for _side in ("positive", "negative"):
+    for _point in "1234":
+        _about = f"Pinching4: point {_point} of the {_side} backbone, as a magnitude"
+        OSCILLATORS[f"displacement_{_point}_{_side}"] = ("m", _about)
+        OSCILLATORS[f"force_{_point}_{_side}"] = ("N", _about)
+    for _ratio in ("r_disp", "r_force", "u_force"):
+        OSCILLATORS[f"{_ratio}_{_side}"] = ("1", f"Pinching4: pinching ratio of the {_side} side")
+for _index in ("unloading", "reloading", "strength"):
+    for _term in ("g1", "g2", "g3", "g4", "limit"):
+        OSCILLATORS[f"{_index}_damage_{_term}"] = ("1", f"Pinching4: {_term} of {_index} damage")

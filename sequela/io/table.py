@@ -1,0 +1,218 @@
+"""Tables in text: finds the delimiter, the header and the decimal mark, or says why it cannot."""
+
+import csv
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..errors import InputError
+from ..model.checks import Floats
+from .numbers import decimal_mark, is_number, plain_signs, starts_as_number, to_floats
+from .source import Source
+
+_COMMENT = re.compile(r"%|!|//|#(?![A-Z/0]+[!?]|N/A)")
+_SPACES = " "  # stands for any run of blanks and tabs
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: list[str]
+    text: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of data, with the header and any other text above them."""
+
+    above: list[Row]
+    header: list[str]  # empty if there is none
+    rows: list[Row]
+    usual_mark: str | None
+
+    @property
+    def width(self) -> int:
+        return max(len(self.header), len(self.rows[0].cells))
+
+    @cached_property
+    def lines(self) -> list[int]:
+        return [row.line for row in self.rows]
+
+    def name(self, column: int) -> str:
+        named = column < len(self.header) and self.header[column]
+        return f"column {column + 1}" + (f" ({self.header[column][:40]})" if named else "")
+
+    def cells(self, column: int) -> list[str]:
+        return [row.cells[column] if column < len(row.cells) else "" for row in self.rows]
+
+    def numbers(self, column: int) -> Floats:
+        return to_floats(self.cells(column), self.lines, self._mark, self.name(column))
+
+    def row_numbers(self, row: Row, first_column: int = 0) -> Floats:
+        cells = row.cells[first_column:]
+        return to_floats(cells, [row.line] * len(cells), self._mark, "a value")
+
+    def all_numbers(self) -> Floats:
+        """Every cell, row after row."""
+        return to_floats(*self._flat, self._mark, "a value")
+
+    def require_full_rows(self) -> None:
+        for row in self.rows:
+            if len(row.cells) != self.width:
+                raise InputError(
+                    f"line {row.line} has {len(row.cells)} values where the table has "
+                    f"{self.width} columns. Complete the line or remove it."
+                )
+
+    @cached_property
+    def _flat(self) -> tuple[list[str], list[int]]:
+        cells = [cell for row in self.rows for cell in row.cells]
+        return cells, [row.line for row in self.rows for _ in row.cells]
+
+    @cached_property
+    def _mark(self) -> str:
+        return decimal_mark(*self._flat, self.usual_mark)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A file's lines as cells, without the blank ones."""
+
+    rows: list[Row]
+    usual_mark: str | None
+
+    def numeric_table(self) -> Table:
+        """The block of numbers. Text may stand above and below it, but not inside."""
+        rows = self.rows
+        first = next((i for i, row in enumerate(rows) if _all_numbers(row)), None)
+        if first is None:
+            raise InputError("no line holds numbers only. Give a table of numbers.")
+        # A damaged first or last line must be refused, not passed over as a title or a footer.
+        width = len(rows[first].cells)
+        while first and _is_damaged_data(rows[first - 1], width):
+            first -= 1
+        last = max(i for i, row in enumerate(rows) if i >= first and _may_be_data(row))
+        data = [row for row in rows[first : last + 1] if not _COMMENT.match(row.text)]
+        header = _header(rows[first - 1], width) if first else []
+        return Table(rows[:first], header, data, self.usual_mark)
+
+    def named_table(self, header_index: int) -> Table:
+        """The rows under the one at ``header_index``."""
+        header = self.rows[header_index]
+        data = [row for row in self.rows[header_index + 1 :] if not _COMMENT.match(row.text)]
+        if not data:
+            raise InputError(f"no data follows the header on line {header.line}. Add the rows.")
+        for row in data:
+            if len(row.cells) > len(header.cells):
+                raise InputError(
+                    f"line {row.line} has {len(row.cells)} cells but the header on line "
+                    f"{header.line} has {len(header.cells)}. Put quotes round any cell that holds "
+                    "the delimiter, such as a number with a decimal comma."
+                )
+        names = [header.cells[0].lstrip("#% "), *header.cells[1:]]
+        return Table(self.rows[:header_index], names, data, self.usual_mark)
+
+
+def read_sheet(source: Source) -> Sheet:
+    lines = [
+        (number, line.strip(" \f\v"))
+        for number, line in enumerate(plain_signs(source.text).split("\n"), start=1)
+        if line.strip(" \t,;\f\v\"")
+    ]
+    if lines and re.fullmatch(r"sep=[,;\t|]", lines[0][1], re.I):  # Excel's own hint
+        delimiter, lines = lines[0][1][-1], lines[1:]
+    else:
+        delimiter = _delimiter(lines)
+    rows = [Row(number, _split(line, delimiter, number), line.strip()) for number, line in lines]
+    return sheet_of(rows, {";": ",", ",": "."}.get(delimiter))
+
+
+def sheet_of(rows: list[Row], usual_mark: str | None) -> Sheet:
+    """Without empty rows, empty cells at the ends of rows, or an empty margin on the left."""
+    for row in rows:
+        while row.cells and not row.cells[-1]:
+            row.cells.pop()
+    rows = [row for row in rows if row.cells]
+    wide = [row for row in rows if len(row.cells) > 1]
+    while wide and not any(row.cells[0] for row in wide):
+        for row in wide:
+            del row.cells[0]
+    return Sheet(rows, usual_mark)
+
+
+def _delimiter(lines: Sequence[tuple[int, str]]) -> str:
+    """Decided by the lines of data, since titles and notes may hold any character."""
+    sample = [*lines[:300], *lines[300::max(1, len(lines) // 300)]]
+    bare = [(n, re.sub(r'"[^"]*"', "0", line)) for n, line in sample if not _COMMENT.match(line)]
+    numeric = [(n, line) for n, line in bare if re.fullmatch(r"[-+.,;|\s\deEdD]+", line)]
+    data = numeric or [(n, line) for n, line in bare if re.search(r"\d", line)] or bare
+
+    def in_most(pattern: str) -> bool:
+        return 2 * sum(bool(re.search(pattern, line)) for _, line in data) >= max(len(data), 1)
+
+    for delimiter in ";|":
+        if in_most(re.escape(delimiter)):
+            return delimiter
+    if in_most("\t") and not in_most(",\t"):
+        # Tabs that only line numbers up are blanks. Those that all lines agree on part cells.
+        agree = len({line.count("\t") for _, line in data}) == 1 or not numeric
+        return "\t" if agree and not (numeric and in_most(r"\d +[-+.\d]")) else _SPACES
+    if not any("," in line for _, line in data):
+        return "," if in_most('^0$') and any('","' in line for _, line in sample) else _SPACES
+    if not numeric or not all(re.fullmatch(r"(\s*[-+]?\d*(,\d+)?([eEdD][-+]?\d+)?)(\s+[-+]?\d*(,\d+)?([eEdD][-+]?\d+)?)*", line) for _, line in data):
+        return "," if in_most(",") else _SPACES
+    return _comma_or_blanks(data, [line for n, line in bare if n < data[0][0]])
+
+
+def _comma_or_blanks(data: list[tuple[int, str]], above: list[str]) -> str:
+    """For lines such as ``3,14``: one number with a decimal comma, or two whole numbers?"""
+    text = "\n".join(line for _, line in data)
+    if re.search(r",0\d|-0,|\d +[-+\d]", text):  # No whole number starts with 0, and none is -0.
+        return _SPACES
+    names = above[-1].split(",") if above else []
+    if len(names) == 2 and all("," in line for _, line in data):
+        return ","
+    number, line = next((n, line) for n, line in data if "," in line)
+    raise InputError(
+        f"line {number}: {line[:40]!r} may be one number with a decimal comma or two whole "
+        "numbers. Use decimal points, or add a header that names the two columns."
+    )
+
+
+def _split(line: str, delimiter: str, number: int) -> list[str]:
+    if delimiter == _SPACES:
+        return [cell.strip('"') for cell in line.split()]
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(delimiter)]
+    try:
+        return [c.strip() for c in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+    except csv.Error as error:
+        raise InputError(f"line {number}: {error}. Check the quotes on that line.") from None
+
+
+def _all_numbers(row: Row) -> bool:
+    return all(is_number(cell) or not cell for cell in row.cells)
+
+
+def _may_be_data(row: Row) -> bool:
+    return not _COMMENT.match(row.text) and (
+        starts_as_number(row.cells[0]) or any(is_number(cell) for cell in row.cells[:1]) or 2 * sum(map(is_number, row.cells)) >= len(row.cells) > 1 and not row.cells[0].endswith((":", "="))
+    )
+
+
+def _is_damaged_data(row: Row, width: int) -> bool:
+    return len(row.cells) == width and starts_as_number(row.cells[0]) and " " not in row.cells[0]
+
+
+def _header(row: Row, width: int) -> list[str]:
+    """The names in the row above the data, if it has one for each column."""
+    cells = [cell for cell in (row.cells[0].lstrip("#%!/ "), *row.cells[1:])]
+    if len(cells) != width or any(cell.startswith(("(", "[")) for cell in cells[1:]):
+        # Blanks part a name from its unit too: "Time (s)  Acc (g)".
+        text = row.text.lstrip("#%!/ ")
+        for pattern in (r"\t+", r"\s{2,}", r"\s*;\s*", r",\s*(?!\d)", r"\s+(?![(\[])"):
+            if len(cells := re.split(pattern, text)) == width:
+                return cells
+        return [text] if width == 1 else []
+    return cells
