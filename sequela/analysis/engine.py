@@ -78,6 +78,12 @@ class Engine:
     def intact_states(count: int) -> np.ndarray:
         return np.zeros(count, STATE)
 
+    def check_steps(self) -> None:
+        """Refuse now what ``run`` would refuse for any pair of oscillator and record."""
+        extremes = np.array([self._accurate_step.argmin(), self._longest_step.argmin()])
+        pick, record = np.indices((2, len(self.records))).reshape(2, -1)
+        self._choose_substeps(extremes[pick], record)
+
     def run(
         self,
         oscillator: Indices,

@@ -1,7 +1,7 @@
 """Grids, sequences and single histories."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,7 +16,7 @@ from ..model.demands import Demands, History
 from ..model.hysteresis import Elastoplastic
 from ..model.oscillator import Oscillator
 from ..model.record import Record
-from .engine import Engine, Indices
+from .engine import Engine, Indices, Outcome
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,16 +80,26 @@ def run_sequence(
         raise InputError(
             f"scales has {factors.size} factors for {events} records. Give one for each record."
         )
-    only = np.zeros(1, np.int64)
     parts, states = [], []
-    for event in range(events):
-        outcome = engine.run(only, only + event, factors[[event]], (state, only), keep_states=True)
-        state, demands = outcome.states, outcome.demands
-        parts.append(demands)
+    for outcome in run_events(engine, np.arange(events), factors, state):
+        demands = outcome.demands
+        parts.append(vars(demands))
         residual, collapsed = float(demands.residual[0]), bool(demands.collapsed[0])
-        states.append(State(engine.oscillators[0], residual, collapsed, state))
-    columns = {name: np.concatenate([vars(part)[name] for part in parts]) for name in vars(demands)}
+        states.append(State(engine.oscillators[0], residual, collapsed, outcome.states))
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     return SequenceDemands(**columns, states=tuple(states))
+
+
+def run_events(
+    engine: Engine, records: Indices, scales: Floats, states: np.ndarray
+) -> Iterator[Outcome]:
+    """Take all of the engine's oscillators, from ``states``, through one event after another."""
+    every = np.arange(len(engine.oscillators))
+    for record, scale in zip(records, scales, strict=True):
+        event = np.full(every.size, record), np.full(every.size, scale)
+        outcome = engine.run(every, *event, (states, every), keep_states=True)
+        states = outcome.states
+        yield outcome
 
 
 def time_history(

@@ -60,7 +60,7 @@ def run_sequential_clouds(
     residuals = np.zeros(alive.size)
     parts = []
     for event in range(events):
-        cloud, record = np.nonzero(np.broadcast_to(alive.any(axis=1)[:, None], alive.shape))
+        cloud, record = np.nonzero(alive.any(axis=1, keepdims=True) & np.ones_like(alive))
         if cloud.size == 0:
             break
         own = alive[cloud, record]

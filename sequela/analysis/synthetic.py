@@ -55,7 +55,9 @@ def fourier_amplitude(frequency: Floats, magnitude: float, distance_km: float) -
     constant = RADIATION / (4 * np.pi * DENSITY * SHEAR_VELOCITY**3) * 1e-22  # dyne·cm, km to m
     source = constant * _moment(magnitude) / (1 + (frequency / _corner_frequency(magnitude)) ** 2)
     spreading = 1 / distance if distance <= 40 else 1 / np.sqrt(40 * distance)
-    attenuation = np.exp(-np.pi * frequency**0.55 * distance / (180 * SHEAR_VELOCITY))  # Q=180f^0.45
+    attenuation = np.exp(
+        -np.pi * frequency**0.55 * distance / (180 * SHEAR_VELOCITY)
+    )  # Q=180f^0.45
     log_frequency = np.log(np.maximum(frequency, _FREQUENCIES[0]))
     site = np.interp(log_frequency, np.log(_FREQUENCIES), _AMPLIFICATION)
     site *= np.exp(-np.pi * KAPPA * frequency)

@@ -35,5 +35,7 @@ def acceleration_unit_in(label: str) -> str | None:
 
 def stated_units(text: str) -> str | None:
     """The unit after ``units of``, ``units:`` or ``units are``, as written."""
-    match = re.search(rf"\bunits?\b\s*(?:of|are|is|in|[:=])\s*(?:in\s+)?[(\[]?({_UNIT})", text, re.I)
+    match = re.search(
+        rf"\bunits?\b\s*(?:of|are|is|in|[:=])\s*(?:in\s+)?[(\[]?({_UNIT})", text, re.I
+    )
     return match[1] if match else None

@@ -13,7 +13,9 @@ NUMBER = rf"[-+]?{UNSIGNED}"
 
 _GROUPED = r"[-+]?\d{1,3}(?:(?:,\d{3})+(?:\.\d*)?|(?:\.\d{3})+(?:,\d*)?|(?:[ ']\d{3})+(?:[.,]\d*)?)"
 # NaN and a spreadsheet's errors count, so that a row with one is refused and not taken for a title.
-_IS_NUMBER = re.compile(rf"{NUMBER}|{_GROUPED}|[-+]?(?:nan|inf|infinity)|#[A-Z/0]+[!?]?", re.I | re.A)
+_IS_NUMBER = re.compile(
+    rf"{NUMBER}|{_GROUPED}|[-+]?(?:nan|inf|infinity)|#[A-Z/0]+[!?]?", re.I | re.A
+)
 _IS_GROUPED = re.compile(_GROUPED, re.A)
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.A)
 _STARTS_AS_NUMBER = re.compile(r"[-+]?[.,]?\d")
@@ -37,7 +39,11 @@ def starts_as_number(cell: str) -> bool:
 def header_number(text: str, what: str) -> float:
     """One number from a header, where a comma can only be a decimal mark."""
     cell = plain_signs(text).strip()
-    value = float(cell.translate(_FORTRAN).replace(",", ".")) if re.fullmatch(NUMBER, cell, re.A) else np.nan
+    value = (
+        float(cell.translate(_FORTRAN).replace(",", "."))
+        if re.fullmatch(NUMBER, cell, re.A)
+        else np.nan
+    )
     if not np.isfinite(value):
         raise InputError(f"{what} is {text.strip()[:40]!r}, not a number. Correct the header.")
     return value

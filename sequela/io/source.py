@@ -64,9 +64,8 @@ class Source:
                 return encoding
         for encoding, pattern in (("utf-16-le", rb"[\t-~]\0"), ("utf-16-be", rb"\0[\t-~]")):
             start = self.data[:512]
-            if start and len(re.findall(pattern, start)) > 0.45 * len(start):
-                if re.match(pattern, start):
-                    return encoding
+            if re.match(pattern, start) and len(re.findall(pattern, start)) > 0.45 * len(start):
+                return encoding
         return None
 
 

@@ -34,6 +34,10 @@ def spectral_column(period: float) -> tuple[str, tuple[str, str]]:
     return f"sa_{period!r}", ("g", f"Pseudo-acceleration at {period:g} s and 5% damping, unscaled")
 
 
+PINCHING_RATIOS = ("r_disp", "r_force", "u_force")
+DAMAGE_INDICES = ("unloading_damage", "reloading_damage", "strength_damage")
+DAMAGE_TERMS = ("g1", "g2", "g3", "g4", "limit")
+
 OSCILLATORS = {
     "name": ("text", "The structure's name, with the values of its swept parameters"),
     "structure": ("text", "Name of the structure in the study"),
@@ -53,8 +57,8 @@ for _side in ("positive", "negative"):
         _about = f"Pinching4: point {_point} of the {_side} backbone, as a magnitude"
         OSCILLATORS[f"displacement_{_point}_{_side}"] = ("m", _about)
         OSCILLATORS[f"force_{_point}_{_side}"] = ("N", _about)
-    for _ratio in ("r_disp", "r_force", "u_force"):
+    for _ratio in PINCHING_RATIOS:
         OSCILLATORS[f"{_ratio}_{_side}"] = ("1", f"Pinching4: pinching ratio of the {_side} side")
-for _index in ("unloading", "reloading", "strength"):
-    for _term in ("g1", "g2", "g3", "g4", "limit"):
-        OSCILLATORS[f"{_index}_damage_{_term}"] = ("1", f"Pinching4: {_term} of {_index} damage")
+for _index in DAMAGE_INDICES:
+    for _term in DAMAGE_TERMS:
+        OSCILLATORS[f"{_index}_{_term}"] = ("1", f"Pinching4: {_term} of {_index}")

@@ -118,7 +118,7 @@ def read_sheet(source: Source) -> Sheet:
     lines = [
         (number, line.strip(" \f\v"))
         for number, line in enumerate(plain_signs(source.text).split("\n"), start=1)
-        if line.strip(" \t,;\f\v\"")
+        if line.strip(' \t,;\f\v"')
     ]
     if lines and re.fullmatch(r"sep=[,;\t|]", lines[0][1], re.I):  # Excel's own hint
         delimiter, lines = lines[0][1][-1], lines[1:]
@@ -143,7 +143,7 @@ def sheet_of(rows: list[Row], usual_mark: str | None) -> Sheet:
 
 def _delimiter(lines: Sequence[tuple[int, str]]) -> str:
     """Decided by the lines of data, since titles and notes may hold any character."""
-    sample = [*lines[:300], *lines[300::max(1, len(lines) // 300)]]
+    sample = [*lines[:300], *lines[300 :: max(1, len(lines) // 300)]]
     bare = [(n, re.sub(r'"[^"]*"', "0", line)) for n, line in sample if not _COMMENT.match(line)]
     numeric = [(n, line) for n, line in bare if re.fullmatch(r"[-+.,;|\s\deEdD]+", line)]
     data = numeric or [(n, line) for n, line in bare if re.search(r"\d", line)] or bare
@@ -159,8 +159,13 @@ def _delimiter(lines: Sequence[tuple[int, str]]) -> str:
         agree = len({line.count("\t") for _, line in data}) == 1 or not numeric
         return "\t" if agree and not (numeric and in_most(r"\d +[-+.\d]")) else _SPACES
     if not any("," in line for _, line in data):
-        return "," if in_most('^0$') and any('","' in line for _, line in sample) else _SPACES
-    if not numeric or not all(re.fullmatch(r"(\s*[-+]?\d*(,\d+)?([eEdD][-+]?\d+)?)(\s+[-+]?\d*(,\d+)?([eEdD][-+]?\d+)?)*", line) for _, line in data):
+        return "," if in_most("^0$") and any('","' in line for _, line in sample) else _SPACES
+    if not numeric or not all(
+        re.fullmatch(
+            r"(\s*[-+]?\d*(,\d+)?([eEdD][-+]?\d+)?)(\s+[-+]?\d*(,\d+)?([eEdD][-+]?\d+)?)*", line
+        )
+        for _, line in data
+    ):
         return "," if in_most(",") else _SPACES
     return _comma_or_blanks(data, [line for n, line in bare if n < data[0][0]])
 
@@ -186,7 +191,9 @@ def _split(line: str, delimiter: str, number: int) -> list[str]:
     if '"' not in line:
         return [cell.strip() for cell in line.split(delimiter)]
     try:
-        return [c.strip() for c in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+        return [
+            c.strip() for c in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        ]
     except csv.Error as error:
         raise InputError(f"line {number}: {error}. Check the quotes on that line.") from None
 
@@ -197,7 +204,12 @@ def _all_numbers(row: Row) -> bool:
 
 def _may_be_data(row: Row) -> bool:
     return not _COMMENT.match(row.text) and (
-        starts_as_number(row.cells[0]) or any(is_number(cell) for cell in row.cells[:1]) or 2 * sum(map(is_number, row.cells)) >= len(row.cells) > 1 and not row.cells[0].endswith((":", "="))
+        starts_as_number(row.cells[0])
+        or any(is_number(cell) for cell in row.cells[:1])
+        or (
+            2 * sum(map(is_number, row.cells)) >= len(row.cells) > 1
+            and not row.cells[0].endswith((":", "="))
+        )
     )
 
 
@@ -207,7 +219,7 @@ def _is_damaged_data(row: Row, width: int) -> bool:
 
 def _header(row: Row, width: int) -> list[str]:
     """The names in the row above the data, if it has one for each column."""
-    cells = [cell for cell in (row.cells[0].lstrip("#%!/ "), *row.cells[1:])]
+    cells = [row.cells[0].lstrip("#%!/ "), *row.cells[1:]]
     if len(cells) != width or any(cell.startswith(("(", "[")) for cell in cells[1:]):
         # Blanks part a name from its unit too: "Time (s)  Acc (g)".
         text = row.text.lstrip("#%!/ ")

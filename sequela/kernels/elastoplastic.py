@@ -7,7 +7,7 @@ Its force is ``f = αk·u + z``: a linear spring beside an elastic-perfectly-pla
 import numpy as np
 
 from .jit import kernel
-from .layout import FIRST_MODEL_ROW, HIGHEST, LOWEST, POSITIVE, SCALE, Row, U, W, F
+from .layout import FIRST_MODEL_ROW, HIGHEST, LOWEST, POSITIVE, SCALE, F, Row, U, W
 from .simd import fma, load, maximum, minimum, splat, store
 
 (Z, EXCESS, Z_LIMIT, LINEAR, Z_GAIN, ELASTIC_GAIN, PLASTIC_GAIN, COLLAPSE) = range(

@@ -38,7 +38,9 @@ LONGEST_REST_PERIODS = 100.0
 
 
 @kernel
-def _fill_loads(ground: np.ndarray, substeps: int, first: int, loads: np.ndarray, count: int) -> None:
+def _fill_loads(
+    ground: np.ndarray, substeps: int, first: int, loads: np.ndarray, count: int
+) -> None:
     """``−(a_g[n] + a_g[n+1])`` for the steps from ``first``. Zeros follow the last sample."""
     if substeps == 1 and first + count < ground.size:  # the usual case, as a vector loop
         samples = ground[first:]

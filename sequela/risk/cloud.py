@@ -104,7 +104,7 @@ def fit_cloud(im: ArrayLike, ratio: ArrayLike, collapsed: ArrayLike | None = Non
     collapse, notes = None, []
     if lost.any():
         collapse = regression.logistic(x, lost)
-        if collapse is None or collapse[1] <= 0 or slope <= 0:
+        if collapse is None or slope <= 0:
             collapse, (intercept, slope, sigma) = None, regression.censored(x, y, lost)
             notes.append(
                 "the collapses do not fix a rising logistic model, so they enter the regression "
@@ -136,7 +136,10 @@ def fit_sequential_cloud(
     event before, with a note.
     """
     intensities, peaks = checks.vector("im", im), checks.vector("peak", peak)
-    offset, events = np.abs(checks.vector("residual_before", residual_before)), checks.vector("event", event)
+    offset, events = (
+        np.abs(checks.vector("residual_before", residual_before)),
+        checks.vector("event", event),
+    )
     lost = _flags(collapsed, intensities.size)
     _same_length(im=intensities, peak=peaks, residual_before=offset, event=events, collapsed=lost)
     checks.require(
@@ -162,7 +165,9 @@ def fit_sequential_cloud(
             fits.append(replace(fits[-1], notes=(f"it repeats the event before, as {error}",)))
             continue
         if left_out:
-            note = f"{left_out} analyses never passed the residual they started from and are left out"
+            note = (
+                f"{left_out} analyses never passed the residual they started from and are left out"
+            )
             fit = replace(fit, notes=(*fit.notes, note))
         fits.append(fit)
     return fits

@@ -55,7 +55,7 @@ def limit_state_probability(
         weights = np.exp(xlogy(counts, mean) - mean - gammaln(counts + 1))  # eq. 2
         return min(float(weights @ within_n[: counts.size]), 1.0)
 
-    return np.array([over_poisson(mean) for mean in expected.flat]).reshape(spans.shape)[()]
+    return np.array([over_poisson(float(mean)) for mean in expected.flat]).reshape(spans.shape)[()]
 
 
 def event_chances(event_probabilities: ArrayLike) -> Floats:

@@ -4,11 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import expit, log_expit, log_ndtr
+from scipy.special import expit, log_expit, log_ndtr, logit
 
 from ..model.checks import Floats
 
 Likelihood = Callable[[Floats], tuple[float, Floats, Floats]]
+
+# The likelihood ratio's χ² at 1%. A slope that chance could have made is often very shallow, and
+# its tail then puts collapses at the weak, frequent intensities that dominate a hazard integral.
+SIGNIFICANT = 6.635
 
 
 def least_squares(x: Floats, y: Floats) -> tuple[float, float, float]:
@@ -42,7 +46,10 @@ def censored(x: Floats, y: Floats, is_bound: NDArray[np.bool_]) -> tuple[float, 
 
 
 def logistic(x: Floats, happened: NDArray[np.bool_]) -> tuple[float, float] | None:
-    """Intercept and slope by maximum likelihood, or None where x separates the two outcomes."""
+    """Intercept and slope by maximum likelihood, or None where the data do not show a rise.
+
+    That is so where x separates the two outcomes, and where the slope is not significant.
+    """
     if x[happened].min() >= x[~happened].max() or x[happened].max() <= x[~happened].min():
         return None
     design = np.column_stack([np.ones_like(x), x - x.mean()])
@@ -51,9 +58,13 @@ def logistic(x: Floats, happened: NDArray[np.bool_]) -> tuple[float, float] | No
         z = design @ p
         chance = expit(z)
         information = (design.T * (chance * (1 - chance))) @ design
-        return log_expit(np.where(happened, z, -z)).sum(), design.T @ (happened - chance), information
+        value = log_expit(np.where(happened, z, -z)).sum()
+        return value, design.T @ (happened - chance), information
 
-    a, b = _maximise(likelihood, np.zeros(2))
+    flat = np.array([logit(happened.mean()), 0.0])
+    a, b = best = _maximise(likelihood, flat)
+    if b <= 0 or 2 * (likelihood(best)[0] - likelihood(flat)[0]) < SIGNIFICANT:
+        return None
     return float(a - b * x.mean()), float(b)
 
 

@@ -103,17 +103,23 @@ def to_curve(
     if values is not None and values not in get_args(Values):
         raise InputError(f"values is {values!r}. Use one of: {', '.join(get_args(Values))}.")
     if values and entry.values and values != entry.values:
-        raise InputError(f"values is '{values}' but the file states '{entry.values}'. Leave it out.")
+        raise InputError(
+            f"values is '{values}' but the file states '{entry.values}'. Leave it out."
+        )
     kind = values or entry.values or ("probability" if years is not None else None)
     if years is not None and kind != "probability":
-        raise InputError(f"years is the span of a probability, but each value is a {kind}. Leave it out.")
+        raise InputError(
+            f"years is the span of a probability, but each value is a {kind}. Leave it out."
+        )
     if years is not None and entry.years not in (None, checks.positive("years", years)):
         raise InputError(f"years is {years:g} but the file states {entry.years:g}. Leave it out.")
 
     measure, levels, ordinates = entry.imt or imt, entry.levels, entry.ordinates
     if measure is not None and measures.standard(measure) == "PGV":
         if entry.pgv_in_m_s is None:
-            raise InputError("the units of PGV are not stated. Name the column 'PGV (cm/s)' or 'PGV (m/s)'.")
+            raise InputError(
+                "the units of PGV are not stated. Name the column 'PGV (cm/s)' or 'PGV (m/s)'."
+            )
         levels = levels * entry.pgv_in_m_s
     if kind == "probability":
         levels, ordinates = _rates_of_probabilities(levels, ordinates, years or entry.years)
@@ -152,7 +158,12 @@ def _rates_of_probabilities(
     checks.require("probabilities", chances, valid, "Give values from 0 to 1.")
     # Certainty at the start of a curve tells nothing of the rate. Later on, it is a rise.
     start = int(np.argmax(chances < 1))
-    checks.require("probabilities", chances, (chances < 1) | (np.arange(chances.size) < start), "The curve must fall below 1 and stay there.")
+    checks.require(
+        "probabilities",
+        chances,
+        (chances < 1) | (np.arange(chances.size) < start),
+        "The curve must fall below 1 and stay there.",
+    )
     return levels[start:], -np.log1p(-chances[start:]) / checks.positive("years", years)
 
 

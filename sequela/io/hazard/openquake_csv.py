@@ -33,7 +33,9 @@ def read(source: Source) -> list[Entry]:
 
     names = [name.lower() for name in table.header]
     first = next(i for i, name in enumerate(names) if name.startswith("poe-"))
-    levels = np.array([header_number(name.removeprefix("poe-"), "a level") for name in names[first:]])
+    levels = np.array(
+        [header_number(name.removeprefix("poe-"), "a level") for name in names[first:]]
+    )
     if "lon" not in names or "lat" not in names:
         raise InputError("the header has no lon and lat. Export the curves from OpenQuake again.")
     lon, lat = table.numbers(names.index("lon")), table.numbers(names.index("lat"))

@@ -52,12 +52,11 @@ def to_record(
     check_sample_count(trace.samples.size)
     step, unit = trace.dt if dt is None else checks.positive("dt", dt), units or trace.units
     if step is None or unit is None:
-        missing = {"dt": step is None, "units": unit is None}
-        causes = {"dt": "the time step", "units": "the units"}
-        mends = {"dt": "dt in seconds", "units": "units, such as 'g', 'm/s2' or 'cm/s2'"}
+        missing = [("the time step", "dt in seconds")] * (step is None)
+        missing += [("the units", "units, such as 'g', 'm/s2' or 'cm/s2'")] * (unit is None)
+        causes, mends = zip(*missing, strict=True)
         raise InputError(
-            f"the file does not state {' or '.join(causes[key] for key in missing if missing[key])}."
-            f" Give {' and '.join(mends[key] for key in missing if missing[key])}."
+            f"the file does not state {' or '.join(causes)}. Give {' and '.join(mends)}."
         )
     if trace.dt is not None and abs(step - trace.dt) > 1e-4 * step:
         raise InputError(f"dt is {step:g} s but the file states {trace.dt:g} s. Leave dt out.")

@@ -89,7 +89,10 @@ def _step_of(times: Floats, table: Table, stated: float | None) -> float | None:
     name = table.header[0] if table.header else ""
     unit = (unit_text(name) or ("ms" if mentions(name, "ms|msec") else "s")).lower()
     step = float(times[-1] - times[0]) / (times.size - 1)
-    if step <= 0 or np.abs(times - times[0] - step * np.arange(times.size)).max() > TIME_TOLERANCE * step:
+    if (
+        step <= 0
+        or np.abs(times - times[0] - step * np.arange(times.size)).max() > TIME_TOLERANCE * step
+    ):
         steps = np.diff(times)
         usual = float(np.median(steps))
         worst = int(np.argmax(np.abs(steps - usual)))

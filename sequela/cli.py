@@ -1,0 +1,93 @@
+"""The ``sequela`` command. Each subcommand imports what it needs, so that --help stays quick."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ._version import __version__
+from .errors import InputError
+
+BAD_INPUT = 2
+
+app = typer.Typer(
+    help="Nonlinear oscillators under earthquake records, and the risk that follows.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+Study = Annotated[Path, typer.Argument(help="The study file (TOML).", show_default=False)]
+Out = Annotated[
+    Path, typer.Option(help="The folder of the demands and the results.", show_default=False)
+]
+Threads = Annotated[
+    int | None,
+    typer.Option(
+        min=1, help="Threads to use. The results do not depend on it.", show_default="all cores"
+    ),
+]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"sequela {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(study: Study, out: Out, threads: Threads = None) -> None:
+    """Run a study: write demands.h5, results.json, CSV tables and report.html."""
+    from .study.terminal import ProgressBar, show_summary
+    from .study.workflow import run_study
+
+    with ProgressBar() as progress:
+        results = run_study(study, out, threads, progress)
+    show_summary(results, out)
+
+
+@app.command()
+def risk(study: Study, out: Out) -> None:
+    """Redo the risk part from the stored demands, with no time history."""
+    from .study.terminal import show_summary
+    from .study.workflow import redo_risk
+
+    show_summary(redo_risk(study, out), out)
+
+
+@app.command()
+def example(
+    name: Annotated[str, typer.Argument(help="retrofit or sweep.", show_default=False)],
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[DIR]", help="Where to put it.", show_default="./NAME")
+    ] = None,
+    threads: Threads = None,
+) -> None:
+    """Copy a bundled study to a folder and run it there."""
+    from .study.examples import copy_example
+
+    study = copy_example(name, folder or Path(name))
+    run(study, study.parent, threads)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):  # A legacy terminal must not turn a name into a crash.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="sequela")
+    except InputError as error:
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(BAD_INPUT)

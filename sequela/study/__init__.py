@@ -1,0 +1,1 @@
+"""The study file, its workflows, the report and the bundled examples."""

@@ -1,0 +1,55 @@
+"""The bundled studies. Each folder here is one."""
+
+from importlib.resources import files
+from pathlib import Path
+
+from ...errors import InputError, suggest
+from ...io.atomic import write_text
+from ...io.suites import suites_installed
+
+STUDY = "study.toml"
+
+_REAL_RECORDS = 'suite = "p695-far-field"'
+_SYNTHETIC_RECORDS = f"""\
+# Synthetic motions, because the 'records' extra is not installed. With it, use instead:
+# {_REAL_RECORDS}
+synthetic = {{ count = 44, magnitude = [6.5, 7.6], distance_km = [5, 30], seed = 695 }}"""
+
+
+def example_names() -> list[str]:
+    return sorted(item.name for item in files(__name__).iterdir() if (item / STUDY).is_file())
+
+
+def copy_example(name: str, folder: Path) -> Path:
+    """Put an example's files in ``folder``, never over a file that the user has changed."""
+    if name not in example_names():
+        raise InputError(f"there is no example '{name}'. {suggest(name, example_names())}")
+    bundled = {
+        item.name: item.read_text("utf-8")
+        for item in (files(__name__) / name).iterdir()
+        if item.is_file()
+    }
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for file, text in bundled.items():
+            target = folder / file
+            if target.exists() and target.read_text("utf-8", "replace") not in (
+                text,
+                _synthetic(text),
+            ):
+                raise InputError(
+                    f"{target}: this file differs from the example's and would be overwritten. "
+                    "Choose another folder, or run it as it is: "
+                    f"sequela run {folder / STUDY} --out {folder}"
+                )
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot be used ({error.strerror}). Choose another folder."
+        ) from None
+    for file, text in bundled.items():
+        write_text(folder / file, text if suites_installed() else _synthetic(text))
+    return folder / STUDY
+
+
+def _synthetic(text: str) -> str:
+    return text.replace(_REAL_RECORDS, _SYNTHETIC_RECORDS)

@@ -1,0 +1,1 @@
+"""What a study finds in a store. Each module gives one ``Chapter``; none runs a time history."""

@@ -1,0 +1,58 @@
+"""One part of the results, in a form that the terminal, JSON, CSV and the report all draw on."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str  # in CSV and JSON
+    heading: str | None = None  # for readers; None keeps the column to the files
+    form: str = ""  # a format specification, for numbers
+
+    def text(self, value: Any) -> str:
+        if value is None:
+            return "–"
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return format(value, self.form)
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str  # of its CSV file, and its key in results.json
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[dict[str, Any]]  # None stands for a value that does not exist
+    in_terminal: bool = False
+
+    @property
+    def shown(self) -> list[Column]:
+        return [column for column in self.columns if column.heading is not None]
+
+
+@dataclass(frozen=True)
+class Plot:
+    caption: str
+    draw: Callable[["Figure"], None]
+
+
+@dataclass(frozen=True)
+class Chapter:
+    title: str
+    introduction: str = ""
+    answer: str = ""
+    facts: dict[str, Any] = field(default_factory=dict)  # top-level keys of results.json
+    tables: list[Table] = field(default_factory=list)
+    plots: list[Plot] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def listing(items: Sequence[str], most: int = 4) -> str:
+    """A few items for a sentence, with the count of the rest."""
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return "; ".join(items[:most]) + more

@@ -1,0 +1,199 @@
+"""Summaries of the demands themselves: sweeps and sequences."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...io.store import Store, StoredTable
+from ...model.checks import Floats
+from ..plan import Plan
+from ..variants import Variant
+from .chapter import Chapter, Column, Plot, Table
+from .drawing import MOST_SERIES, legend, log_scale, panels, style, wrapped
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_AXIS_LABELS = {
+    "period": "Period (s)",
+    "yield_acceleration_g": "Yield acceleration (g)",
+    "yield_acceleration": "Yield acceleration (m/s²)",
+    "mass": "Mass (kg)",
+    "collapse_displacement": "Collapse displacement (m)",
+}
+MOST_SCALE_PANELS = 6
+
+
+def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...]) -> Chapter:
+    table, variants = store.demands[name], plan.variants
+    shape = len(variants), store.records.rows, len(scales)
+    collapsed = table["collapsed"].reshape(shape)
+    peak = _quantiles(table["peak"].reshape(shape), collapsed, [0.16, 0.5, 0.84])
+    residual = _quantiles(np.abs(table["residual"]).reshape(shape), collapsed, [0.5])[0]
+    ductility = peak[1] / store.oscillators["yield_displacement"][:, None]
+    collapses = collapsed.sum(axis=1)
+    swept = list(dict.fromkeys(key for variant in variants for key in variant.swept))
+    rows = [
+        {
+            "oscillator": i,
+            "structure": variant.structure.name,
+            **{key: variant.swept.get(key) for key in swept},
+            "scale": scale,
+            "peak_16_m": _existing(peak[0, i, j]),
+            "peak_median_m": _existing(peak[1, i, j]),
+            "peak_84_m": _existing(peak[2, i, j]),
+            "ductility_median": _existing(ductility[i, j]),
+            "residual_median_m": _existing(residual[i, j]),
+            "collapses": int(collapses[i, j]),
+        }
+        for i, variant in enumerate(variants)
+        for j, scale in enumerate(scales)
+    ]
+    columns = [
+        Column("oscillator"),
+        Column("structure", "Structure"),
+        *(Column(key, _AXIS_LABELS.get(key, key), "g") for key in swept),
+        Column("scale", "Scale", "g"),
+        Column("peak_16_m"),
+        Column("peak_median_m", "Median peak (m)", "#.3g"),
+        Column("peak_84_m", "84% peak (m)", "#.3g"),
+        Column("ductility_median", "Median ductility", ".2f"),
+        Column("residual_median_m", "Median residual (m)", "#.3g"),
+        Column("collapses", "Collapses", "d"),
+    ]
+
+    plots = []
+    for structure in plan.settings.structures[:MOST_SERIES]:
+        members = [i for i, variant in enumerate(variants) if variant.structure is structure]
+        if len(members) > 1:
+            plots.append(_sweep_plot([variants[i] for i in members], ductility[members], scales))
+    single = [i for i, variant in enumerate(variants) if not variant.swept][:MOST_SERIES]
+    if single:
+        caption = "Peak displacement of each analysis. A cross is a collapse, so a lower bound."
+        plots.append(Plot(caption, partial(_draw_clouds, plan, table, single)))
+    return Chapter(
+        f"Demands: {name}",
+        f"Percentiles over the {shape[1]} records. A collapse ranks above every measured demand, "
+        "and a percentile that falls among the collapses is left blank.",
+        tables=[
+            Table(
+                f"demands_{name}",
+                f"Demands: {name}",
+                columns,
+                rows,
+                plan.fragility_analysis is None,
+            )
+        ],
+        plots=plots,
+    )
+
+
+def _quantiles(demand: Floats, collapsed: np.ndarray, shares: list[float]) -> Floats:
+    """Over the records. NaN where a collapsed analysis would take part."""
+    ranked = np.sort(np.where(collapsed, np.nan, demand), axis=1)  # NaN sorts last.
+    position = np.array(shares) * (ranked.shape[1] - 1)
+    below = np.moveaxis(ranked[:, np.floor(position).astype(int)], 1, 0)
+    above = np.moveaxis(ranked[:, np.ceil(position).astype(int)], 1, 0)
+    return below + (above - below) * (position % 1)[:, None, None]
+
+
+def _existing(value: float) -> float | None:
+    return None if np.isnan(value) else float(value)
+
+
+def _sweep_plot(variants: list[Variant], ductility: Floats, scales: tuple[float, ...]) -> Plot:
+    first = variants[0]
+    keys = list(first.swept)
+    values = [list(dict.fromkeys(variant.swept[key] for variant in variants)) for key in keys]
+    series = values[1] if len(keys) > 1 else [0.0]
+    grid = ductility.reshape(len(values[0]), len(series), -1, len(scales))[:, :, 0]
+    lines, levels = _spread(len(series), MOST_SERIES), _spread(len(scales), MOST_SCALE_PANELS)
+    order = np.argsort(values[0])
+
+    def draw(figure: "Figure") -> None:
+        from matplotlib import colormaps
+
+        shades = colormaps["viridis"](np.linspace(0, 0.88, len(lines)))
+        row = panels(figure, len(levels), height=3.4, sharey=True)
+        row[0].set_ylabel("Median ductility demand")
+        for axes, level in zip(row, levels, strict=True):
+            drawn = [
+                axes.plot(np.array(values[0])[order], grid[order, line, level], ".-", color=shade)[
+                    0
+                ]
+                for line, shade in zip(lines, shades, strict=True)
+            ]
+            axes.axhline(1, color="#777777", linewidth=0.8)
+            axes.set(title=f"Scale {scales[level]:g}", xlabel=_AXIS_LABELS.get(keys[0], keys[0]))
+            log_scale(axes)
+        if len(keys) > 1:
+            labels = [f"{series[line]:g}" for line in lines]
+            legend(figure, drawn, labels, _AXIS_LABELS.get(keys[1], keys[1]))
+
+    held = "".join(f", at {key} = {first.swept[key]:g}" for key in keys[2:])
+    return Plot(f"{first.structure.name}: median peak over yield displacement{held}.", draw)
+
+
+def _spread(count: int, most: int) -> list[int]:
+    """At most ``most`` positions, evenly from the first to the last."""
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round()).astype(int).tolist()
+
+
+def _draw_clouds(plan: Plan, table: StoredTable, shown: list[int], figure: "Figure") -> None:
+    for axes, index in zip(panels(figure, len(shown)), shown, strict=True):
+        for marker, lost, colour in ((".", False, 0), ("x", True, 3)):
+            rows = (table["oscillator"] == index) & (table["collapsed"] == lost)
+            axes.plot(
+                table["intensity"][rows], table["peak"][rows], marker, color=style(colour)["color"]
+            )
+        axes.set(xlim=(0, None), ylim=(0, None), title=wrapped(plan.variants[index].name))
+        axes.set(xlabel=f"{plan.settings.intensity_measure} (g)", ylabel="Peak displacement (m)")
+
+
+def sequence_chapter(plan: Plan, store: Store, name: str) -> Chapter:
+    table = store.demands[name]
+    rows: list[dict[str, Any]] = [
+        {
+            "structure": plan.variants[table["oscillator"][i]].name,
+            "event": int(table["event"][i]) + 1,
+            "record": store.records["name"][table["record"][i]],
+            "scale": float(table["scale"][i]),
+            "peak_m": float(table["peak"][i]),
+            "residual_m": None if table["collapsed"][i] else float(table["residual"][i]),
+            "collapsed": bool(table["collapsed"][i]),
+        }
+        for i in range(table.rows)
+    ]
+    columns = [
+        Column("structure", "Structure"),
+        Column("event", "Event", "d"),
+        Column("record", "Record"),
+        Column("scale", "Scale", "g"),
+        Column("peak_m", "Peak (m)", "#.3g"),
+        Column("residual_m", "Residual (m)", "#.3g"),
+        Column("collapsed", "Collapsed"),
+    ]
+    shown = plan.variants[:MOST_SERIES]
+
+    def draw(figure: "Figure") -> None:
+        for axes, key in zip(panels(figure, 2), ("peak", "residual"), strict=True):
+            demand = np.where(table["collapsed"], np.nan, table[key]).reshape(
+                len(plan.variants), -1
+            )
+            events = np.arange(1, demand.shape[1] + 1)
+            lines = [
+                axes.plot(events, demand[i], marker="o", **style(i))[0] for i in range(len(shown))
+            ]
+            axes.set(xlabel="Event", ylabel=f"{key.capitalize()} displacement (m)")
+            axes.locator_params(axis="x", integer=True)
+        legend(figure, lines, [variant.name for variant in shown])
+
+    return Chapter(
+        f"Sequence: {name}",
+        "Each event starts from rest, with the damage of those before it.",
+        tables=[Table(f"demands_{name}", f"Sequence: {name}", columns, rows, True)],
+        plots=[
+            Plot("Demands through the sequence. A line ends where the structure collapses.", draw)
+        ],
+    )

@@ -1,0 +1,264 @@
+"""Limit-state probabilities over the years, expected costs, and the ranking of the options."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ... import risk
+from ...errors import InputError
+from ...model.checks import Floats
+from ...risk.conventions import CONVENTIONS, Convention
+from ..plan import Plan
+from ..schema import LifeCycle
+from .chapter import Chapter, Column, Plot, Table
+from .drawing import MOST_SERIES, legend, log_scale, panels, style
+from .fragility import Assessment
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Life:
+    """One oscillator's life in one convention. Arrays are by limit state, then year from 0."""
+
+    option: risk.Option
+    repaired: Floats  # the probability of a first excursion by that year
+    unrepaired: Floats
+
+
+def _life(plan: Plan, index: int, assessed: list[Assessment], convention: Convention) -> Life:
+    study, variant = plan.settings, plan.variants[index]
+    settings, costs = study.life_cycle, variant.structure.costs
+    assert settings and costs and study.hazard and study.hazard.event_rate
+    for each in assessed:
+        if each.failure:
+            raise InputError(f"the options cannot be ranked. For {each.label}, {each.failure}")
+    rate, years = study.hazard.event_rate, np.arange(settings.years + 1)
+    chances = [np.minimum(np.array(each.annual_rates) / rate, 1.0) for each in assessed]
+    times = [state.repair_years or 0.0 for state in study.limit_states]
+    cost = risk.life_cycle_cost(
+        chances,
+        rate,
+        settings.years,
+        risk.Costs(**costs.model_dump()),
+        repair_times=times,
+        repair_cost_ratios=[state.repair_cost_ratio or 0.0 for state in study.limit_states],
+        discount_rate=settings.discount_rate,
+        convention=convention,
+    )
+    over_life = partial(
+        risk.limit_state_probability, event_rate=rate, years=years, convention=convention
+    )
+    repaired = np.array([over_life(p, repair_time=t) for p, t in zip(chances, times, strict=True)])
+    unrepaired = np.array([over_life(p) for p in chances])
+    return Life(
+        risk.Option(variant.name, cost, float(np.diff(repaired[-1]).max())), repaired, unrepaired
+    )
+
+
+def life_cycle_chapter(plan: Plan, assessed: list[list[Assessment]]) -> Chapter:
+    settings = plan.settings.life_cycle
+    assert settings is not None
+    chosen = settings.convention
+    other = next(convention for convention in CONVENTIONS if convention != chosen)
+    lives = {
+        convention: [_life(plan, index, row, convention) for index, row in enumerate(assessed)]
+        for convention in (chosen, other)
+    }
+    cheapest_to_build = min(lives[chosen], key=lambda life: life.option.cost.initial).option.name
+    baseline = settings.baseline or cheapest_to_build
+    rankings = {key: _ranking(settings, key, each, baseline) for key, each in lives.items()}
+    best = {key: rows[0]["option"] if rows[0]["safe"] else None for key, rows in rankings.items()}
+
+    warnings = []
+    if best[chosen] != best[other]:
+        choice = (
+            f"'{best[other]}' is the best option" if best[other] else "no option is safe enough"
+        )
+        warnings.append(f"The conventions disagree: with the {other} formulas, {choice}.")
+    money = f" ({settings.currency})" if settings.currency else ""
+    columns = [
+        Column("convention"),
+        Column("rank", "#", "d"),
+        Column("option", "Option"),
+        Column("initial_cost", f"Initial cost{money}", ",.0f"),
+        Column("repair_cost", f"Repair cost{money}", ",.0f"),
+        Column("maintenance_cost"),
+        Column("expected_cost", f"Life-cycle cost{money}", ",.0f"),
+        Column("annual_collapse_probability", "Annual collapse prob.", ".2e"),
+        Column("annual_collapse_probability_no_repair"),
+        Column("safe", "Safe"),
+        Column("break_even_year", "Break-even year", "d"),
+    ]
+    tables = [
+        Table(
+            name,
+            f"Options over {settings.years} years, {key} formulas",
+            columns,
+            rankings[key],
+            key == chosen,
+        )
+        for name, key in (("ranking", chosen), (f"ranking_{other}", other))
+    ]
+    shown = {key: each[:MOST_SERIES] for key, each in lives.items()}
+    collapse = plan.settings.limit_states[-1].name
+    return Chapter(
+        "Life-cycle cost",
+        f"Expected costs, discounted at {settings.discount_rate:.1%} a year, of a structure that "
+        "is repaired after damage. The life-cycle cost includes maintenance. An option is safe if "
+        f"its probability of first reaching '{collapse}' is at most "
+        f"{settings.admissible_collapse_probability:.2g} in every year. From its break-even year "
+        f"on, it costs no more than {baseline}. The published formulas count only a first "
+        "excursion and cut their sums short; the consistent ones let damage recur.",
+        _answer(settings, [life.option for life in lives[chosen]]),
+        {"recommended": best[chosen], "convention": chosen, "baseline": baseline},
+        [*tables, *_yearly_tables(plan, lives)],
+        [
+            Plot(
+                "Expected cost against the length of the life.", partial(_draw_costs, money, shown)
+            ),
+            Plot(
+                f"Probability of first reaching '{collapse}' in each year, {chosen} formulas.",
+                partial(_draw_collapse, settings, shown[chosen]),
+            ),
+        ],
+        warnings,
+    )
+
+
+def _ranking(
+    settings: LifeCycle, convention: str, lives: list[Life], baseline: str
+) -> list[dict[str, Any]]:
+    by_name = {life.option.name: life for life in lives}
+    limit, reference = settings.admissible_collapse_probability, by_name[baseline].option
+    return [
+        {
+            "convention": convention,
+            "rank": rank,
+            "option": option.name,
+            "initial_cost": option.cost.initial,
+            "repair_cost": float(option.cost.repair[-1]),
+            "maintenance_cost": float(option.cost.maintenance[-1]),
+            "expected_cost": float(option.cost.total[-1]),
+            "annual_collapse_probability": option.annual_collapse_probability,
+            "annual_collapse_probability_no_repair": float(
+                np.diff(by_name[option.name].unrepaired[-1]).max()
+            ),
+            "safe": option.is_safe(limit),
+            "break_even_year": (
+                None if option is reference else risk.break_even_year(option.cost, reference.cost)
+            ),
+        }
+        for rank, option in enumerate(risk.rank_options([life.option for life in lives], limit), 1)
+    ]
+
+
+def _answer(settings: LifeCycle, options: list[risk.Option]) -> str:
+    def money(amount: float) -> str:
+        return f"{amount:,.0f} {settings.currency}".strip()
+
+    def safety(option: risk.Option) -> str:
+        probability = option.annual_collapse_probability
+        return f"an annual collapse probability of {probability:.2e} against a limit of {limit:.2e}"
+
+    limit = settings.admissible_collapse_probability
+    safe = [option for option in risk.rank_options(options, limit) if option.is_safe(limit)]
+    if not safe:
+        safest = min(options, key=lambda option: option.annual_collapse_probability)
+        return f"No option is safe enough. The safest, {safest.name}, has {safety(safest)}."
+    best, rivals = safe[0], safe[1:]
+    margin = "It is the only safe one."
+    if rivals:
+        extra = rivals[0].cost.total[-1] - best.cost.total[-1]
+        margin = f"The next safe option, {rivals[0].name}, costs {money(extra)} more."
+        if year := max(risk.break_even_year(best.cost, rival.cost) or 0 for rival in rivals):
+            margin += f" {best.name} leads from year {year} on."
+    return (
+        f"{best.name} is the cheapest safe option: {money(best.cost.total[-1])} expected over "
+        f"{settings.years} years, with {safety(best)}. {margin}"
+    )
+
+
+def _yearly_tables(plan: Plan, lives: dict[Convention, list[Life]]) -> list[Table]:
+    costs, probabilities = [], []
+    for convention, each in lives.items():
+        for life in each:
+            place, cost = {"convention": convention, "option": life.option.name}, life.option.cost
+            for year, total in enumerate(cost.total.tolist()):
+                parts = {
+                    "repair_cost": cost.repair[year],
+                    "maintenance_cost": cost.maintenance[year],
+                }
+                costs.append(place | {"year": year, **parts, "expected_cost": total})
+            for state, with_repair, without in zip(
+                plan.settings.limit_states, life.repaired, life.unrepaired, strict=True
+            ):
+                probabilities += [
+                    place
+                    | {
+                        "limit_state": state.name,
+                        "year": year,
+                        "probability_repair": with_repair[year],
+                        "probability_no_repair": without[year],
+                        "annual_probability_repair": with_repair[year] - with_repair[year - 1],
+                        "annual_probability_no_repair": without[year] - without[year - 1],
+                    }
+                    for year in range(1, without.size)
+                ]
+    return [
+        Table("cost_by_year", "Expected cost by year", [*map(Column, costs[0])], costs),
+        Table(
+            "probability_by_year",
+            "Probability by year",
+            [*map(Column, probabilities[0])],
+            probabilities,
+        ),
+    ]
+
+
+def _draw_costs(money: str, lives: dict[Convention, list[Life]], figure: "Figure") -> None:
+    from matplotlib.ticker import EngFormatter
+
+    for axes, (convention, each) in zip(panels(figure, 2, height=3.4), lives.items(), strict=True):
+        lines = [axes.plot(life.option.cost.total, **style(i))[0] for i, life in enumerate(each)]
+        totals = np.array([life.option.cost.total for life in each])
+        # One ruinous option would otherwise flatten those that compete.
+        ceiling = 1.6 * totals[:, -1].min()
+        if totals.max() > 1.5 * ceiling > 0:
+            axes.set_ylim(0.97 * totals.min(), ceiling)
+            axes.text(
+                0.98,
+                0.98,
+                "dearer options run off the top",
+                ha="right",
+                va="top",
+                color="#555555",
+                transform=axes.transAxes,
+            )
+        axes.set(title=f"{convention.capitalize()} formulas", xlabel="Life (years)")
+        axes.set(ylabel=f"Expected cost{money}", xlim=(0, totals.shape[1] - 1))
+        axes.yaxis.set_major_formatter(EngFormatter())
+    legend(figure, lines, [life.option.name for life in each])
+
+
+def _draw_collapse(settings: LifeCycle, lives: list[Life], figure: "Figure") -> None:
+    years = np.arange(1, settings.years + 1)
+    for axes, repair in zip(panels(figure, 2, height=3.4, sharey=True), (True, False), strict=True):
+        lines = [
+            axes.plot(
+                years, np.diff((life.repaired if repair else life.unrepaired)[-1]), **style(i)
+            )[0]
+            for i, life in enumerate(lives)
+        ]
+        lines.append(
+            axes.axhline(
+                settings.admissible_collapse_probability, color="#555555", linewidth=2.5, alpha=0.5
+            )
+        )
+        axes.set(title="With repair" if repair else "Without repair", xlabel="Year")
+        log_scale(axes)
+    figure.supylabel("Annual collapse probability")
+    legend(figure, lines, [*(life.option.name for life in lives), "admissible"])

@@ -1,0 +1,93 @@
+"""From a study's text to its checked settings, with refusals in the user's terms."""
+
+import re
+import tomllib
+from difflib import get_close_matches
+from typing import Any
+
+from pydantic import ValidationError
+
+from ..errors import InputError, suggest
+from .schema import StudyFile
+
+_WANTED = {
+    "float_type": "a number",
+    "int_type": "a whole number",
+    "string_type": "text in quotes",
+    "list_type": "a list in [ ]",
+    "dict_type": "a table",
+    "model_type": "a table",
+    "model_attributes_type": "a table",
+    "finite_number": "a finite number",
+    "greater_than": "a number above {gt:g}",
+    "greater_than_equal": "{ge:g} or more",
+    "less_than": "a number below {lt:g}",
+    "less_than_equal": "at most {le:g}",
+    "too_short": "at least {min_length} items",
+    "too_long": "at most {max_length} items",
+    "literal_error": "{expected}",
+}
+
+
+def parse_study(text: str) -> StudyFile:
+    try:
+        given = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"this is not valid TOML: {error}. {_syntax_mend(text, error)}") from None
+    try:
+        return StudyFile.model_validate(given)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = _place(first["loc"], given, keep_last=first["type"] == "missing")
+        raise InputError(f"{place}: {_cause(first)}" if place else _cause(first)) from None
+
+
+def _syntax_mend(text: str, error: Exception) -> str:
+    number = re.search(r"line (\d+)", str(error))
+    line = "".join(text.split("\n")[int(number[1]) - 1 :][:1]) if number else ""
+    if re.search(r"=\s*[-+]?\d+,\d", line):
+        return "Write numbers with a decimal point, not a comma."
+    if re.search(r"\d[dD][-+]?\d", line):
+        return "Write exponents with E, not D."
+    if "\\" in line:
+        return "Write paths with / between folders, or put them in single quotes."
+    if re.search("[“”‘’]", line):
+        return "Use straight quotes."
+    return "Correct that line."
+
+
+def _place(location: tuple[int | str, ...], given: Any, keep_last: bool) -> str:
+    """The key's path, without the steps that pydantic adds for the members of a union."""
+    place, node = "", given
+    for position, step in enumerate(location):
+        if isinstance(node, list) and isinstance(step, int) and step < len(node):
+            node = node[step]
+            name = node.get("name") if isinstance(node, dict) else None
+            place += f"[{name!r}]" if isinstance(name, str) else f"[{step}]"
+        elif isinstance(node, dict) and isinstance(step, str):
+            key = next((key for key in node if step in (key, key.lower())), None)
+            if key is not None or (keep_last and position == len(location) - 1):
+                place, node = f"{place}.{key or step}", node.get(key)
+    return place.lstrip(".")
+
+
+def _cause(error: Any) -> str:
+    kind, context = error["type"], error.get("ctx", {})
+    if kind == "value_error":
+        return str(context["error"])
+    if kind == "missing":
+        return "this key is missing. Add it."
+    if kind == "union_tag_not_found":
+        key = context["discriminator"].strip("'")
+        misspelt = get_close_matches(key, list(error["input"]), n=1)
+        return f"the key '{key}' is missing. " + (
+            f"Is '{misspelt[0]}' meant for it?" if misspelt else "Add it."
+        )
+    if kind == "union_tag_invalid":
+        choices = re.findall("'([^']+)'", context["expected_tags"])
+        key = context["discriminator"].strip("'")
+        return f"there is no {key} '{context['tag']}'. {suggest(context['tag'], choices)}"
+    found = repr(error["input"])
+    found = found if len(found) <= 60 else found[:57] + "..."
+    mend = f"Give {_WANTED[kind].format(**context)}." if kind in _WANTED else f"{error['msg']}."
+    return f"the value is {found}. {mend}"

@@ -1,0 +1,135 @@
+"""The store's tables of oscillators and records, and whether a store fits a study."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..io import store_columns
+from ..io.store import Store, StoredTable
+from ..model.hysteresis import Elastoplastic
+from ..model.record import content_hash
+from .motions import Motion
+from .plan import Plan
+from .schema import SequentialCloudAnalysis
+from .variants import Variant
+
+_LABELS = ("name", "structure")
+
+
+def oscillator_table(variants: Sequence[Variant]) -> StoredTable:
+    rows = [_oscillator_row(variant) for variant in variants]
+    used = set().union(*rows)
+    columns = {
+        key: np.array([row.get(key, "" if units == "text" else np.nan) for row in rows])
+        for key, (units, _) in store_columns.OSCILLATORS.items()
+        if key in used
+    }
+    return StoredTable(columns, store_columns.OSCILLATORS)
+
+
+def _oscillator_row(variant: Variant) -> dict[str, Any]:
+    oscillator, spring = variant.oscillator, variant.oscillator.hysteresis
+    row = {
+        "name": variant.name,
+        "structure": variant.structure.name,
+        "model": variant.structure.model,
+        "period": oscillator.period,
+        "mass": oscillator.mass,
+        "damping": oscillator.damping,
+        "yield_displacement": spring.yield_displacement,
+        "yield_acceleration": spring.yield_displacement * spring.stiffness / oscillator.mass,
+        "collapse_displacement": spring.collapse_displacement or np.inf,
+    }
+    if isinstance(spring, Elastoplastic):
+        return row | {"hardening": spring.hardening}
+    row |= {"energy_capacity": spring.energy_capacity, "damage_by": spring.damage_by}
+    for side, backbone, ratios in (
+        ("positive", spring.backbone, spring.pinching),
+        ("negative", spring.backbone_negative, spring.pinching_negative),
+    ):
+        for point, (displacement, force) in enumerate(backbone, start=1):
+            row |= {f"displacement_{point}_{side}": displacement, f"force_{point}_{side}": force}
+        for name, ratio in zip(store_columns.PINCHING_RATIOS, ratios, strict=True):
+            row[f"{name}_{side}"] = ratio
+    for index in store_columns.DAMAGE_INDICES:
+        terms = zip(store_columns.DAMAGE_TERMS, getattr(spring, index), strict=True)
+        row |= {f"{index}_{term}": value for term, value in terms}
+    return row
+
+
+def record_table(motions: Sequence[Motion], spectra: dict[float, np.ndarray]) -> StoredTable:
+    """``spectra`` holds each record's Sa by period."""
+    records = [motion.record for motion in motions]
+    columns = {
+        "name": np.array([record.name for record in records]),
+        "source": np.array([motion.source for motion in motions]),
+        "dt": np.array([record.dt for record in records]),
+        "samples": np.array([record.acceleration.size for record in records]),
+        "sha256": np.array([content_hash(record) for record in records]),
+        "pga": np.array([record.pga for record in records]),
+    }
+    about = dict(store_columns.RECORDS)
+    for period, values in spectra.items():
+        name, meaning = store_columns.spectral_column(period)
+        columns[name], about[name] = values, meaning
+    return StoredTable(columns, about)
+
+
+def analysis_settings(plan: Plan, name: str) -> str:
+    """As JSON, what decides an analysis's demands apart from the oscillators.
+
+    Keys at their defaults are left out, so that a later release's new keys change nothing.
+    """
+    study, analysis = plan.settings, plan.settings.analyses[name]
+    settings = {
+        "analysis": analysis.model_dump(exclude_defaults=True),
+        "records": study.records.model_dump(exclude_defaults=True),
+        "intensity_measure": study.intensity_measure,
+    }
+    return json.dumps(settings, sort_keys=True)
+
+
+def require_matching_store(plan: Plan, store: Store) -> None:
+    """Refuse a store whose demands are not those that the study describes."""
+    if change := _first_change(plan, store):
+        raise InputError(
+            f"{change} since these demands were computed, so they no longer answer {plan.path}. "
+            "Compute them again with 'sequela run'."
+        )
+
+
+def _first_change(plan: Plan, store: Store) -> str | None:
+    if store.oscillators.rows != len(plan.variants):
+        return "the number of oscillators has changed"
+    for key, wanted in oscillator_table(plan.variants).items():
+        if key not in _LABELS and not (same := _same(store.oscillators.get(key), wanted)).all():
+            return f"the {key} of '{plan.variants[int(np.argmin(same))].name}' has changed"
+    for name, analysis in plan.settings.analyses.items():
+        if name not in store.demands:
+            return f"the analysis '{name}' was added"
+        table = store.demands[name]
+        stored = json.loads(table.attributes.get("settings", "{}"))
+        for key, wanted in json.loads(analysis_settings(plan, name)).items():
+            if stored.get(key, wanted) != wanted:
+                return f"the {key.replace('_', ' ')} of '{name}' changed"
+        if isinstance(analysis, SequentialCloudAnalysis):
+            capacities = np.array([variant.capacities for variant in plan.variants])
+            if (
+                table["limit_state"].max() + 1 != capacities.shape[1]
+                or not _same(
+                    table["capacity"], capacities[table["oscillator"], table["limit_state"]]
+                ).all()
+            ):
+                return f"the limit states, which shape the sequential cloud '{name}', have changed"
+    return None
+
+
+def _same(stored: np.ndarray | None, wanted: np.ndarray) -> np.ndarray:
+    if stored is None:
+        return np.zeros(wanted.size, bool)
+    if wanted.dtype.kind != "f":
+        return stored == wanted
+    return np.isclose(stored, wanted, rtol=1e-9, atol=0, equal_nan=True)
