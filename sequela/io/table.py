@@ -12,6 +12,7 @@ from .numbers import decimal_mark, is_number, plain_signs, starts_as_number, to_
 from .source import Source
 
 _COMMENT = re.compile(r"%|!|//|#(?![A-Z/0]+[!?]|N/A)")
+_WITHOUT_POINT = re.compile(r"[-+]?\d+(,\d+)?([eEdD][-+]?\d+)?")
 _SPACES = " "  # stands for any run of blanks and tabs
 
 
@@ -144,9 +145,14 @@ def sheet_of(rows: list[Row], usual_mark: str | None) -> Sheet:
 def _delimiter(lines: Sequence[tuple[int, str]]) -> str:
     """Decided by the lines of data, since titles and notes may hold any character."""
     sample = [*lines[:300], *lines[300 :: max(1, len(lines) // 300)]]
-    bare = [(n, re.sub(r'"[^"]*"', "0", line)) for n, line in sample if not _COMMENT.match(line)]
-    numeric = [(n, line) for n, line in bare if re.fullmatch(r"[-+.,;|\s\deEdD]+", line)]
-    data = numeric or [(n, line) for n, line in bare if re.search(r"\d", line)] or bare
+    # What stands inside quotes says nothing about the delimiter.
+    bare = [
+        (number, re.sub(r'"([^"]*)"', lambda cell: "0.0" if is_number(cell[1]) else "x", line))
+        for number, line in sample
+        if not _COMMENT.match(line)
+    ]
+    numeric = [(number, line) for number, line in bare if re.fullmatch(r"[-+.,;|\s\deEdD]+", line)]
+    data = numeric or [(number, line) for number, line in bare if re.search(r"\d", line)] or bare
 
     def in_most(pattern: str) -> bool:
         return 2 * sum(bool(re.search(pattern, line)) for _, line in data) >= max(len(data), 1)
@@ -156,18 +162,12 @@ def _delimiter(lines: Sequence[tuple[int, str]]) -> str:
             return delimiter
     if in_most("\t") and not in_most(",\t"):
         # Tabs that only line numbers up are blanks. Those that all lines agree on part cells.
-        agree = len({line.count("\t") for _, line in data}) == 1 or not numeric
-        return "\t" if agree and not (numeric and in_most(r"\d +[-+.\d]")) else _SPACES
-    if not any("," in line for _, line in data):
-        return "," if in_most("^0$") and any('","' in line for _, line in sample) else _SPACES
-    if not numeric or not all(
-        re.fullmatch(
-            r"(\s*[-+]?\d*(,\d+)?([eEdD][-+]?\d+)?)(\s+[-+]?\d*(,\d+)?([eEdD][-+]?\d+)?)*", line
-        )
-        for _, line in data
-    ):
-        return "," if in_most(",") else _SPACES
-    return _comma_or_blanks(data, [line for n, line in bare if n < data[0][0]])
+        uneven = len({line.count("\t") for _, line in data}) > 1 or in_most(r"\d +[-+.\d]")
+        return _SPACES if numeric and uneven else "\t"
+    words = [word for _, line in numeric for word in line.split()]
+    if any("," in word for word in words) and all(map(_WITHOUT_POINT.fullmatch, words)):
+        return _comma_or_blanks(data, [line for number, line in bare if number < data[0][0]])
+    return "," if in_most(",") else _SPACES
 
 
 def _comma_or_blanks(data: list[tuple[int, str]], above: list[str]) -> str:
