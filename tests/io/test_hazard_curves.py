@@ -1,0 +1,111 @@
+import numpy as np
+import pytest
+
+import sequela as sq
+from tests.io.resaving import ENCODINGS, TABLES
+
+LEVELS, RATES = [0.005, 0.1, 0.5], np.array([0.1, 0.01, 0.0005])
+IN_50_YEARS = 1 - np.exp(-50 * RATES)
+
+
+def table(header, values, levels=LEVELS):
+    return header + "".join(f"{x},{y:.12e}\n" for x, y in zip(levels, values, strict=True))
+
+
+OPENQUAKE = f"""\
+#,,,,,,,,"generated_by='OpenQuake engine', kind='mean', investigation_time=50.0, imt='SA(0.8)'"
+custom_site_id,lon,lat,depth,poe-0.0010000,poe-5.00000e-03,poe-0.1000000,poe-0.5000000,poe-2.0
+a,14.1,41.9,0.0,1.0,{",".join(f"{p:.12E}" for p in IN_50_YEARS)},0.0
+b,15.0,42.0,0.0,0.0,0.0,0.0,0.0,0.0
+"""
+
+
+def assert_is_the_curve(curve, imt=None):
+    assert curve.levels == pytest.approx(LEVELS)
+    assert curve.rates == pytest.approx(RATES)
+    assert curve.imt == imt
+
+
+@pytest.mark.parametrize("resave", [*ENCODINGS, "upper case", "Fortran exponents", "title row"])
+def test_openquake_csv(save, resave):
+    assert_is_the_curve(sq.read_hazard_curve(save(TABLES[resave](OPENQUAKE)), site=0), "SA(0.8)")
+
+
+@pytest.mark.parametrize("site", [0, "a", (14.1, 41.9), [14.1004, 41.9]])
+def test_choosing_a_site(save, site):
+    assert_is_the_curve(sq.read_hazard_curve(save(OPENQUAKE), "Sa(0.80)", site, 50), "SA(0.8)")
+
+
+def test_openquake_gives_velocities_in_cm_per_s(save):
+    curve = sq.read_hazard_curve(save(OPENQUAKE.replace("SA(0.8)", "PGV")), site=0)
+    assert curve.levels == pytest.approx(np.array(LEVELS) / 100)
+
+
+@pytest.mark.parametrize("resave", TABLES)
+def test_two_columns_however_they_were_saved(save, resave):
+    path = save(TABLES[resave](table("PGA (g),annual rate\n", RATES)))
+    assert_is_the_curve(sq.read_hazard_curve(path), "PGA")
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (table("", RATES), {}),
+        (table("", RATES[::-1], LEVELS[::-1]), {}),
+        (table("", IN_50_YEARS), {"years": 50}),
+        (table("", 1 / RATES), {"values": "return_period"}),
+        (table("im,return period (years)\n", 1 / RATES), {}),
+        (table("return period,im\n", LEVELS, 1 / RATES), {}),
+        (table("im,poe in 50 years\n", IN_50_YEARS), {}),
+        (table("im,probability in 50 years (%)\n", 100 * IN_50_YEARS), {}),
+        (table("im,annual probability\n", 1 - np.exp(-RATES)), {}),
+        (table("im (m/s2),rate\n", RATES, np.array(LEVELS) * 9.80665), {}),
+    ],
+)
+def test_what_two_columns_may_hold(save, text, options):
+    assert_is_the_curve(sq.read_hazard_curve(save(text), **options))
+
+
+def test_the_seam_of_an_interpolated_curve_is_levelled_with_a_warning(save):
+    path = save(table("", [0.02, 0.0100, 0.0105, 0.001], [0.1, 0.200, 0.201, 0.5]))
+    with pytest.warns(sq.SequelaWarning, match="first at 0.201"):
+        assert sq.read_hazard_curve(path).rates.tolist() == [0.02, 0.0105, 0.0105, 0.001]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (OPENQUAKE, {}, "0 .a, lon 14.1, lat 41.9.; 1 .b.*none was chosen"),
+        (OPENQUAKE, {"site": (1, 2)}, "does not pick out"),
+        (OPENQUAKE, {"site": "b"}, "fewer than two different rates"),
+        (OPENQUAKE, {"site": 0, "imt": "PGA"}, r"for SA\(0.8\), but the intensity measure is PGA"),
+        (OPENQUAKE, {"site": 0, "years": 1}, "file states 50"),
+        (OPENQUAKE.replace("investigation_time", "t"), {"site": 0}, "Give years"),
+        (OPENQUAKE.replace(",0.0\nb", "\nb"), {"site": 0}, "line 3 has 8 values"),
+        (table("", [0.999, 0.95, 0.1]), {}, "as probabilities do"),
+        (table("", 1 / RATES), {}, "as return periods do"),
+        (table("", [0.1, 0.01, 0.0105]), {}, "rises from 0.01 at level 0.1"),
+        (table("", [50, 10, 2]), {"years": 50}, "from 0 to 1"),
+        (table("im,poe\n", IN_50_YEARS), {}, "Give years"),
+        (table("im,rate\n", RATES), {"years": 50}, "each value is a rate"),
+        (table("PGV,rate\n", RATES), {}, "units of PGV"),
+        ("1,2,3\n4,5,6.0\n", {}, "Give two columns"),
+    ],
+)
+def test_refusals_name_the_file(save, text, options, message):
+    with pytest.raises(sq.InputError, match=r"input\.txt: .*" + message):
+        sq.read_hazard_curve(save(text), **options)
+
+
+def test_real_curves(public_data):
+    folder = public_data / "hazard"
+    italy = sorted((folder / "oq_csv_italy_one_site").glob("*.csv"))
+    assert len({sq.read_hazard_curve(path).imt for path in italy}) == 33
+    average = sq.read_hazard_curve(folder / "oq_csv_avgsa/hazard_curve-mean-AvgSA_34.csv")
+    assert (average.imt, average.levels[-1]) == ("AvgSA", 0.8)
+    assert average.rates[0] == pytest.approx(-np.log(1 - 0.9999349) / 50)
+    laquila = sq.read_hazard_curve(folder / "laquila/HazardCurve_SA(1.0).out", years=50)
+    assert laquila.rate(0.1) == pytest.approx(-np.log(1 - 0.268287) / 50, rel=1e-5)
+    with pytest.warns(sq.SequelaWarning, match="steps up at 2"):
+        dense = sq.read_hazard_curve(folder / "two_column/SeismicHazardData_3.660sec.txt")
+    assert dense.rate([0.001, 0.401]) == pytest.approx([0.426945844, 3.62931237e-04])
