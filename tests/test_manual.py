@@ -1,0 +1,74 @@
+"""The manual's snippets run, its links lead somewhere, and it names every public name and key."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import sequela as sq
+from sequela.study import schema
+from sequela.study.fields import Section
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text_of(page):
+    return page.read_text("utf-8")
+
+
+def snippets(language):
+    return [
+        pytest.param(code, id=f"{page.name}-{index}")
+        for page in PAGES
+        for index, code in enumerate(re.findall(rf"```{language}\n(.*?)```", text_of(page), re.S))
+    ]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory, command, far_field):
+    """Where a reader stands after running the sweep example."""
+    path = tmp_path_factory.mktemp("manual")
+    assert command("example", "sweep", path / "sweep").status == 0
+    return path
+
+
+@pytest.mark.parametrize("code", snippets("python"))
+def test_python_snippets(code, folder, monkeypatch, capsys):
+    monkeypatch.chdir(folder)
+    exec(code, {})
+    assert "nan" not in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("code", [each for each in snippets("toml") if "suite =" in each.values[0]])
+def test_whole_studies(code, save, command, far_field):
+    study = save(code, "study.toml")
+    done = command("run", study, "--out", study.parent)
+    assert done.status == 0, done.err
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text_of(page)):
+        linked = page.parent / target if target else page
+        assert linked.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text_of(linked), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_every_public_name_is_in_the_manual():
+    manual = text_of(ROOT / "docs/python.md")
+    for module in (sq, sq.risk):
+        for name in set(module.__all__) - {"__version__"}:
+            assert getattr(module, name).__doc__, name
+            assert re.search(rf"\b{name}\b", manual), name
+
+
+def test_every_study_key_is_in_the_manual():
+    manual = " ".join(map(text_of, PAGES))
+    code = " ".join(re.findall(r"```.*?```|`[^`]+`", manual, re.S))
+    for section in vars(schema).values():
+        if isinstance(section, type) and issubclass(section, Section):
+            for key in section.model_fields:
+                assert re.search(rf"\b{key}\b", code), key
