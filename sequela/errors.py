@@ -1,7 +1,7 @@
 """How Sequela refuses input and how it warns."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 
@@ -34,3 +34,25 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     if close:
         return f"Did you mean '{close[0]}'?"
     return f"Use one of: {', '.join(names[:30])}{', ...' if len(names) > 30 else ''}."
+
+
+def listing(items: Sequence[str], most: int = 4) -> str:
+    """A few items for a sentence, with the count of the rest."""
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return "; ".join(items[:most]) + more
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Sequela's own warnings, for the terminal and the report. Others pass through."""
+    messages: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", SequelaWarning)
+        yield messages
+    for warning in caught:
+        if issubclass(warning.category, SequelaWarning):
+            messages.append(str(warning.message))
+        else:
+            warnings.warn_explicit(
+                warning.message, warning.category, warning.filename, warning.lineno
+            )

@@ -9,6 +9,9 @@ from hypothesis import strategies as st
 import sequela as sq
 from tests.models import G, pinched, shaking
 
+# A few of the random models have loops that feed energy in.
+pytestmark = pytest.mark.filterwarnings("ignore:.*never come to rest")
+
 RECORDS = [shaking(0), shaking(1, 5.0, 0.02, 0.9), shaking(2, 3.0, 0.005)]
 FIELDS = ("peak", "peak_positive", "peak_negative", "residual", "hysteretic_energy", "collapsed")
 seeds = st.integers(0, 10_000)
@@ -150,6 +153,14 @@ def test_a_backbone_that_falls_to_zero_gives_finite_demands():
     assert demands.peak.min() > 0.021
     assert np.isfinite(demands.residual).all()
     assert not demands.collapsed.any()  # none was asked for
+
+
+def test_an_oscillator_that_never_comes_to_rest_draws_a_warning():
+    rng = np.random.default_rng(0)
+    feeding = [any_oscillator(rng) for _ in range(43)][-1]
+    with pytest.warns(sq.SequelaWarning, match="never come to rest"):
+        history = sq.time_history(feeding, RECORDS[1], 2.5)
+    assert np.ptp(history.displacement[-1000:-1]) > feeding.yield_displacement
 
 
 def test_history_has_a_sample_for_every_step():

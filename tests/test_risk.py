@@ -58,7 +58,6 @@ def test_collapses_that_fix_no_logistic_model_are_lower_bounds(pattern):
     best = optimize.minimize(misfit, [0.5, 1, 0.5], method="Nelder-Mead", options={"xatol": 1e-9})
     assert (fit.intercept, fit.slope, fit.sigma) == pytest.approx(best.x, rel=1e-6)
     assert fit.collapse is None
-    assert "lower bounds" in fit.notes[0]
 
 
 def test_a_cloud_without_scatter_is_a_step():
@@ -195,3 +194,16 @@ def test_break_even_year():
 def test_refusals(call, message):
     with pytest.raises(sq.InputError, match=message):
         call()
+
+
+def test_a_shallow_logistic_slope_from_few_records_is_not_trusted():
+    """Its tail would put collapses at weak intensities, and double the annual rate or worse."""
+    rates = []
+    for seed in range(200):
+        im, ratio, _ = cloud(seed, 44)
+        rates.append(
+            risk.annual_rate(risk.fit_cloud(im, np.minimum(ratio, 1), ratio > 1), POWER_LAW)
+        )
+    truth = risk.annual_rate(risk.Lognormal(0.5 ** (1 / 1.1), 0.35 / 1.1), POWER_LAW)
+    assert np.median(rates) == pytest.approx(truth, rel=0.25)
+    assert np.quantile(rates, 0.95) < 2 * truth

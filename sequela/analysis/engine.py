@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..kernels.layout import JOB, RESULT, STATE
 from ..kernels.simd import WIDTH
-from ..kernels.stepper import UNTIL_AT_REST, run_jobs
+from ..kernels.stepper import LONGEST_REST_SECONDS, UNTIL_AT_REST, run_jobs
 from ..model import checks
 from ..model.checks import Floats
 from ..model.demands import Demands
@@ -50,6 +50,7 @@ class Engine:
         records: Sequence[Record],
         *,
         substeps: int | None = None,
+        time_step: float | None = None,  # the longest integration step, in place of substeps
         rest: float | None = None,
         threads: int | None = None,
         progress: Callable[[int], None] | None = None,
@@ -68,7 +69,8 @@ class Engine:
         # A step has one solution only while 4/h² + k > 0 on the steepest descending piece.
         self._longest_step = 2 / np.sqrt(np.maximum(-softest, 1e-300))
         shortest_period = 2 * np.pi / np.sqrt(stiffest)
-        self._accurate_step = np.minimum(shortest_period / steps_per_period, self._longest_step / 4)
+        wanted = time_step or shortest_period / steps_per_period
+        self._accurate_step = np.minimum(wanted, self._longest_step / 4)
 
     @property
     def collapse_displacements(self) -> Floats:
@@ -106,7 +108,7 @@ class Engine:
         jobs = np.empty(order.size, JOB)
         jobs["oscillator"], jobs["state"] = oscillator[order], start_index[order]
         jobs["scale"], jobs["result"] = scale[order], order
-        results = np.empty(order.size, RESULT)
+        results = np.zeros(order.size, RESULT)
         states = np.empty(order.size, STATE) if keep_states else _NO_STATES
 
         def run_task(task: np.ndarray) -> int:
@@ -184,6 +186,15 @@ class Engine:
             raise InputError(
                 f"the response of {self._describe(oscillator[worst], record[worst])} overflowed. "
                 "Check the scale factor and the units."
+            )
+        # Light damping explains a lasting vibration. With this much, the loops must be feeding it.
+        damped = self._table["viscosity"][oscillator] / 2 * LONGEST_REST_SECONDS > 15
+        if (fed := (results["restless"] > results["collapsed"]) & damped).any():
+            first = np.argmax(fed)
+            warn(
+                f"{fed.sum()} analyses never come to rest, so their residuals mean nothing. The "
+                f"first is {self._describe(oscillator[first], record[first])}. Its hysteresis "
+                "loops give out energy: check its pinching ratios."
             )
         # An oscillator left to come to rest can creep past its peak on the way.
         reached = results["residual"] if self._rest is None else np.zeros(results.size)

@@ -11,12 +11,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.checks import Floats
+from ..model.record import content_hash
 from .engine import Engine, Indices
 
 # An automatic scale factor lets about this share of the records exceed the limit state in the
 # first event: enough to fix the fit around it, with most copies left for later events.
 EXCEEDING_SHARE = 0.3
 SCALING_ROUNDS = 4
+# A cloud ends when it rests on fewer copies than this, or than a quarter of a small suite. The
+# last survivors are those that their weak records never damaged.
+FEWEST_SURVIVORS = 5
 
 
 @dataclass(frozen=True)
@@ -52,19 +56,27 @@ def run_sequential_clouds(
 ) -> dict[str, np.ndarray]:
     """Columns with a row for each event, in order of cloud, event and record.
 
-    ``scales`` has the shape (cloud, record). A cloud ends early when no copy survives.
+    ``scales`` has the shape (cloud, record). A cloud ends early when too few copies survive.
     """
     count = len(engine.records)
     alive = np.ones((clouds.capacity.size, count), bool)
     states = engine.intact_states(alive.size)  # of copy number cloud·count + record
     residuals = np.zeros(alive.size)
+    fewest = min(FEWEST_SURVIVORS, count / 4)
+    # By content, so that renaming or reordering the files changes nothing.
+    by_content = np.argsort([content_hash(record) for record in engine.records], kind="stable")
     parts = []
     for event in range(events):
-        cloud, record = np.nonzero(alive.any(axis=1, keepdims=True) & np.ones_like(alive))
+        cloud, record = np.nonzero(
+            (alive.sum(axis=1, keepdims=True) >= fewest) & np.ones_like(alive)
+        )
         if cloud.size == 0:
             break
         own = alive[cloud, record]
-        copy = cloud * count + np.array([_hosts(row) for row in alive])[cloud, record]
+        copy = (
+            cloud * count
+            + np.array([_hosts(row, by_content, event) for row in alive])[cloud, record]
+        )
         oscillator, scale = clouds.oscillator[cloud], scales[cloud, record]
         outcome = engine.run(oscillator, record, scale, (states, copy), keep_states=True)
         demands = outcome.demands
@@ -90,9 +102,12 @@ def run_sequential_clouds(
     return {name: column[order] for name, column in columns.items()}
 
 
-def _hosts(alive: np.ndarray) -> Indices:
-    """The copy that each record strikes: its own, or else the survivors in turn."""
-    hosts = np.arange(alive.size)
-    if alive.any():
-        hosts[~alive] = np.resize(np.flatnonzero(alive), (~alive).sum())
+def _hosts(alive: np.ndarray, order: Indices, event: int) -> Indices:
+    """The copy that each record strikes: its own, or else the survivors in turn.
+
+    The turns shift with the event, so that a chance pairing does not weigh on every event.
+    """
+    hosts, survivors, dropped = np.arange(alive.size), order[alive[order]], order[~alive[order]]
+    if survivors.size:
+        hosts[dropped] = np.resize(np.roll(survivors, event), dropped.size)
     return hosts

@@ -46,7 +46,10 @@ def synthetic_record(
     spectrum = np.fft.rfft(noise) / np.sqrt(noise @ noise)  # a mean square amplitude of 1
     spectrum *= fourier_amplitude(np.fft.rfftfreq(time.size, dt), magnitude, distance_km)
     name = f"synthetic M{magnitude:.2f} at {distance_km:.1f} km"
-    return Record(np.fft.irfft(spectrum, time.size) / dt, dt, name)
+    samples = np.fft.irfft(spectrum, time.size) / dt
+    return Record(
+        samples, dt, name, source="synthetic", magnitude=magnitude, distance_km=distance_km
+    )
 
 
 def fourier_amplitude(frequency: Floats, magnitude: float, distance_km: float) -> Floats:

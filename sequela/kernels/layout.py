@@ -69,6 +69,7 @@ RESULT = np.dtype(
         ("residual", "f8"),
         ("energy", "f8"),
         ("steps", "i8"),
+        ("restless", "i8"),  # still moving when the longest rest was over
         ("collapsed", "i8"),
     ]
 )

@@ -92,8 +92,14 @@ def _leave(block: np.ndarray, lane: int, oscillator: Row, state: Row, result: Ro
 
 
 @kernel
-def _is_at_rest(
-    block: np.ndarray, lane: int, oscillator: Row, state: Row, looks: np.ndarray, rested: float
+def _rest_is_over(
+    block: np.ndarray,
+    lane: int,
+    oscillator: Row,
+    state: Row,
+    looks: np.ndarray,
+    rested: float,
+    result: Row,
 ) -> bool:
     """Compare the travel with that a period ago. ``looks`` keeps the last time and travel."""
     if rested < looks[lane, 0] + oscillator.damped_period:
@@ -102,10 +108,10 @@ def _is_at_rest(
         travel = elastoplastic.travel(block, lane, oscillator)
     else:
         travel = pinching.travel(block, lane, state)
-    still = travel - looks[lane, 1] <= REST_TOLERANCE * oscillator.yield_displacement
+    result.restless = travel - looks[lane, 1] > REST_TOLERANCE * oscillator.yield_displacement
     looks[lane, 0], looks[lane, 1] = rested, travel
     longest = max(LONGEST_REST_SECONDS, LONGEST_REST_PERIODS * oscillator.damped_period)
-    return still or rested >= longest
+    return not result.restless or rested >= longest
 
 
 @entry_point
@@ -161,8 +167,14 @@ def run_jobs(
             elif step >= free_from and step % STRETCH == 0:
                 rested = (step - free_from) * h
                 for lane in range(WIDTH):
-                    if running >> lane & 1 and _is_at_rest(
-                        block, lane, lane_oscillators[lane], states[lane], looks, rested
+                    if running >> lane & 1 and _rest_is_over(
+                        block,
+                        lane,
+                        lane_oscillators[lane],
+                        states[lane],
+                        looks,
+                        rested,
+                        results[jobs[first + lane].result],
                     ):
                         finished |= 1 << lane
             running &= ~finished

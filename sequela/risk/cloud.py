@@ -28,7 +28,8 @@ class CloudFit:
 
     Call it with an intensity for the probability that the ratio exceeds 1. ``collapse`` holds the
     intercept and slope of a logistic model of collapse in ``ln(im)``, if there is one; the line is
-    then that of the survivors. ``notes`` says where the fit departs from the usual method.
+    then that of the survivors. Collapses without such a model were taken as lower bounds.
+    ``notes`` says what data could not be used.
     """
 
     intercept: float
@@ -91,8 +92,8 @@ def fit_cloud(im: ArrayLike, ratio: ArrayLike, collapsed: ArrayLike | None = Non
     survivors = int((~lost).sum())
     if survivors < FEWEST_POINTS:
         raise InputError(
-            f"{survivors} of the {x.size} analyses stand without collapse, and a cloud needs "
-            f"{FEWEST_POINTS}. Add records{', or lower the scale factors' if lost.any() else ''}."
+            f"the cloud has {survivors} points{' without collapse' * bool(lost.any())}, and needs "
+            f"{FEWEST_POINTS}. Add records{', or lower the scale factors' * bool(lost.any())}."
         )
     if np.ptp(x[~lost]) < 1e-9:
         raise InputError(
@@ -101,15 +102,11 @@ def fit_cloud(im: ArrayLike, ratio: ArrayLike, collapsed: ArrayLike | None = Non
         )
 
     intercept, slope, sigma = regression.least_squares(x[~lost], y[~lost])
-    collapse, notes = None, []
+    collapse = None
     if lost.any():
         collapse = regression.logistic(x, lost)
         if collapse is None or slope <= 0:
             collapse, (intercept, slope, sigma) = None, regression.censored(x, y, lost)
-            notes.append(
-                "the collapses do not fix a rising logistic model, so they enter the regression "
-                "as lower bounds"
-            )
     if slope <= 0 or abs(intercept) > 500 * slope:
         raise InputError(
             f"the demand does not grow with the intensity (slope {slope:.3g}), so the cloud gives "
@@ -117,7 +114,7 @@ def fit_cloud(im: ArrayLike, ratio: ArrayLike, collapsed: ArrayLike | None = Non
         )
     span = float(intensities.min()), float(intensities.max())
     sigma = max(sigma, _LEAST_SIGMA)
-    return CloudFit(intercept, slope, sigma, collapse, x.size, x.size - survivors, span, (*notes,))
+    return CloudFit(intercept, slope, sigma, collapse, x.size, x.size - survivors, span)
 
 
 def fit_sequential_cloud(

@@ -62,6 +62,8 @@ def life_cycle_cost(
     state, from the mildest to collapse.
     """
     published = is_published(convention)
+    if not isinstance(event_probabilities, Sequence | np.ndarray):
+        raise InputError("event_probabilities is no list. Give a list for each limit state.")
     chances = [event_chances(state) for state in event_probabilities]
     times = checks.vector("repair_times", repair_times)
     ratios = checks.vector("repair_cost_ratios", repair_cost_ratios)

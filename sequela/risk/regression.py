@@ -10,9 +10,11 @@ from ..model.checks import Floats
 
 Likelihood = Callable[[Floats], tuple[float, Floats, Floats]]
 
-# The likelihood ratio's χ² at 1%. A slope that chance could have made is often very shallow, and
-# its tail then puts collapses at the weak, frequent intensities that dominate a hazard integral.
-SIGNIFICANT = 6.635
+# A logistic tail is a power law. One as shallow as a hazard curve puts collapses at the weak,
+# frequent intensities that then dominate the annual rate, so the data must show it to be steeper:
+SIGNIFICANT = 6.635  # the likelihood ratio's χ² at 1%, against no slope
+STEEP = 4.0  # a slope that is clear of hazard curves'
+HAZARD_SLOPE = 2.5  # or else a typical curve's, which the slope must exceed with 95% confidence
 
 
 def least_squares(x: Floats, y: Floats) -> tuple[float, float, float]:
@@ -46,10 +48,7 @@ def censored(x: Floats, y: Floats, is_bound: NDArray[np.bool_]) -> tuple[float, 
 
 
 def logistic(x: Floats, happened: NDArray[np.bool_]) -> tuple[float, float] | None:
-    """Intercept and slope by maximum likelihood, or None where the data do not show a rise.
-
-    That is so where x separates the two outcomes, and where the slope is not significant.
-    """
+    """Intercept and slope by maximum likelihood, or None where the data do not fix them well."""
     if x[happened].min() >= x[~happened].max() or x[happened].max() <= x[~happened].min():
         return None
     design = np.column_stack([np.ones_like(x), x - x.mean()])
@@ -63,7 +62,9 @@ def logistic(x: Floats, happened: NDArray[np.bool_]) -> tuple[float, float] | No
 
     flat = np.array([logit(happened.mean()), 0.0])
     a, b = best = _maximise(likelihood, flat)
-    if b <= 0 or 2 * (likelihood(best)[0] - likelihood(flat)[0]) < SIGNIFICANT:
+    value, _, information = likelihood(best)
+    least = b - 1.645 * np.sqrt(np.linalg.pinv(information)[1, 1])
+    if 2 * (value - likelihood(flat)[0]) < SIGNIFICANT or (b < STEEP and least < HAZARD_SLOPE):
         return None
     return float(a - b * x.mean()), float(b)
 
