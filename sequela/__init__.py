@@ -11,6 +11,12 @@ from .errors import InputError, SequelaWarning
 
 # Loaded on first use, so that the command line starts quickly and risk work never loads Numba.
 _HOMES = {
+    "read_pushover": "io.pushover",
+    "equivalent_sdof": "model.equivalent",
+    "PushoverCurve": "model.pushover",
+    "read_records": "io.records.collection",
+    "read_catalogue": "io.catalogue",
+    "Catalogue": "model.catalogue",
     "Demands": "model.demands",
     "History": "model.demands",
     "Oscillator": "model.oscillator",
@@ -29,17 +35,23 @@ _HOMES = {
 }
 
 __all__ = [
+    "Catalogue",
     "Demands",
     "History",
     "InputError",
     "Oscillator",
     "Pinching4",
+    "PushoverCurve",
     "Record",
     "SequelaWarning",
     "State",
     "__version__",
+    "equivalent_sdof",
+    "read_catalogue",
     "read_hazard_curve",
+    "read_pushover",
     "read_record",
+    "read_records",
     "read_store",
     "record_suite",
     "response_spectrum",
@@ -55,13 +67,19 @@ if TYPE_CHECKING:
     from .analysis.runs import State, run_grid, run_sequence, time_history
     from .analysis.spectra import response_spectrum
     from .analysis.synthetic import synthetic_record
+    from .io.catalogue import read_catalogue
     from .io.hazard import read_hazard_curve
+    from .io.pushover import read_pushover
     from .io.records import read_record
+    from .io.records.collection import read_records
     from .io.store import read_store
     from .io.suites import record_suite
+    from .model.catalogue import Catalogue
     from .model.demands import Demands, History
+    from .model.equivalent import equivalent_sdof
     from .model.hysteresis import Pinching4
     from .model.oscillator import Oscillator
+    from .model.pushover import PushoverCurve
     from .model.record import Record
 
 

@@ -14,12 +14,14 @@ NUMBER = rf"[-+]?{UNSIGNED}"
 _GROUPED = r"[-+]?\d{1,3}(?:(?:,\d{3})+(?:\.\d*)?|(?:\.\d{3})+(?:,\d*)?|(?:[ ']\d{3})+(?:[.,]\d*)?)"
 # NaN and a spreadsheet's errors count, so that a row with one is refused and not taken for a title.
 _IS_NUMBER = re.compile(
-    rf"{NUMBER}|{_GROUPED}|[-+]?(?:nan|inf|infinity)|#[A-Z/0]+[!?]?", re.I | re.A
+    rf"{NUMBER}|{_GROUPED}|[-+]?(?:nan|inf|infinity)|n/?a|null|#[A-Z/0]+[!?]?", re.I | re.A
 )
 _IS_GROUPED = re.compile(_GROUPED, re.A)
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.A)
 _STARTS_AS_NUMBER = re.compile(r"[-+]?[.,]?\d")
-_TYPESET = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'"})
+_TYPESET = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'", "（": "(", "）": ")"}
+)
 _FORTRAN = str.maketrans("dD", "eE")
 
 
@@ -87,7 +89,7 @@ def decimal_mark(cells: Sequence[str], lines: Sequence[int], usual: str | None) 
 def to_floats(cells: Sequence[str], lines: Sequence[int], mark: str, what: str) -> Floats:
     """Finite numbers from cells, or a refusal that names the line of the first other cell."""
     joined = "\n".join(cells)
-    if joined.isascii() and not re.search("[_,]" if mark == "." else "[_.]", joined):
+    if cells and joined.isascii() and not re.search("[_,]" if mark == "." else "[_.]", joined):
         try:
             values = np.array(joined.translate(_FORTRAN).replace(",", ".").split("\n"), np.float64)
             if values.size == len(cells) and np.isfinite(values).all():

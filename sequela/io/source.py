@@ -1,6 +1,7 @@
 """A file's bytes and text, whatever program or system saved it."""
 
 import codecs
+import io
 import os
 import re
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from ..errors import InputError
 FilePath = str | os.PathLike[str]
 
 MOST_BYTES = 256 * 2**20
+MOST_LINES = 5_000_000
 
 _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,6 +23,13 @@ _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes firs
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
+_ANY_MEND = "Give a file of a supported format."
+_MENDS = (
+    (b"\xd0\xcf\x11\xe0", "If it is an old Excel file, save it as xlsx or CSV."),
+    (b"\x1f\x8b", "It is compressed with gzip: unpack it."),
+    (b"PK\x03\x04", "It is a zip archive: unpack it, or read it with read_records."),
+)
+
 
 @dataclass(frozen=True)
 class Source:
@@ -28,6 +37,8 @@ class Source:
 
     path: Path
     data: bytes
+    sheet: str | None = None  # of a workbook
+    packed_with: tuple["Source", ...] = ()  # the XML files of the archive that it came from
 
     @cached_property
     def is_text(self) -> bool:
@@ -37,7 +48,8 @@ class Source:
     def text(self) -> str:
         """Decoded, with ``\\n`` ending each line."""
         if not self.is_text:
-            raise InputError("this is a binary file, not text. Give a file of a supported format.")
+            mend = next((mend for mark, mend in _MENDS if self.data.startswith(mark)), _ANY_MEND)
+            raise InputError(f"this is a binary file, not text. {mend}")
         try:
             text = self.data.decode(self._encoding or "utf-8")
         except UnicodeDecodeError as error:
@@ -48,14 +60,30 @@ class Source:
                 ) from None
             # Legacy code pages agree on digits and signs, so the guess can only affect names.
             text = self.data.decode("cp1252", errors="replace")
-        if "\r" in text:  # CR CR LF comes from converting a Windows file twice.
-            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        if "\r\r\n" in text[:8192]:  # from converting a Windows file twice
+            text = text.replace("\r\r\n", "\n")
+        text = io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
         return text.lstrip("\ufeff").rstrip("\0\x1a")  # DOS programs end a file with Ctrl-Z.
+
+    @property
+    def is_legacy(self) -> bool:
+        """Whether the text is in a code page, which had to be guessed."""
+        return self._encoding is None and self.data.decode("utf-8", "ignore").encode() != self.data
 
     @cached_property
     def head(self) -> str:
         """The start of the text, enough to recognise a format by. Empty for a binary file."""
-        return self.text[:8192] if self.is_text else ""
+        return self.text[:8192].replace("\xa0", " ") if self.is_text else ""
+
+    @cached_property
+    def lines(self) -> list[tuple[int, str]]:
+        """Those that are not blank, each with its number."""
+        check_line_count(self)
+        lines = self.text.replace("\xa0", " ").split("\n")
+        return [(i, line) for i, line in enumerate(lines, start=1) if line.strip()]
+
+    def line_at(self, position: int) -> int:
+        return self.text.count("\n", 0, position) + 1
 
     @cached_property
     def _encoding(self) -> str | None:
@@ -73,7 +101,9 @@ def open_source(path: FilePath) -> Source:
     """Read a file. Call it under ``located(path)``, which puts the name on a refusal."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"that is of type {type(path).__name__}. Give the path of a file.")
-    file = Path(path)
+    file, sheet = Path(path), None
+    if not os.path.exists(file) and (named := re.fullmatch(r"(.*\.xls[xm])#(.+)", str(file), re.I)):
+        file, sheet = Path(named[1]), named[2]
     try:
         if not file.is_file():
             cause = "this is not an ordinary file" if file.exists() else "there is no such file"
@@ -84,12 +114,20 @@ def open_source(path: FilePath) -> Source:
         raise InputError(f"cannot be read ({error.strerror}). Check its permissions.") from None
     if not data or data.isspace():
         raise InputError("the file is empty. Save or download it again.")
-    return Source(file, data)
+    return Source(file, data, sheet)
 
 
 def check_size(size: int) -> None:
     if size > MOST_BYTES:
         raise InputError(
             f"the file holds {size / 2**20:.0f} MiB, over the limit of {MOST_BYTES // 2**20} MiB. "
+            "Cut it down to the part that is needed."
+        )
+
+
+def check_line_count(source: Source) -> None:
+    if (lines := source.text.count("\n")) > MOST_LINES:
+        raise InputError(
+            f"the file has {lines:,} lines, over the limit of {MOST_LINES:,}. "
             "Cut it down to the part that is needed."
         )

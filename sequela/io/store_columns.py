@@ -9,7 +9,7 @@ DEMANDS = {
     "peak_positive": ("m", "Largest u in the event, or 0"),
     "peak_negative": ("m", "Largest -u in the event, or 0"),
     "residual": ("m", "u at rest after the event; where collapsed, u when the analysis stopped"),
-    "hysteretic_energy": ("J", "Energy that the spring dissipated in the event"),
+    "hysteretic_energy": ("J", "Work done on the spring in the event, from rest to rest"),
     "collapsed": ("1", "The collapse displacement was passed, in this event or an earlier one"),
     "substeps": ("1", "Integration steps for each step of the record"),
     "sequence": ("1", "The copy of the structure that the event struck"),
@@ -26,6 +26,9 @@ RECORDS = {
     "dt": ("s", "Time step"),
     "samples": ("1", "Number of samples"),
     "sha256": ("text", "SHA-256 of dt and then the samples in m/s2, as little-endian float64"),
+    "time": ("text", "Time of the earthquake in ISO 8601, or empty"),
+    "magnitude": ("1", "Magnitude of the earthquake, or NaN"),
+    "distance_km": ("km", "Distance from the earthquake, or NaN"),
     "pga": ("g", "Peak ground acceleration, unscaled"),
 }
 
@@ -41,7 +44,9 @@ DAMAGE_TERMS = ("g1", "g2", "g3", "g4", "limit")
 OSCILLATORS = {
     "name": ("text", "The structure's name, with the values of its swept parameters"),
     "structure": ("text", "Name of the structure in the study"),
-    "model": ("text", "elastoplastic or pinching4"),
+    "direction": ("text", "The direction of loading, or empty"),
+    "model": ("text", "elastoplastic, pinching4 or imported"),
+    "collapse_demand": ("as peak", "Imported: a larger demand counts as collapse"),
     "period": ("s", "Elastic period, from the initial stiffness of the positive side"),
     "mass": ("kg", "Mass"),
     "damping": ("1", "Share of critical damping at that stiffness"),

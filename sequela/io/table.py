@@ -1,18 +1,28 @@
-"""Tables in text: finds the delimiter, the header and the decimal mark, or says why it cannot."""
+"""Tables in text or xlsx: finds the delimiter, the header and the decimal mark."""
 
 import csv
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import zip_longest
+
+import numpy as np
 
 from ..errors import InputError
 from ..model.checks import Floats
+from .labels import key_of
 from .numbers import decimal_mark, is_number, plain_signs, starts_as_number, to_floats
-from .source import Source
+from .source import Source, check_line_count
+from .workbook import is_workbook, workbook_rows
 
 _COMMENT = re.compile(r"%|!|//|#(?![A-Z/0]+[!?]|N/A)")
 _WITHOUT_POINT = re.compile(r"[-+]?\d+(,\d+)?([eEdD][-+]?\d+)?")
+_UNIT_CELL = re.compile(
+    r"[(\[][^()\[\]]{1,12}[)\]]|m?s|sec|g|gal|[ck]?m|mm|in|[km]?n|kips?|%|-|\w{1,2}/[\w/^²]{1,7}",
+    re.I,
+)
+LONGEST_NAME = 200  # characters for each column. A longer line is a note, not a header.
 _SPACES = " "  # stands for any run of blanks and tabs
 
 
@@ -21,6 +31,9 @@ class Row:
     line: int
     cells: list[str]
     text: str
+
+    def find(self, pattern: str) -> int | None:
+        return _find(self.cells, pattern)
 
 
 @dataclass(frozen=True)
@@ -34,7 +47,7 @@ class Table:
 
     @property
     def width(self) -> int:
-        return max(len(self.header), len(self.rows[0].cells))
+        return max(len(self.header), len(self.rows[0].cells) if self.rows else 0)
 
     @cached_property
     def lines(self) -> list[int]:
@@ -44,11 +57,26 @@ class Table:
         named = column < len(self.header) and self.header[column]
         return f"column {column + 1}" + (f" ({self.header[column][:40]})" if named else "")
 
+    def find(self, pattern: str) -> int | None:
+        """The first column whose name, as ``key_of`` spells it, matches."""
+        return _find(self.header, pattern)
+
     def cells(self, column: int) -> list[str]:
         return [row.cells[column] if column < len(row.cells) else "" for row in self.rows]
 
     def numbers(self, column: int) -> Floats:
         return to_floats(self.cells(column), self.lines, self._mark, self.name(column))
+
+    def numbers_or_nan(self, column: int, absent: str = "") -> Floats:
+        """With NaN for empty cells, and for those that match the pattern ``absent``."""
+        cells = self.cells(column)
+        missing = np.array(
+            [not cell or bool(re.fullmatch(absent, cell, re.I)) for cell in cells], bool
+        )
+        filled = ["0" if gap else cell for cell, gap in zip(cells, missing, strict=True)]
+        return np.where(
+            missing, np.nan, to_floats(filled, self.lines, self._mark, self.name(column))
+        )
 
     def row_numbers(self, row: Row, first_column: int = 0) -> Floats:
         cells = row.cells[first_column:]
@@ -85,7 +113,7 @@ class Sheet:
 
     def numeric_table(self) -> Table:
         """The block of numbers. Text may stand above and below it, but not inside."""
-        rows = self.rows
+        rows = self.rows if any(map(_all_numbers, self.rows)) else _without_text_columns(self.rows)
         first = next((i for i, row in enumerate(rows) if _all_numbers(row)), None)
         if first is None:
             raise InputError("no line holds numbers only. Give a table of numbers.")
@@ -93,16 +121,18 @@ class Sheet:
         width = len(rows[first].cells)
         while first and _is_damaged_data(rows[first - 1], width):
             first -= 1
-        last = max(i for i, row in enumerate(rows) if i >= first and _may_be_data(row))
+        last = next(i for i in reversed(range(len(rows))) if _may_be_data(rows[i]))
         data = [row for row in rows[first : last + 1] if not _COMMENT.match(row.text)]
         header = _header(rows[first - 1], width) if first else []
+        if first > 1 and _are_units(header) and (names := _header(rows[first - 2], width)):
+            header = _with_units(names, header)
         return Table(rows[:first], header, data, self.usual_mark)
 
-    def named_table(self, header_index: int) -> Table:
+    def named_table(self, header_index: int, may_be_empty: bool = False) -> Table:
         """The rows under the one at ``header_index``."""
         header = self.rows[header_index]
         data = [row for row in self.rows[header_index + 1 :] if not _COMMENT.match(row.text)]
-        if not data:
+        if not data and not may_be_empty:
             raise InputError(f"no data follows the header on line {header.line}. Add the rows.")
         for row in data:
             if len(row.cells) > len(header.cells):
@@ -112,10 +142,21 @@ class Sheet:
                     "the delimiter, such as a number with a decimal comma."
                 )
         names = [header.cells[0].lstrip("#% "), *header.cells[1:]]
+        if data and _are_units(data[0].cells):
+            names = _with_units(names, data.pop(0).cells)
         return Table(self.rows[:header_index], names, data, self.usual_mark)
 
 
+def _find(names: Sequence[str], pattern: str) -> int | None:
+    return next((i for i, name in enumerate(names) if re.fullmatch(pattern, key_of(name))), None)
+
+
+@lru_cache(maxsize=1)  # Telling one kind of table from another reads it too.
 def read_sheet(source: Source) -> Sheet:
+    if is_workbook(source):
+        cells = [[plain_signs(cell) for cell in row] for row in workbook_rows(source)]
+        return _tidy([Row(i, row, "\t".join(row).strip()) for i, row in enumerate(cells, 1)], ".")
+    check_line_count(source)
     lines = [
         (number, line.strip(" \f\v"))
         for number, line in enumerate(plain_signs(source.text).split("\n"), start=1)
@@ -126,19 +167,19 @@ def read_sheet(source: Source) -> Sheet:
     else:
         delimiter = _delimiter(lines)
     rows = [Row(number, _split(line, delimiter, number), line.strip()) for number, line in lines]
-    return sheet_of(rows, {";": ",", ",": "."}.get(delimiter))
+    return _tidy(rows, {";": ",", ",": "."}.get(delimiter))
 
 
-def sheet_of(rows: list[Row], usual_mark: str | None) -> Sheet:
+def _tidy(rows: list[Row], usual_mark: str | None) -> Sheet:
     """Without empty rows, empty cells at the ends of rows, or an empty margin on the left."""
     for row in rows:
         while row.cells and not row.cells[-1]:
             row.cells.pop()
     rows = [row for row in rows if row.cells]
     wide = [row for row in rows if len(row.cells) > 1]
-    while wide and not any(row.cells[0] for row in wide):
-        for row in wide:
-            del row.cells[0]
+    margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in wide), default=0)
+    for row in wide if margin else ():
+        del row.cells[:margin]
     return Sheet(rows, usual_mark)
 
 
@@ -152,10 +193,10 @@ def _delimiter(lines: Sequence[tuple[int, str]]) -> str:
         if not _COMMENT.match(line)
     ]
     numeric = [(number, line) for number, line in bare if re.fullmatch(r"[-+.,;|\s\deEdD]+", line)]
-    data = numeric or [(number, line) for number, line in bare if re.search(r"\d", line)] or bare
+    data = numeric or bare
 
     def in_most(pattern: str) -> bool:
-        return 2 * sum(bool(re.search(pattern, line)) for _, line in data) >= max(len(data), 1)
+        return 2 * sum(bool(re.search(pattern, line)) for _, line in data) > len(data)
 
     for delimiter in ";|":
         if in_most(re.escape(delimiter)):
@@ -199,31 +240,58 @@ def _split(line: str, delimiter: str, number: int) -> list[str]:
 
 
 def _all_numbers(row: Row) -> bool:
-    return all(is_number(cell) or not cell for cell in row.cells)
+    return not _COMMENT.match(row.text) and all(is_number(cell) or not cell for cell in row.cells)
 
 
 def _may_be_data(row: Row) -> bool:
-    return not _COMMENT.match(row.text) and (
-        starts_as_number(row.cells[0])
-        or any(is_number(cell) for cell in row.cells[:1])
-        or (
-            2 * sum(map(is_number, row.cells)) >= len(row.cells) > 1
-            and not row.cells[0].endswith((":", "="))
-        )
-    )
+    if _COMMENT.match(row.text) or row.cells[0].endswith((":", "=")):
+        return False
+    mostly_numbers = 2 * sum(map(is_number, row.cells)) >= len(row.cells)
+    return _all_numbers(row) or starts_as_number(row.cells[0]) or mostly_numbers
 
 
 def _is_damaged_data(row: Row, width: int) -> bool:
-    return len(row.cells) == width and starts_as_number(row.cells[0]) and " " not in row.cells[0]
+    setting = re.match(r"(dt|npts|step)\b", row.text, re.I)
+    is_title = width == 1 and " " in row.cells[0]
+    return len(row.cells) == width and _may_be_data(row) and not (setting or is_title)
+
+
+def _without_text_columns(rows: list[Row]) -> list[Row]:
+    """Columns of labels or remarks beside the numbers, told from the last row."""
+    width = len(rows[-1].cells) if rows else 0
+    full = [row for row in rows if len(row.cells) == width and any(map(is_number, row.cells))]
+    kept = [
+        i
+        for i in range(width)
+        if any(is_number(row.cells[i]) or starts_as_number(row.cells[i]) for row in full)
+    ]
+    if not kept:
+        return rows
+    return [
+        Row(row.line, [row.cells[i] for i in kept], row.text) if len(row.cells) > kept[-1] else row
+        for row in rows
+    ]
+
+
+def _are_units(cells: Sequence[str]) -> bool:
+    return any(cells) and all(not cell or _UNIT_CELL.fullmatch(cell) for cell in cells)
+
+
+def _with_units(names: list[str], units: list[str]) -> list[str]:
+    """From a row of names and a row of units under it."""
+    pairs = zip_longest(names, units, fillvalue="")
+    return [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
 
 
 def _header(row: Row, width: int) -> list[str]:
     """The names in the row above the data, if it has one for each column."""
+    if len(row.text) > LONGEST_NAME * width:
+        return []
     cells = [row.cells[0].lstrip("#%!/ "), *row.cells[1:]]
     if len(cells) != width or any(cell.startswith(("(", "[")) for cell in cells[1:]):
         # Blanks part a name from its unit too: "Time (s)  Acc (g)".
-        text = row.text.lstrip("#%!/ ")
-        for pattern in (r"\t+", r"\s{2,}", r"\s*;\s*", r",\s*(?!\d)", r"\s+(?![(\[])"):
+        text = re.sub(r"  +", "  ", row.text.lstrip("#%!/ "))
+        for pattern in (r"\t+", r"\s{2,}", r" *; *", r",\s*(?!\d)", r"\s+(?![(\[])"):
             if len(cells := re.split(pattern, text)) == width:
                 return cells
         return [text] if width == 1 else []

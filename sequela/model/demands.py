@@ -20,7 +20,7 @@ class Demands:
     peak_positive: Floats  # max(u, 0)
     peak_negative: Floats  # max(−u, 0)
     residual: Floats  # u at rest, with its sign
-    hysteretic_energy: Floats  # J, dissipated in this event
+    hysteretic_energy: Floats  # J, the work done on the spring in this event
     collapsed: NDArray[np.bool_]
     substeps: NDArray[np.int64]  # integration steps for each step of the record
 

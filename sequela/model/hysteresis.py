@@ -94,8 +94,15 @@ class Pinching4:
             "damage_by": damage_by,
             "collapse_displacement": _collapse_displacement(collapse_displacement),
         }
-        for name, value in fields.items():
-            object.__setattr__(self, name, value)
+        vars(self).update(fields)
+        if self.unloading_damage[4] >= 1 and 0 in (
+            self.backbone[3][1],
+            self.backbone_negative[3][1],
+        ):
+            raise InputError(
+                "unloading_damage has gLim of 1 or more on a backbone that falls to zero, which "
+                "leaves no stiffness to unload with. Give a limit below 1, such as 0.99."
+            )
 
     @classmethod
     def from_opensees(

@@ -2,35 +2,64 @@
 
 import hashlib
 from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from . import checks
+from .catalogue import as_utc
 from .checks import Floats
 from .units import G
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Record:
-    """Ground acceleration in m/s², sampled every ``dt`` seconds and linear between samples."""
+    """Ground acceleration in m/s², sampled every ``dt`` seconds and linear between samples.
+
+    Where they are known, ``source`` says where it was read from, and ``time`` (UTC), ``magnitude``
+    and ``distance_km`` describe its earthquake.
+    """
 
     acceleration: Floats
     dt: float
     name: str
+    source: str
+    time: datetime | None
+    magnitude: float | None
+    distance_km: float | None
 
-    def __init__(self, acceleration: ArrayLike, dt: float, name: str = "") -> None:
+    def __init__(
+        self,
+        acceleration: ArrayLike,
+        dt: float,
+        name: str = "",
+        *,
+        source: str = "",
+        time: datetime | None = None,
+        magnitude: float | None = None,
+        distance_km: float | None = None,
+    ) -> None:
         samples = checks.vector("acceleration", acceleration)
         if samples.size < 2:
             raise InputError("acceleration has one sample. Give at least two.")
-        samples.flags.writeable = False
-        object.__setattr__(self, "acceleration", samples)
-        object.__setattr__(self, "dt", checks.positive("dt", dt))
-        object.__setattr__(self, "name", str(name))
+        self.__setstate__(
+            {
+                "acceleration": samples,
+                "dt": checks.positive("dt", dt),
+                "name": str(name),
+                "source": str(source),
+                "time": None if time is None else as_utc(time),
+                "magnitude": None if magnitude is None else checks.number("magnitude", magnitude),
+                "distance_km": distance_km and checks.positive("distance_km", distance_km),
+            }
+        )
 
-    def __reduce__(self) -> tuple[type, tuple[Floats, float, str]]:
-        return Record, (self.acceleration, self.dt, self.name)  # Copies stay read-only.
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        vars(self).update(fields)
+        self.acceleration.flags.writeable = False  # Unpickling would make it writable again.
 
     def __repr__(self) -> str:
         return f"<Record {self.name!r}: {self.acceleration.size} samples at {self.dt:g} s>"

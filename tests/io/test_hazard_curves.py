@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 
@@ -95,6 +97,82 @@ def test_the_seam_of_an_interpolated_curve_is_levelled_with_a_warning(save):
 def test_refusals_name_the_file(save, text, options, message):
     with pytest.raises(sq.InputError, match=r"input\.txt: .*" + message):
         sq.read_hazard_curve(save(text), **options)
+
+
+XML = f"""<?xml version="1.0" encoding="utf-8"?>
+<nrml xmlns:gml="http://www.opengis.net/gml" xmlns="http://openquake.org/xmlns/nrml/0.5">
+<hazardCurves IMT="SA" saPeriod="0.8" investigationTime="50.0"><IMLs>0.005 0.1 0.5</IMLs>
+<hazardCurve><gml:Point><gml:pos>14.1 41.9</gml:pos></gml:Point>
+<poEs>{" ".join(map(str, IN_50_YEARS))}</poEs></hazardCurve></hazardCurves></nrml>
+"""
+USGS_CSV = "name,lon,lat,0.005,0.1,0.5\nfar,1.0,2.0,0.3,0.2,0.1\nSite A,14.1,41.9,0.1,0.01,5e-4\n"
+
+
+def usgs_json(suffix="ues"):
+    def response(imt, levels):
+        parts = {"Grid": RATES / 2, "Total": RATES}
+        data = [{"component": key, f"yval{suffix}": rates.tolist()} for key, rates in parts.items()]
+        return {"metadata": {"imt": {"value": imt}, f"xval{suffix}": levels}, "data": data}
+
+    return json.dumps({"response": [response("PGA", [1, 2, 3]), response("SA0P8", LEVELS)]})
+
+
+@pytest.mark.parametrize("resave", ENCODINGS)
+@pytest.mark.parametrize(
+    "text", [XML, usgs_json(), usgs_json("s")], ids=["XML", "JSON", "old JSON"]
+)
+def test_xml_and_json(save, text, resave):
+    assert_is_the_curve(sq.read_hazard_curve(save(ENCODINGS[resave](text)), "SA(0.8)"), "SA(0.8)")
+
+
+@pytest.mark.parametrize("resave", TABLES)
+def test_usgs_csv(save, resave):
+    assert_is_the_curve(sq.read_hazard_curve(save(TABLES[resave](USGS_CSV)), site="site a"))
+
+
+def test_openquake_csv_saved_with_decimal_commas(save):
+    comment, rest = OPENQUAKE.split("\n", 1)
+    path = save(comment.replace(",,", ";;").encode() + b"\n" + TABLES["decimal commas"](rest))
+    assert_is_the_curve(sq.read_hazard_curve(path, site=0), "SA(0.8)")
+
+
+def test_interpolation_is_exact_where_sa_is_a_power_of_the_period(save, tmp_path):
+    def rate(im, period):
+        return 1e-4 * (im * period**1.2) ** -2.5
+
+    for period, levels in ((0.5, [0.01, 0.3, 4]), (1.0, [0.02, 0.1, 1]), (2.0, [0.01, 1])):
+        save(table(f"SA({period}),rate\n", rate(np.array(levels), period), levels), f"{period}.csv")
+    curve = sq.read_hazard_curve(tmp_path, "SA(0.7)")
+    assert curve.imt == "SA(0.7)"
+    assert curve.rate([0.05, 0.7]) == pytest.approx(rate(np.array([0.05, 0.7]), 0.7))
+    with pytest.warns(sq.SequelaWarning, match="far apart"):
+        sq.read_hazard_curve([tmp_path / "0.5.csv", tmp_path / "2.0.csv"], "SA(0.7)")
+    for imt, message in (("SA(3)", "periods on both sides"), (None, "Give imt")):
+        with pytest.raises(sq.InputError, match=message):
+            sq.read_hazard_curve(tmp_path, imt)
+    save((tmp_path / "0.5.csv").read_text(), "quantile.csv")
+    with pytest.raises(sq.InputError, match=r"several curves for SA\(0.5\), in 0.5.csv; quantile"):
+        sq.read_hazard_curve(tmp_path, "SA(0.7)")
+
+
+def test_a_set_must_be_of_one_site(save, tmp_path):
+    save(XML, "a.xml")
+    save(XML.replace("0.8", "1.0").replace("14.1", "15.1"), "b.xml")
+    with pytest.raises(sq.InputError, match="curves of one site"):
+        sq.read_hazard_curve(tmp_path, "SA(0.9)")
+
+
+def test_real_sets_and_services(public_data):
+    folder = public_data / "hazard"
+    rates = [
+        sq.read_hazard_curve(folder / "oq_csv_italy_one_site", f"SA({t})").rate(0.3)
+        for t in (0.8, 0.85, 0.9)
+    ]
+    assert rates[1] == pytest.approx(np.sqrt(rates[0] * rates[2]), rel=0.01)
+    assert sq.read_hazard_curve(*folder.glob("usgs/*.json"), "PGA").rates[0] == 0.038995322
+    assert sq.read_hazard_curve(*folder.glob("usgs/*.csv"), site=1).rates[0] == 3.83261203e-02
+    last = sq.read_hazard_curve(*folder.glob("oq_xml/*"), site=13)
+    assert (last.imt, last.levels[0]) == ("PGA", 0.005)
 
 
 def test_real_curves(public_data):

@@ -1,31 +1,33 @@
-"""Hazard curves. Each format has a module; this one picks the curve and converts it to rates."""
+"""Hazard curves. Each format has a module; this one picks the site and the measure."""
 
 import numbers
 from collections.abc import Sequence
-from typing import get_args
+from dataclasses import replace
+from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 
-from ...errors import InputError, located, warn
+from ...errors import InputError, listing, located
 from ...model import checks, measures
-from ...model.checks import Floats
 from ...risk.hazard import HazardCurve
-from ..source import FilePath, Source, open_source
-from . import openquake_csv, two_columns
+from ...risk.hazard_set import between_periods, bracket
+from ..paths import Paths, expand_paths
+from ..source import Source, open_source
+from . import openquake_csv, openquake_xml, two_columns, usgs_csv, usgs_json
 from .entry import Entry, Site, Values
+from .rates import to_curve
 
 SiteChoice = int | str | Sequence[float] | None
 
 # Two plain columns are what is left when none of these recognises a file.
-_FORMATS = (openquake_csv,)
+_FORMATS = (openquake_xml, usgs_json, openquake_csv, usgs_csv)
 
 SITE_TOLERANCE = 1e-3  # degrees, about 100 m
-# A rise is a seam if it is no wider in level and no higher in rate than these shares.
-SEAM_WIDTH, SEAM_HEIGHT = 0.02, 0.1
 
 
 def read_hazard_curve(
-    path: FilePath,
+    path: Paths,
     imt: str | None = None,
     site: SiteChoice = None,
     years: float | None = None,
@@ -34,23 +36,94 @@ def read_hazard_curve(
 ) -> HazardCurve:
     """Read one curve as annual rates, with levels in g (m/s for PGV).
 
-    ``imt`` is the intensity measure wanted, and is checked against the file's. ``site`` is a
-    position from 0, a name, or (lon, lat). ``years`` is the span of probabilities. A bare table
-    holds annual rates, unless ``years`` or ``values`` (``"rate"``, ``"probability"``,
+    ``path`` is a file, or a folder, pattern or list that holds a set of curves. ``imt`` is the
+    intensity measure wanted; an ``SA(T)`` between two of the set's periods is interpolated.
+    ``site`` is a position from 0, a name, or (lon, lat). ``years`` is the span of probabilities. A
+    bare table holds annual rates, unless ``years`` or ``values`` (``"rate"``, ``"probability"``,
     ``"return_period"``) says otherwise.
     """
-    with located(path):
-        _, entries = read_entries(open_source(path))
-        entry = _of_measure(at_site(entries, site), imt)
-        return to_curve(path, entry, imt, years, values)
+    return HazardFiles(path, site, years, values).curve(imt)
+
+
+class HazardFiles:
+    """One site's curves in some files. Each is checked only when it is wanted."""
+
+    def __init__(
+        self, paths: Paths, site: SiteChoice, years: float | None, values: Values | None
+    ) -> None:
+        files = expand_paths(paths)
+        self.place = files[0] if len(files) == 1 else files[0].parent
+        self._years, self._values = years, values
+        self._entries: list[tuple[Path, Entry]] = []
+        for file in files:
+            with located(file):
+                self._entries += [
+                    (file, each) for each in at_site(read_entries(open_source(file))[1], site)
+                ]
+        with located(self.place):
+            self._require_one_set()
+
+    @property
+    def measures(self) -> list[str | None]:
+        return [entry.imt for _, entry in self._entries]
+
+    def keep_only(self, imt: str) -> None:
+        """Keep the curves that give this measure. One that names no measure is taken to be it."""
+        wanted = measures.standard(imt)
+        with located(self.place):
+            kept = [self._entries[index] for index in bracket(self.measures, wanted)]
+        self._entries = [(file, replace(entry, imt=entry.imt or wanted)) for file, entry in kept]
+
+    def _require_one_set(self) -> None:
+        for (file, entry), imt in zip(self._entries, self.measures, strict=True):
+            if imt is None and len(self.measures) > 1:
+                raise InputError(
+                    f"{file.name} does not state its intensity measure, so it cannot be one of a "
+                    "set. Give it alone, or name its first column as in 'SA(0.8)'."
+                )
+            if self.measures.count(imt) > 1:
+                files = listing([other.name for other, each in self._entries if each.imt == imt])
+                raise InputError(
+                    f"there are several curves for {imt}, in {files}. Give one of them."
+                )
+            first = next(
+                (each.site for _, each in self._entries if each.site.lon is not None), None
+            )
+            if (
+                first
+                and entry.site.lon is not None
+                and not _matching([entry.site], (first.lon or 0.0, first.lat or 0.0))
+            ):
+                raise InputError(
+                    f"{file.name} is for {entry.site}, not {first}. Give curves of one site."
+                )
+
+    def curve(self, imt: str | None) -> HazardCurve:
+        wanted = None if imt is None else measures.standard(imt)
+        with located(self.place):
+            if wanted is None and len(self.measures) > 1:
+                held = listing([str(measure) for measure in self.measures], 8)
+                raise InputError(f"there are curves for {held}. Give imt as the one to use.")
+            chosen = [0] if wanted is None else bracket(self.measures, wanted)
+        curves = []
+        for file, entry in (self._entries[index] for index in chosen):
+            with located(file):
+                curves.append(to_curve(file, entry, wanted, self._years, self._values))
+        if len(curves) == 1:
+            return curves[0]
+        with located(self.place):
+            return between_periods(curves[0], curves[1], measures.period_of(wanted or "") or 0.0)
 
 
 def read_entries(source: Source) -> tuple[str, list[Entry]]:
     """The name of the file's format, and its curves."""
-    for module in _FORMATS:
-        if module.recognises(source):
-            return module.NAME, module.read(source)
-    return two_columns.NAME, two_columns.read(source)
+    module = format_of(source) or two_columns
+    with np.errstate(over="ignore"):  # What is not finite is refused later.
+        return module.NAME, module.read(source)
+
+
+def format_of(source: Source) -> ModuleType | None:
+    return next((module for module in _FORMATS if module.recognises(source)), None)
 
 
 def at_site(entries: list[Entry], site: SiteChoice) -> list[Entry]:
@@ -81,101 +154,3 @@ def _matching(sites: list[Site], site: SiteChoice) -> list[Site]:
         and place.size == 2
         and np.abs(place - [each.lon, each.lat]).max() <= SITE_TOLERANCE
     ]
-
-
-def _of_measure(entries: list[Entry], imt: str | None) -> Entry:
-    wanted = None if imt is None else measures.standard(imt)
-    found = [e for e in entries if wanted is None or (e.imt or wanted).lower() == wanted.lower()]
-    if len(found) == 1:
-        return found[0]
-    held = ", ".join(str(entry.imt) for entry in entries)
-    if wanted is None or found:
-        raise InputError(f"the file has curves for {held}. Give imt as the one to use.")
-    raise InputError(
-        f"the hazard is for {held}, but the intensity measure is {wanted}. "
-        "Use a curve and fragilities of the same measure."
-    )
-
-
-def to_curve(
-    path: FilePath, entry: Entry, imt: str | None, years: float | None, values: Values | None
-) -> HazardCurve:
-    if values is not None and values not in get_args(Values):
-        raise InputError(f"values is {values!r}. Use one of: {', '.join(get_args(Values))}.")
-    if values and entry.values and values != entry.values:
-        raise InputError(
-            f"values is '{values}' but the file states '{entry.values}'. Leave it out."
-        )
-    kind = values or entry.values or ("probability" if years is not None else None)
-    if years is not None and kind != "probability":
-        raise InputError(
-            f"years is the span of a probability, but each value is a {kind}. Leave it out."
-        )
-    if years is not None and entry.years not in (None, checks.positive("years", years)):
-        raise InputError(f"years is {years:g} but the file states {entry.years:g}. Leave it out.")
-
-    measure, levels, ordinates = entry.imt or imt, entry.levels, entry.ordinates
-    if measure is not None and measures.standard(measure) == "PGV":
-        if entry.pgv_in_m_s is None:
-            raise InputError(
-                "the units of PGV are not stated. Name the column 'PGV (cm/s)' or 'PGV (m/s)'."
-            )
-        levels = levels * entry.pgv_in_m_s
-    if kind == "probability":
-        levels, ordinates = _rates_of_probabilities(levels, ordinates, years or entry.years)
-    elif kind == "return_period":
-        checks.require("return periods", ordinates, ordinates > 1e-100, "Give years above zero.")
-        ordinates = 1 / ordinates
-    elif kind is None:
-        _require_plain_rates(ordinates)
-    return HazardCurve(levels, _without_seams(path, levels, ordinates), measure)
-
-
-def _without_seams(path: FilePath, levels: Floats, rates: Floats) -> Floats:
-    """Level the small steps up that piecewise interpolation leaves in a dense curve.
-
-    Any other rise is left for ``HazardCurve`` to refuse.
-    """
-    rises = np.flatnonzero(np.diff(rates) > 0)
-    levelled = np.maximum.accumulate(rates[::-1])[::-1]
-    dense = (levels[rises + 1] <= (1 + SEAM_WIDTH) * levels[rises]).all()
-    if not (rises.size and dense and (levelled <= (1 + SEAM_HEIGHT) * rates).all()):
-        return rates
-    warn(
-        f"{path}: the curve steps up at {rises.size} of its levels, first at "
-        f"{levels[rises[0] + 1]:g}, as the seams of an interpolated curve do. "
-        f"{(levelled > rates).sum()} rates just before those steps were raised to level them."
-    )
-    return levelled
-
-
-def _rates_of_probabilities(
-    levels: Floats, chances: Floats, years: float | None
-) -> tuple[Floats, Floats]:
-    if years is None:
-        raise InputError("the file does not state the span of its probabilities. Give years.")
-    valid = (chances >= 0) & (chances <= 1)
-    checks.require("probabilities", chances, valid, "Give values from 0 to 1.")
-    # Certainty at the start of a curve tells nothing of the rate. Later on, it is a rise.
-    start = int(np.argmax(chances < 1))
-    checks.require(
-        "probabilities",
-        chances,
-        (chances < 1) | (np.arange(chances.size) < start),
-        "The curve must fall below 1 and stay there.",
-    )
-    return levels[start:], -np.log1p(-chances[start:]) / checks.positive("years", years)
-
-
-def _require_plain_rates(ordinates: Floats) -> None:
-    """Refuse a bare table whose values are plainly not the annual rates they would be taken for."""
-    if ordinates.size > 1 and ordinates[0] >= 1 and (np.diff(ordinates) > 0).all():
-        raise InputError(
-            "the second column rises, as return periods do. If they are, give "
-            "values='return_period'; a curve of annual rates must fall."
-        )
-    if 0.9 <= ordinates[0] <= 1 and ordinates.size > 1 and ordinates[1] >= 0.8 * ordinates[0]:
-        raise InputError(
-            "the second column levels off just below 1, as probabilities do. If they are, give "
-            "years, their span; if they are annual rates, give values='rate'."
-        )

@@ -7,6 +7,8 @@ from ...model.checks import Floats
 
 Values = Literal["rate", "probability", "return_period"]
 
+CM_PER_S = 0.01  # OpenQuake and the USGS give PGV in cm/s.
+
 
 @dataclass(frozen=True)
 class Site:

@@ -9,13 +9,19 @@ from ...model import measures
 from ..numbers import UNSIGNED, header_number
 from ..source import Source
 from ..table import read_sheet
-from .entry import Entry, Site
+from ..workbook import is_workbook
+from .entry import CM_PER_S, Entry, Site
 
 NAME = "OpenQuake CSV"
 
 
 def recognises(source: Source) -> bool:
-    return re.search(r"\bpoe-\d", source.head, re.I) is not None
+    head = (
+        " ".join(row.text for row in read_sheet(source).rows[:9])
+        if is_workbook(source)
+        else source.head
+    )
+    return re.search(r"\bpoe-\d", head, re.I) is not None
 
 
 def read(source: Source) -> list[Entry]:
@@ -32,23 +38,23 @@ def read(source: Source) -> list[Entry]:
     imt = measures.standard(named[1]) if named else None
 
     names = [name.lower() for name in table.header]
-    first = next(i for i, name in enumerate(names) if name.startswith("poe-"))
-    levels = np.array(
-        [header_number(name.removeprefix("poe-"), "a level") for name in names[first:]]
-    )
+    columns = [i for i, name in enumerate(names) if name.startswith("poe-")]
+    levels = np.array([header_number(names[i].removeprefix("poe-"), "a level") for i in columns])
+    chances = np.column_stack([table.numbers(column) for column in columns])
+    order = np.argsort(levels, kind="stable")
     if "lon" not in names or "lat" not in names:
         raise InputError("the header has no lon and lat. Export the curves from OpenQuake again.")
     lon, lat = table.numbers(names.index("lon")), table.numbers(names.index("lat"))
     ids = table.cells(names.index("custom_site_id")) if "custom_site_id" in names else None
     return [
         Entry(
-            levels,
-            table.row_numbers(row, first),
+            levels[order],
+            chances[i, order],
             "probability",
             years,
             imt,
             Site(ids[i] if ids else "", lon[i], lat[i]),
-            pgv_in_m_s=0.01,
+            CM_PER_S,
         )
-        for i, row in enumerate(table.rows)
+        for i in range(len(table.rows))
     ]

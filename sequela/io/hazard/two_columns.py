@@ -5,9 +5,8 @@ import re
 import numpy as np
 
 from ...errors import InputError
-from ...model import measures
 from ...model.units import G, to_m_s2
-from ..labels import acceleration_unit_in, mentions, unit_text
+from ..labels import acceleration_unit_in, measure_in, mentions, unit_text
 from ..numbers import UNSIGNED, header_number
 from ..source import Source
 from ..table import read_sheet
@@ -32,36 +31,30 @@ def read(source: Source) -> list[Entry]:
         )
     table.require_full_rows()
     names = table.header or ["", ""]
-    level_column = int(_values(names[0]) is not None and _values(names[1]) is None)
+    level_column = int(values_in(names[0]) is not None and values_in(names[1]) is None)
     level_name, value_name = names[level_column], names[1 - level_column]
     levels, ordinates = table.numbers(level_column), table.numbers(1 - level_column)
     if (np.diff(levels) < 0).all():
         levels, ordinates = levels[::-1], ordinates[::-1]
 
-    imt, unit = _measure(level_name), acceleration_unit_in(level_name)
+    imt, unit = measure_in(level_name), acceleration_unit_in(level_name)
     velocity_unit = _VELOCITY_UNITS.get((unit_text(level_name) or "").lower())
     if unit:
         levels = levels * (to_m_s2(unit) / G)
     elif velocity_unit and imt is None:
         imt = "PGV"
-    values = _values(value_name)
+    values = values_in(value_name)
     years = _span(value_name) if values == "probability" else None
     if "%" in value_name or mentions(value_name, "percent"):
         ordinates = ordinates / 100
     return [Entry(levels, ordinates, values, years, imt, pgv_in_m_s=velocity_unit)]
 
 
-def _values(name: str) -> Values | None:
+def values_in(name: str) -> Values | None:
     return next((kind for kind, words in _VALUE_WORDS.items() if mentions(name, words)), None)
 
 
 def _span(name: str) -> float | None:
-    if match := re.search(rf"({UNSIGNED})[\s_-]*(?:y\b|yrs?|years?|anni)", name, re.I):
+    if match := re.search(rf"({UNSIGNED})[\s_-]*(?:y\b|yrs?|years?|anni)", name[:200], re.I):
         return header_number(match[1], "the span of the probabilities")
     return 1.0 if mentions(name, "annual|yearly|aep|apoe") else None
-
-
-def _measure(name: str) -> str | None:
-    """The measure that a name such as ``SA(0.8) [g]`` or ``pga_g`` starts with."""
-    ends = [match.start() for match in re.finditer(r"[\s_(\[,]|$", name[:80])]
-    return next(filter(None, (measures.measure_name(name[:end]) for end in reversed(ends))), None)

@@ -1,22 +1,28 @@
 """Accelerograms. Each format has a module; this one picks it by content and settles the units."""
 
 import numbers
+import re
+from collections.abc import Iterator
+from types import ModuleType
 
 import numpy as np
 
 from ...errors import InputError, located, warn
 from ...model import checks
 from ...model.record import Record
-from ...model.units import to_m_s2
+from ...model.units import G, to_m_s2
+from ..numbers import NUMBER, header_number
 from ..source import FilePath, Source, open_source
-from . import columns, peer
+from . import afad, columns, cosmos, csmip, esm, geonet, knet, matlab, peer, smc, waveforms
 from .trace import Trace, check_sample_count
 
 # Plain columns are what is left when none of these recognises a file.
-_FORMATS = (peer,)
+_FORMATS = (matlab, waveforms, peer, esm, afad, knet, cosmos, geonet, csmip, smc)
 
 # The strongest motion recorded is about 4 g, and sensors resolve about a millionth of g.
 PLAUSIBLE_PGA = (1e-7, 5.0)
+# How far the samples' peak may be from the one in the header, which is rounded.
+PEAK_TOLERANCE = 0.02
 
 
 def read_record(
@@ -34,15 +40,19 @@ def read_record(
     with located(path):
         source = open_source(path)
         _, traces = read_traces(source, component)
-        return to_record(source, traces, _choose(traces, component), dt, units)
+        return to_record(source, traces, choose(traces, component), dt, units)
 
 
 def read_traces(source: Source, component: int | str | None = None) -> tuple[str, list[Trace]]:
     """The name of the file's format, and its components."""
-    for module in _FORMATS:
-        if module.recognises(source):
+    with np.errstate(over="ignore", invalid="ignore"):  # What is not finite is refused later.
+        if module := format_of(source):
             return module.NAME, module.read(source)
-    return columns.NAME, columns.read(source, along_rows=component == columns.ALONG_ROWS)
+        return columns.NAME, columns.read(source, along_rows=component == columns.ALONG_ROWS)
+
+
+def format_of(source: Source) -> ModuleType | None:
+    return next((module for module in _FORMATS if module.recognises(source)), None)
 
 
 def to_record(
@@ -63,18 +73,35 @@ def to_record(
     if trace.units is not None and to_m_s2(unit) != to_m_s2(trace.units):
         raise InputError(f"units is '{unit}' but the file states '{trace.units}'. Leave units out.")
 
-    name = source.path.stem + (f" {trace.label or index}" if len(traces) > 1 else "")
-    with np.errstate(over="ignore"):
-        record = Record(trace.samples * to_m_s2(unit), trace.dt or step, name)
-    if not PLAUSIBLE_PGA[0] <= record.pga <= PLAUSIBLE_PGA[1]:
-        warn(
-            f"{source.path}: read in {unit}, the peak is {record.pga:.3g} g, which no earthquake "
-            "record has. Check the units."
+    # K-NET tells components apart by the extension alone.
+    stem = source.path.name if source.path.suffix[1:].upper() == trace.label else source.path.stem
+    name = stem + (f" {trace.label or index}" if len(traces) > 1 else "")
+    with np.errstate(over="ignore", invalid="ignore"):
+        record = Record(
+            trace.samples * to_m_s2(unit), trace.dt or step, name, source=str(source.path)
         )
+        for doubt in doubts(trace, unit):
+            warn(f"{source.path}: {doubt}")
     return record
 
 
-def _choose(traces: list[Trace], component: int | str | None) -> int:
+def doubts(trace: Trace, unit: str | None) -> Iterator[str]:
+    """Signs that a file was misread, or is not ready for analysis."""
+    peak = np.abs(trace.samples).max()
+    if unit and not PLAUSIBLE_PGA[0] <= (pga := peak * to_m_s2(unit) / G) <= PLAUSIBLE_PGA[1]:
+        yield f"read in {unit}, the peak is {pga:.3g} g, which is implausible. Check the units."
+    if re.fullmatch(NUMBER, trace.stated_peak, re.A):
+        stated = abs(header_number(trace.stated_peak, "the peak"))
+        if stated and abs(peak - stated) > PEAK_TOLERANCE * stated + 1e-3:
+            yield f"the samples peak at {peak:.6g} but the header says {stated:g}. Check the file."
+    if trace.samples.size >= 1000 and abs(trace.samples.mean()) > trace.samples.std():
+        yield (
+            f"the mean of the samples is {trace.samples.mean() / peak:.0%} of their peak, so the "
+            "record acts as a steady push. Correct its baseline."
+        )
+
+
+def choose(traces: list[Trace], component: int | str | None) -> int:
     if len(traces) == 1 and component in (None, columns.ALONG_ROWS):
         return 0
     if isinstance(component, numbers.Integral) and not isinstance(component, bool):

@@ -2,12 +2,11 @@
 
 import re
 
-from ...model.units import acceleration_unit
 from ..labels import stated_units
 from ..numbers import UNSIGNED, header_number
 from ..source import Source
 from .samples import free_samples
-from .trace import Trace, check_count, check_sample_count, not_acceleration
+from .trace import Trace, acceleration_units, check_count, check_sample_count, not_acceleration
 
 NAME = "PEER AT2"
 
@@ -15,9 +14,15 @@ _COUNT_AND_STEP = (
     re.compile(rf"NPTS[ \t]*=[ \t]*(\d+)[ \t,;]*DT[ \t]*=[ \t]*(-?{UNSIGNED}).*", re.I),
     re.compile(rf"^[ \t]*(\d+)[ \t,;]+(-?{UNSIGNED})[ \t,;]+NPTS[ \t,;]*DT.*", re.I | re.M),
 )
+# The component ends the title: "..., El Centro Array #9, UP".
+_VERTICAL = re.compile(
+    r",[ \t]*(UP|DWN|DOWN|V|VERT|VRT|UD|[HBE][HNL]Z|Z)[ \t]*(\(.*)?$", re.I | re.M
+)
 
 
 def _count_line(source: Source) -> re.Match[str] | None:
+    if "npts" not in source.head.lower():
+        return None
     return next(filter(None, (pattern.search(source.head) for pattern in _COUNT_AND_STEP)), None)
 
 
@@ -31,11 +36,9 @@ def read(source: Source) -> list[Trace]:
     header, line = source.head[: match.end()], source.head.count("\n", 0, match.end()) + 1
     if other := re.search(r"(velocity|displacement)\s+(time|in\s+units)", header, re.I):
         raise not_acceleration(other[1].lower())
-    units = stated_units(header)
-    if units and not acceleration_unit(units):
-        raise not_acceleration(f"values in {units}")
+    units = acceleration_units(stated_units(header))
     count = check_sample_count(header_number(match[1], f"line {line}: NPTS"))
     dt = header_number(match[2], f"line {line}: DT")
     samples = free_samples(source.text[match.end() + 1 :], line + 1)
     check_count(samples.size, count, line)
-    return [Trace(samples, dt, units)]
+    return [Trace(samples, dt, units, vertical=_VERTICAL.search(header) is not None)]

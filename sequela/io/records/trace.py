@@ -1,11 +1,15 @@
 """What a format's reader finds in a file, before the caller's step, units and choice apply."""
 
+import re
 from dataclasses import dataclass
 
 from ...errors import InputError
 from ...model.checks import Floats
+from ...model.units import acceleration_unit
+from ..numbers import NUMBER, header_number
+from ..source import Source
 
-MOST_SAMPLES = 10_000_000
+MOST_SAMPLES = 5_000_000  # seven hours at 200 samples a second
 
 
 @dataclass(frozen=True)
@@ -16,6 +20,9 @@ class Trace:
     dt: float | None
     units: str | None
     label: str = ""
+    vertical: bool | None = None
+    stated_peak: str = ""  # as the header prints it, in ``units``
+    in_set: bool = False  # one of several records, not one of a record's components
 
 
 def not_acceleration(quantity: str) -> InputError:
@@ -41,3 +48,23 @@ def check_count(found: int, stated: int, line: int) -> None:
             f"line {line} announces {stated} samples but {found} follow. The file is cut short or "
             "was edited: download it again, or correct the count."
         )
+
+
+def acceleration_units(text: str | None) -> str | None:
+    """The unit that a header states, if it states one. It must be one of acceleration."""
+    if text and text.strip() and acceleration_unit(text) is None:
+        raise not_acceleration(f"values in {text.strip()[:20]}")
+    return acceleration_unit(text or "")
+
+
+def header_match(source: Source, pattern: str, name: str) -> re.Match[str]:
+    match = re.search(pattern, source.head, re.I)
+    if match is None:
+        raise InputError(f"the header has no valid '{name}' line. Download the file again.")
+    return match
+
+
+def header_value(source: Source, label: str, name: str) -> tuple[float, int]:
+    """The number after the pattern ``label``, and its line."""
+    match = header_match(source, rf"{label}[ \t]*({NUMBER})", name)
+    return header_number(match[1], name), source.line_at(match.start())

@@ -1,0 +1,103 @@
+"""From the values in a hazard file to a curve of annual rates."""
+
+from typing import get_args
+
+import numpy as np
+
+from ...errors import InputError, warn
+from ...model import checks, measures
+from ...model.checks import Floats
+from ...risk.hazard import HazardCurve
+from ..source import FilePath
+from .entry import Entry, Values
+
+# A rise is a seam if it is no wider in level and no higher in rate than these shares.
+SEAM_WIDTH, SEAM_HEIGHT = 0.02, 0.1
+
+
+def to_curve(
+    path: FilePath, entry: Entry, imt: str | None, years: float | None, values: Values | None
+) -> HazardCurve:
+    if values is not None and values not in get_args(Values):
+        raise InputError(f"values is {values!r}. Use one of: {', '.join(get_args(Values))}.")
+    if values and entry.values and values != entry.values:
+        raise InputError(
+            f"values is '{values}' but the file states '{entry.values}'. Leave it out."
+        )
+    kind = values or entry.values or ("probability" if years is not None else None)
+    if years is not None and kind != "probability":
+        raise InputError(
+            f"years is the span of a probability, but each value is a {kind}. Leave it out."
+        )
+    if years is not None and entry.years not in (None, checks.positive("years", years)):
+        raise InputError(f"years is {years:g} but the file states {entry.years:g}. Leave it out.")
+
+    measure, levels, ordinates = entry.imt or imt, entry.levels, entry.ordinates
+    if measure is not None and measures.standard(measure) == "PGV":
+        if entry.pgv_in_m_s is None:
+            raise InputError(
+                "the units of PGV are not stated. Name the column 'PGV (cm/s)' or 'PGV (m/s)'."
+            )
+        levels = levels * entry.pgv_in_m_s
+    if levels.size != ordinates.size:
+        raise InputError(
+            f"there are {levels.size} levels and {ordinates.size} values. Export it again."
+        )
+    if kind == "probability":
+        levels, ordinates = _rates_of_probabilities(levels, ordinates, years or entry.years)
+    elif kind == "return_period":
+        checks.require("return periods", ordinates, ordinates > 1e-100, "Give years above zero.")
+        ordinates = 1 / ordinates
+    elif kind is None:
+        _require_plain_rates(ordinates)
+    return HazardCurve(levels, _without_seams(path, levels, ordinates), measure)
+
+
+def _without_seams(path: FilePath, levels: Floats, rates: Floats) -> Floats:
+    """Level the small steps up that piecewise interpolation leaves in a dense curve.
+
+    Any other rise is left for ``HazardCurve`` to refuse.
+    """
+    rises = np.flatnonzero(np.diff(rates) > 0)
+    levelled = np.maximum.accumulate(rates[::-1])[::-1]
+    dense = (levels[rises + 1] <= (1 + SEAM_WIDTH) * levels[rises]).all()
+    if not (rises.size and dense and (levelled <= (1 + SEAM_HEIGHT) * rates).all()):
+        return rates
+    warn(
+        f"{path}: the curve steps up at {rises.size} of its levels, first at "
+        f"{levels[rises[0] + 1]:g}, as the seams of an interpolated curve do. "
+        f"{(levelled > rates).sum()} rates just before those steps were raised to level them."
+    )
+    return levelled
+
+
+def _rates_of_probabilities(
+    levels: Floats, chances: Floats, years: float | None
+) -> tuple[Floats, Floats]:
+    if years is None:
+        raise InputError("the file does not state the span of its probabilities. Give years.")
+    valid = (chances >= 0) & (chances <= 1)
+    checks.require("probabilities", chances, valid, "Give values from 0 to 1.")
+    # Certainty at the start of a curve tells nothing of the rate. Later on, it is a rise.
+    start = int(np.argmax(chances < 1))
+    checks.require(
+        "probabilities",
+        chances,
+        (chances < 1) | (np.arange(chances.size) < start),
+        "The curve must fall below 1 and stay there.",
+    )
+    return levels[start:], -np.log1p(-chances[start:]) / checks.positive("years", years)
+
+
+def _require_plain_rates(ordinates: Floats) -> None:
+    """Refuse a bare table whose values are plainly not the annual rates they would be taken for."""
+    if ordinates.size > 1 and ordinates[0] >= 1 and (np.diff(ordinates) > 0).all():
+        raise InputError(
+            "the second column rises, as return periods do. If they are, give "
+            "values='return_period'; a curve of annual rates must fall."
+        )
+    if 0.9 <= ordinates[0] <= 1 and ordinates.size > 1 and ordinates[1] >= 0.8 * ordinates[0]:
+        raise InputError(
+            "the second column levels off just below 1, as probabilities do. If they are, give "
+            "years, their span; if they are annual rates, give values='rate'."
+        )

@@ -1,0 +1,48 @@
+"""A reply of the USGS hazard web service: the total curve of each measure."""
+
+import json
+from typing import Any
+
+from ...errors import InputError, located
+from ...model import checks, measures
+from ..source import Source
+from .entry import CM_PER_S, Entry, Site
+
+NAME = "USGS JSON"
+
+
+def recognises(source: Source) -> bool:
+    return source.head.lstrip().startswith("{")
+
+
+def read(source: Source) -> list[Entry]:
+    try:
+        reply = json.loads(source.text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"this is not valid JSON: {error}. Download it again.") from None
+    responses = reply.get("response")
+    if not isinstance(responses, list) or not responses:
+        raise InputError("there is no list 'response'. Give a reply of the USGS hazard service.")
+    entries = []
+    for index, response in enumerate(responses):
+        with located(f"response[{index}]"):
+            try:
+                entries.append(_entry(response["metadata"], response["data"]))
+            except (KeyError, TypeError, AttributeError) as error:
+                raise InputError(
+                    f"a key is missing or malformed ({error}). Download it again."
+                ) from None
+    return entries
+
+
+def _entry(metadata: dict[str, Any], components: list[dict[str, Any]]) -> Entry:
+    total = next((each for each in components if each["component"].lower() == "total"), None)
+    if total is None:
+        raise InputError("there is no component 'Total'. Download the whole reply.")
+    levels = checks.vector("xvalues", metadata.get("xvals") or metadata["xvalues"])
+    rates = checks.vector("yvalues", total.get("yvals") or total["yvalues"])
+    imt = metadata["imt"]["value"] if isinstance(metadata["imt"], dict) else metadata["imt"]
+    site = Site()
+    if "longitude" in metadata:
+        site = Site("", *(checks.number(key, metadata[key]) for key in ("longitude", "latitude")))
+    return Entry(levels, rates, "rate", None, measures.standard(imt), site, CM_PER_S)

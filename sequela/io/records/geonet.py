@@ -1,0 +1,60 @@
+"""GeoNet V2A: for each component, 16 text lines, 40 integers, 60 reals, then three series."""
+
+import re
+
+from ...errors import InputError
+from ..numbers import NUMBER
+from ..source import Source
+from .samples import counted_samples
+from .trace import Trace, check_sample_count
+
+NAME = "GeoNet V2A"
+
+_START = re.compile(r"\s*(un)?corrected accelerogram", re.I)
+_INTEGERS = re.compile(r"[- \d]{80}\s*")
+_LAYOUT = (10, 8)
+# Positions from 0: the lengths of acceleration, velocity and displacement, and the step.
+_COUNTS, _STEP = slice(33, 36), 25
+
+
+def recognises(source: Source) -> bool:
+    return bool(
+        re.search(r"corrected accelerogram", source.head, re.I)
+        and re.search(r"^ *number of points\s+\d", source.head, re.I | re.M)
+        and re.search(r"^ *component\s", source.head, re.I | re.M)
+    )
+
+
+def read(source: Source) -> list[Trace]:
+    starts = [i for i, (_, text) in enumerate(source.lines) if _START.match(text)]
+    if not starts:
+        raise InputError("no line starts a component. Download the file again.")
+    ends = [*starts[1:], len(source.lines)]
+    return [_component(source.lines[start:end]) for start, end in zip(starts, ends, strict=True)]
+
+
+def _component(lines: list[tuple[int, str]]) -> Trace:
+    at = next((i for i, (_, text) in enumerate(lines) if _INTEGERS.fullmatch(text)), len(lines))
+    if at + 10 >= len(lines):
+        raise InputError(
+            f"the header from line {lines[0][0]} is cut short. Download the file again."
+        )
+    integers = counted_samples(lines[: at + 4], at, 40, _LAYOUT, lines[at][0])
+    reals = counted_samples(lines[: at + 10], at + 4, 60, _LAYOUT, lines[at + 4][0])
+    count, announced = check_sample_count(integers[_COUNTS][0]), lines[at + 3][0]
+    # The three series have nothing between them, so a lost line shows only in the total.
+    rows = [-(-int(length) // _LAYOUT[0]) for length in integers[_COUNTS]]
+    if sum(rows) != len(lines) - at - 10:
+        raise InputError(
+            f"line {announced} announces {sum(rows)} lines of samples but {len(lines) - at - 10} "
+            "follow. The file is cut short or was edited: download it again."
+        )
+    samples = counted_samples(lines[: at + 10 + rows[0]], at + 10, count, _LAYOUT, announced)
+    header = "\n".join(text for _, text in lines[:at])
+    named = re.search(r"^ *component\s+(\S+)", header, re.I | re.M)
+    peak = re.search(rf"acceleration:\s*peak\s*({NUMBER})\s*mm/s/s", header, re.I)
+    label = named[1] if named else ""
+    vertical = label.lower() in ("up", "down")
+    return Trace(
+        samples, float(reals[_STEP]) or None, "mm/s2", label, vertical, peak[1] if peak else ""
+    )

@@ -1,0 +1,73 @@
+"""A list of earthquakes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from . import checks
+from .checks import Floats
+
+DAY = timedelta(days=1)
+
+
+def as_utc(time: datetime) -> datetime:
+    """A time with no zone is taken as UTC."""
+    if not isinstance(time, datetime):
+        raise InputError(f"the time is {time!r}. Give a datetime.")
+    return time.replace(tzinfo=UTC) if time.tzinfo is None else time.astimezone(UTC)
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Catalogue:
+    """Events in order of time. ``times`` are datetimes, or days from any origin.
+
+    ``days`` counts from ``start``, the time of the first event. Where only days were given,
+    ``start`` is None and they are kept as they are. An unknown coordinate is NaN.
+    """
+
+    start: datetime | None
+    days: Floats
+    magnitude: Floats
+    longitude: Floats
+    latitude: Floats
+    depth_km: Floats
+
+    def __init__(
+        self,
+        times: Sequence[datetime] | ArrayLike,
+        magnitude: ArrayLike,
+        *,
+        longitude: ArrayLike | None = None,
+        latitude: ArrayLike | None = None,
+        depth_km: ArrayLike | None = None,
+    ) -> None:
+        given, start = np.ravel(np.asarray(times)), None
+        if given.dtype.kind == "M":
+            given = given.astype("datetime64[us]").astype(object)
+        if given.size and isinstance(given[0], datetime):
+            start = min(map(as_utc, given))
+            given = np.array([(as_utc(time) - start) / DAY for time in given])
+        days = checks.floats("times", given)
+        order = np.argsort(days, kind="stable")
+        object.__setattr__(self, "start", start)
+        for name, values in (
+            ("days", days),
+            ("magnitude", checks.floats("magnitude", magnitude)),
+            ("longitude", longitude),
+            ("latitude", latitude),
+            ("depth_km", depth_km),
+        ):
+            column = np.full(days.size, np.nan) if values is None else np.asarray(values, float)
+            if column.shape != days.shape:
+                raise InputError(
+                    f"there are {days.size} times and {column.size} values of {name}. "
+                    "Give one for each event."
+                )
+            object.__setattr__(self, name, column[order])
+
+    def __len__(self) -> int:
+        return self.days.size
