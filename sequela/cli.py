@@ -82,6 +82,39 @@ def example(
     run(study, study.parent, threads)
 
 
+@app.command()
+def inspect(
+    files: Annotated[
+        list[Path], typer.Argument(help="Files, folders or patterns.", show_default=False)
+    ],
+    plot: Annotated[
+        Path | None, typer.Option(help="Draw them in this PNG, SVG or PDF file.")
+    ] = None,
+    kind: Annotated[
+        str | None,
+        typer.Option("--as", help="Read them as a record, hazard, pushover, catalogue or demands."),
+    ] = None,
+    dt: Annotated[
+        float | None, typer.Option(help="The step in s of records that state none.")
+    ] = None,
+    units: Annotated[str | None, typer.Option(help="The units of records that state none.")] = None,
+    component: Annotated[str | None, typer.Option(help="One component, by number or name.")] = None,
+    years: Annotated[
+        float | None, typer.Option(help="The span of a hazard curve's probabilities.")
+    ] = None,
+    reactions: Annotated[
+        Path | None, typer.Option(help="The reactions beside a recorder of displacements.")
+    ] = None,
+) -> None:
+    """Say what Sequela understands of input files or of a store."""
+    from .study.inspection import Hints
+    from .study.inspection_output import show_inspection
+
+    chosen = int(component) if component and component.isdecimal() else component
+    if not show_inspection(files, Hints(kind, dt, units, chosen, years, reactions), plot):
+        raise typer.Exit(BAD_INPUT)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):  # A legacy terminal must not turn a name into a crash.
         if isinstance(stream, io.TextIOWrapper):

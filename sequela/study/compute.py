@@ -19,10 +19,10 @@ from ..io import store_columns
 from ..io.store import Store, StoredTable
 from ..model import measures
 from ..model.record import Record
-from .motions import Motion
-from .plan import Plan
-from .schema import ScaledAnalysis, SequenceAnalysis, SequentialCloudAnalysis
-from .stored import analysis_settings, oscillator_table, record_table
+from ..risk.cloud import FEWEST_POINTS
+from .plan import Plan, cloud_scales
+from .schema import ImportedAnalysis, ScaledAnalysis, SequenceAnalysis, SequentialCloudAnalysis
+from .stored import analysis_attributes, oscillator_table, record_table
 
 # All rows of an analysis are held in memory, at about 250 bytes each.
 MOST_ANALYSES = 50_000_000
@@ -37,18 +37,19 @@ class Progress(Protocol):
 
 
 def compute_store(
-    plan: Plan, motions: list[Motion], threads: int | None, progress: Progress
+    plan: Plan, records: list[Record], threads: int | None, progress: Progress
 ) -> Store:
-    records = [motion.record for motion in motions]
-    oscillators = [variant.oscillator for variant in plan.variants]
+    oscillators = [variant.oscillator for variant in plan.variants if variant.oscillator]
     work: dict[str, Callable[[], Columns]] = {}
     total = 0
     for name, analysis in plan.settings.analyses.items():  # All are checked before any runs.
+        assert not isinstance(analysis, ImportedAnalysis)
         with located(f"{plan.path}: analyses.{name}"):
             engine = Engine(
                 oscillators,
                 records,
                 substeps=analysis.substeps,
+                time_step=analysis.time_step,
                 rest=analysis.rest,
                 threads=threads,
                 progress=progress.advance,
@@ -84,15 +85,11 @@ def compute_store(
         demands[name] = StoredTable(
             {key: columns[key] for key in store_columns.DEMANDS if key in columns},
             store_columns.DEMANDS,
-            {
-                "kind": plan.settings.analyses[name].kind,
-                "intensity_measure": measure,
-                "settings": analysis_settings(plan, name),
-            },
+            analysis_attributes(plan, name),
         )
     record_spectra = {fixed: intensities[0]} if fixed else {}
     return Store(
-        oscillator_table(plan.variants), record_table(motions, record_spectra), demands, plan.text
+        oscillator_table(plan.variants), record_table(records, record_spectra), demands, plan.text
     )
 
 
@@ -144,18 +141,17 @@ def _sequential_cloud(
 ) -> tuple[int, Callable[[], Columns]]:
     capacities = np.array([variant.capacities for variant in plan.variants])
     oscillator, limit_state = np.indices(capacities.shape).reshape(2, -1)
-    clouds, automatic = Clouds(oscillator, capacities.ravel()), analysis.scales == "auto"
-    shape = oscillator.size, len(engine.records)
+    clouds, shape = Clouds(oscillator, capacities.ravel()), (oscillator.size, len(engine.records))
+    if len(engine.records) < FEWEST_POINTS:
+        raise InputError(f"a cloud needs at least {FEWEST_POINTS} records. Add some.")
+    given = cloud_scales(plan, analysis, len(engine.records))
+    automatic = given is None
 
     def run() -> Columns:
-        if automatic:
-            scales = automatic_scales(engine, clouds)
-        elif isinstance(analysis.scales, dict):
-            by_state = [analysis.scales[state.name] for state in plan.settings.limit_states]
-            scales = np.array(by_state)[limit_state]
-        else:
-            scales = np.full(oscillator.size, analysis.scales)
-        factors = np.broadcast_to(scales[:, None], shape)
+        scales = (
+            automatic_scales(engine, clouds)[:, None] if given is None else given.T[limit_state]
+        )
+        factors = np.broadcast_to(scales, shape)
         columns = run_sequential_clouds(engine, clouds, factors, analysis.events)
         return columns | {"limit_state": limit_state[columns["cloud"]]}
 

@@ -38,7 +38,8 @@ class Section(BaseModel):
         table = lower_case(given)
         for key in table:
             if key not in cls.model_fields:
-                raise InputError(f"there is no key '{key}'. {suggest(key, cls.model_fields)}")
+                known = [*cls.model_fields, *["directions"] * ("direction" in cls.model_fields)]
+                raise InputError(f"there is no key '{key}'. {suggest(key, known)}")
         return table
 
 

@@ -1,39 +1,41 @@
 """The records of a study."""
 
-import glob
+import os
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError, located
-from ..io.records import read_record
+from ..errors import InputError, listing, located, warn
+from ..io.paths import expand_paths
+from ..io.records.collection import read_records
 from ..io.suites import record_suite
-from ..model.record import Record
-from .schema import Records, SyntheticRecords
-
-SYNTHETIC = "synthetic"
+from ..model.record import Record, content_hash
+from .schema import RecordFiles, Records, SyntheticRecords
 
 
-@dataclass(frozen=True)
-class Motion:
-    record: Record
-    source: str  # a path from the study's folder, a suite's name, or SYNTHETIC
-
-
-def load_motions(settings: Records, folder: Path) -> list[Motion]:
+def load_records(settings: Records, folder: Path) -> list[Record]:
     with located("records"):
         if settings.suite is not None:
-            motions = [Motion(record, settings.suite) for record in record_suite(settings.suite)]
+            records = record_suite(settings.suite)
         elif settings.synthetic is not None:
-            motions = [Motion(record, SYNTHETIC) for record in _synthetic(settings.synthetic)]
+            records = _synthetic(settings.synthetic)
         else:
-            motions = _files(settings, folder)
-        for motion in motions:
-            if not motion.record.acceleration.any():
-                raise InputError(f"{motion.source}: every sample is zero. Remove this record.")
-    return _with_distinct_names(motions)
+            records = _files(settings, folder)
+        for record in records:
+            if not record.acceleration.any():
+                raise InputError(f"{record.source}: every sample is zero. Remove this record.")
+    records = _with_distinct_names(records)
+    first = {content_hash(record): record for record in reversed(records)}
+    if repeats := [
+        f"{r.name} = {first[content_hash(r)].name}"
+        for r in records
+        if first[content_hash(r)] is not r
+    ]:
+        warn(f"Some records have the same samples, and count twice: {listing(repeats)}.")
+    return records
 
 
 def _synthetic(settings: SyntheticRecords) -> list[Record]:
@@ -45,30 +47,24 @@ def _synthetic(settings: SyntheticRecords) -> list[Record]:
     return [synthetic_record(m, r, rng) for m, r in zip(magnitudes, distances, strict=True)]
 
 
-def _files(settings: Records, folder: Path) -> list[Motion]:
-    motions = []
-    for entry in settings.files or []:
-        exact = (folder / entry.path).exists()  # A real name may hold [ or *.
-        names = [entry.path] if exact else sorted(glob.glob(entry.path, root_dir=folder))
-        if not names:
-            raise InputError(
-                f"no file matches '{entry.path}'. Paths start from the study's folder, {folder}."
-            )
+def _files(settings: Records, folder: Path) -> list[Record]:
+    def options(entry: RecordFiles) -> tuple[float | None, str | None, int | str | None]:
         component = settings.component if entry.component is None else entry.component
-        for name in names:
-            dt, units = entry.dt or settings.dt, entry.units or settings.units
-            motions.append(Motion(read_record(folder / name, dt, units, component), name))
-    return motions
+        return entry.dt or settings.dt, entry.units or settings.units, component
+
+    records = []
+    for shared, entries in groupby(settings.files or [], options):
+        records += read_records(expand_paths([entry.path for entry in entries], folder), *shared)
+    # Sources start from the study's folder, so that a store does not depend on where it was made.
+    return [replace(each, source=each.source.removeprefix(f"{folder}{os.sep}")) for each in records]
 
 
-def _with_distinct_names(motions: list[Motion]) -> list[Motion]:
+def _with_distinct_names(records: list[Record]) -> list[Record]:
     """Number the second and later records of one name, so that a name picks out one record."""
     seen: Counter[str] = Counter()
     named = []
-    for motion in motions:
-        record = motion.record
+    for record in records:
         seen[record.name] += 1
-        if seen[record.name] > 1:
-            record = Record(record.acceleration, record.dt, f"{record.name} ({seen[record.name]})")
-        named.append(Motion(record, motion.source))
+        repeat = seen[record.name]
+        named.append(record if repeat == 1 else replace(record, name=f"{record.name} ({repeat})"))
     return named

@@ -19,11 +19,14 @@ MOST_JSON_ROWS = 20_000
 
 def write_outputs(results: Results, folder: Path) -> None:
     report = render_report(results)
-    tables = {table.name: _records(table) for table in results.tables}
+    tables = {table.name: _records(table) for table in results.tables if table.rows}
+    texts = {
+        name: text for chapter in results.chapters for name, text in chapter.text_files.items()
+    }
     content = {
         **results.facts,
         "warnings": results.warnings,
-        "csv_files": [f"{name}.csv" for name in tables],
+        "files": [*(f"{name}.csv" for name in tables), *texts],
         "tables": {name: rows for name, rows in tables.items() if len(rows) <= MOST_JSON_ROWS},
     }
     remove_outputs(folder)
@@ -31,6 +34,8 @@ def write_outputs(results: Results, folder: Path) -> None:
         # The byte-order mark is how Excel learns that the file is UTF-8.
         text = _csv(rows)
         write_text(folder / f"{name}.csv", text, "utf-8" if text.isascii() else "utf-8-sig")
+    for name, text in texts.items():
+        write_text(folder / name, text)
     write_text(folder / RESULTS, json.dumps(content, indent=1, allow_nan=False) + "\n")
     write_text(folder / REPORT, report)
 
@@ -39,8 +44,10 @@ def remove_outputs(folder: Path) -> None:
     """Remove what an earlier run derived, so that none of it is taken for the new results."""
     names = [RESULTS, REPORT]
     with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
-        listed = json.loads((folder / RESULTS).read_bytes())["csv_files"]
-        names += [name for name in listed if Path(name).name == name and name.endswith(".csv")]
+        listed = json.loads((folder / RESULTS).read_bytes())["files"]
+        names += [
+            name for name in listed if Path(name).name == name and name.endswith((".csv", ".txt"))
+        ]
     for name in names:
         with contextlib.suppress(OSError):  # If it stays, replacing it reports the cause.
             (folder / name).unlink()

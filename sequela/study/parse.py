@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from ..errors import InputError, suggest
+from .fields import lower_case
 from .schema import StudyFile
 
 _WANTED = {
@@ -34,12 +35,55 @@ def parse_study(text: str) -> StudyFile:
         given = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"this is not valid TOML: {error}. {_syntax_mend(text, error)}") from None
+    given = lower_case(given)
+    if isinstance(given.get("structures"), list):
+        given["structures"] = [each for table in given["structures"] for each in _directions(table)]
     try:
         return StudyFile.model_validate(given)
     except ValidationError as error:
-        first = error.errors()[0]
+        first = _most_telling(error.errors(), given)
         place = _place(first["loc"], given, keep_last=first["type"] == "missing")
         raise InputError(f"{place}: {_cause(first)}" if place else _cause(first)) from None
+
+
+def _directions(structure: Any) -> list[Any]:
+    """A structure for each of its ``directions``, whose keys replace the shared ones."""
+    if not isinstance(structure, dict) or "directions" not in map(str.lower, structure):
+        return [structure]
+    shared = lower_case(structure)
+    directions, place = shared.pop("directions"), f"structures[{shared.get('name')!r}].directions"
+    if not (
+        directions
+        and isinstance(directions, dict)
+        and all(isinstance(own, dict) for own in directions.values())
+    ):
+        raise InputError(f"{place}: give a table for each, such as [structures.directions.X].")
+    expanded = []
+    for name, given in directions.items():
+        own = lower_case(given)
+        if whole := sorted(own.keys() & {"name", "costs", "direction"}):
+            raise InputError(
+                f"{place}.{name}: {whole[0]} belongs to the whole structure. Move it there."
+            )
+        if all(isinstance(table.get("limit_states"), dict) for table in (shared, own)):
+            own["limit_states"] = shared["limit_states"] | own["limit_states"]
+        expanded.append(shared | own | {"direction": name})
+    return expanded
+
+
+def _most_telling(errors: list[Any], given: Any) -> Any:
+    """The first fault. A key that takes several types has an error for each; the nearest counts."""
+    place = _place(errors[0]["loc"], given, keep_last=False)
+    rivals = [error for error in errors if _place(error["loc"], given, False).startswith(place)]
+    if not errors[0]["type"].endswith("_type"):
+        return errors[0]
+    return max(
+        rivals,
+        key=lambda error: (
+            len(_place(error["loc"], given, False)),
+            not error["type"].endswith("_type"),
+        ),
+    )
 
 
 def _syntax_mend(text: str, error: Exception) -> str:
@@ -63,8 +107,12 @@ def _place(location: tuple[int | str, ...], given: Any, keep_last: bool) -> str:
         if isinstance(node, list) and isinstance(step, int) and step < len(node):
             node = node[step]
             name = node.get("name") if isinstance(node, dict) else None
+            if isinstance(name, str) and isinstance(node.get("direction"), str):
+                name += f" {node['direction']}"
             place += f"[{name!r}]" if isinstance(name, str) else f"[{step}]"
         elif isinstance(node, dict) and isinstance(step, str):
+            if position == 2 and location[0] in ("structures", "analyses"):
+                continue  # the model or the kind, which may also be the name of a key
             key = next((key for key in node if step in (key, key.lower())), None)
             if key is not None or (keep_last and position == len(location) - 1):
                 place, node = f"{place}.{key or step}", node.get(key)

@@ -1,24 +1,13 @@
 """One self-contained HTML page."""
 
 import base64
-import io
-import warnings
 from importlib.resources import files
 
 from .findings.chapter import Plot
+from .findings.drawing import rendered
 from .results import Results
 
-MOST_ROWS = 200
-
-_FIGURE_SETTINGS = {
-    "text.parse_math": False,  # A $ in a name is a dollar sign.
-    "font.size": 9.5,
-    "axes.titlesize": 10,
-    "figure.labelsize": 9.5,
-    "legend.handlelength": 3,
-    "lines.linewidth": 1.6,
-    "svg.hashsalt": "sequela",  # The same results give the same page.
-}
+MOST_ROWS = 60
 
 
 def render_report(results: Results) -> str:
@@ -33,13 +22,4 @@ def render_report(results: Results) -> str:
 
 def _image(plot: Plot) -> str:
     """The figure as the address of an SVG image."""
-    import matplotlib.style
-    from matplotlib.figure import Figure
-
-    svg = io.BytesIO()
-    with matplotlib.style.context(["default", _FIGURE_SETTINGS]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Data has no positive values")
-        figure = Figure(layout="constrained")
-        plot.draw(figure)
-        figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+    return "data:image/svg+xml;base64," + base64.b64encode(rendered(plot.draw, "svg")).decode()

@@ -5,14 +5,15 @@ from typing import Any
 
 from .._version import __version__
 from ..io.store import Store
+from .findings.buildings import buildings_chapter
 from .findings.chapter import Chapter, Table
-from .findings.demands import scaled_chapter, sequence_chapter
+from .findings.demands import imported_chapter, scaled_chapter, sequence_chapter
 from .findings.fragility import assess, fragility_chapter
 from .findings.life_cycle import life_cycle_chapter
-from .motions import SYNTHETIC
 from .plan import Plan
-from .schema import ScaledAnalysis, SequenceAnalysis
+from .schema import ImportedAnalysis, ScaledAnalysis, SequenceAnalysis
 
+SYNTHETIC = "synthetic"
 SYNTHETIC_WARNING = (
     "The records are synthetic motions from a stochastic point-source model, not recordings. "
     "Use the results to learn the program, not to assess a structure."
@@ -45,14 +46,20 @@ def find_results(plan: Plan, store: Store, input_warnings: list[str]) -> Results
         if plan.settings.life_cycle:
             chapters.append(life_cycle_chapter(plan, assessed))
         chapters.append(fragility_chapter(plan, store, assessed))
+    if buildings := buildings_chapter(plan):
+        chapters.append(buildings)
     for name, analysis in plan.settings.analyses.items():
-        if isinstance(analysis, ScaledAnalysis):
+        if isinstance(analysis, ImportedAnalysis):
+            chapters.append(imported_chapter(plan, store, name))
+        elif isinstance(analysis, ScaledAnalysis):
             chapters.append(scaled_chapter(plan, store, name, analysis.scales.values))
         elif isinstance(analysis, SequenceAnalysis):
             chapters.append(sequence_chapter(plan, store, name))
 
     records = plan.settings.records
-    source = records.suite or (SYNTHETIC if records.synthetic else "files")
+    source = "imported"
+    if records is not None:
+        source = records.suite or (SYNTHETIC if records.synthetic else "files")
     analyses = {
         name: {
             "kind": analysis.kind,

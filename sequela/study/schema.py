@@ -37,6 +37,11 @@ def _listed(given: Any) -> Any:
     return given if isinstance(given, list) else [given]
 
 
+def _shorthand(key: str) -> BeforeValidator:
+    """Lets plain text stand for a table with that one key."""
+    return BeforeValidator(lambda given: {key: given} if isinstance(given, str) else given)
+
+
 class FileSettings(Section):
     """What ``read_record`` needs to be told about files that do not state it."""
 
@@ -56,13 +61,15 @@ class SyntheticRecords(Section):
     seed: Annotated[int, Field(ge=0)]
 
 
-_FileEntry = Annotated[
-    RecordFiles, BeforeValidator(lambda x: {"path": x} if isinstance(x, str) else x)
-]
-
-
 class Records(FileSettings):
-    files: Annotated[list[_FileEntry], Field(min_length=1), BeforeValidator(_listed)] | None = None
+    files: (
+        Annotated[
+            list[Annotated[RecordFiles, _shorthand("path")]],
+            Field(min_length=1),
+            BeforeValidator(_listed),
+        ]
+        | None
+    ) = None
     suite: str | None = None
     synthetic: SyntheticRecords | None = None
 
@@ -83,17 +90,33 @@ class OptionCosts(Section):
     downtime_per_year: NotNegative = 0.0
 
 
+Numbers = Annotated[list[float], Field(min_length=1)] | Name  # or the file that holds them
+
+
 class Structure(Section):
     name: Name
-    damping: Swept = Sweep((0.05,))
-    collapse_displacement: Swept | None = None
-    limit_states: dict[str, Positive] = Field(default_factory=dict)
-    participation_factor: Positive = 1.0
+    direction: Name | None = None
+    limit_states: dict[str, Positive] | Numbers = Field(default_factory=dict)
     costs: OptionCosts | None = None
 
+    @property
+    def label(self) -> str:
+        return self.name if self.direction is None else f"{self.name} {self.direction}"
 
-class ElastoplasticStructure(Structure):
+
+class ImportedStructure(Structure):
+    model: Literal["imported"]
+    collapse_demand: Positive | None = None
+
+
+class SimulatedStructure(Structure):
+    damping: Swept = Sweep((0.05,))
+    collapse_displacement: Swept | None = None
+
+
+class ElastoplasticStructure(SimulatedStructure):
     model: Literal["elastoplastic"]
+    participation_factor: Positive = 1.0
     period: Swept
     yield_acceleration: Swept | None = None
     yield_acceleration_g: Swept | None = None
@@ -115,12 +138,7 @@ _Argument = Annotated[
 ]
 
 
-class Pinching4Structure(Structure):
-    model: Literal["pinching4"]
-    mass: Swept
-    opensees: list[_Argument] | None = None
-    backbone: _Backbone | None = None
-    backbone_negative: _Backbone | None = None
+class CyclicRules(SimulatedStructure):
     pinching: _Ratios | None = None
     pinching_negative: _Ratios | None = None
     unloading_damage: _Damage | None = None
@@ -129,14 +147,51 @@ class Pinching4Structure(Structure):
     energy_capacity: Swept | None = None
     damage_by: Literal["energy", "cycle"] | None = None
 
+
+class Pinching4Structure(CyclicRules):
+    model: Literal["pinching4"]
+    participation_factor: Positive = 1.0
+    mass: Swept
+    opensees: list[_Argument] | None = None
+    backbone: _Backbone | None = None
+    backbone_negative: _Backbone | None = None
+
     @model_validator(mode="after")
     def _one_form(self) -> "Pinching4Structure":
         exactly_one(self, "backbone", "opensees")
         exactly_one(self, "pinching", "opensees")
-        shared = {*Structure.model_fields, "model", "mass", "opensees"}
+        shared = {
+            *SimulatedStructure.model_fields,
+            "model",
+            "participation_factor",
+            "mass",
+            "opensees",
+        }
         if self.opensees is not None and (extra := sorted(self.model_fields_set - shared)):
             raise InputError(f"opensees already holds {extra[0]}. Remove one of them.")
         return self
+
+
+class CurveRow(Section):
+    row: Count
+
+
+class PushoverStructure(CyclicRules):
+    model: Literal["pushover"]
+    masses: Numbers
+    mass_units: str | Positive | None = None
+    mode_shape: Numbers
+    pushover: Name
+    reactions: Name | None = None
+    columns: list[int | str] | None = None
+    displacement_units: str | Positive | None = None
+    force_units: str | Positive | None = None
+    cracking_point: Positive | Pair | CurveRow | None = None
+    yield_point: Positive | Pair | CurveRow | None = None
+    ultimate_point: Positive | Pair | CurveRow | None = None
+    residual_point: Positive | Pair | CurveRow | None = None
+    residual_ratio: float | None = None
+    post_capping_slope: float | None = None
 
 
 class LimitState(Section):
@@ -155,7 +210,27 @@ class LimitState(Section):
 
 class Analysis(Section):
     substeps: Count | None = None
+    time_step: Positive | None = None
     rest: NotNegative | None = None
+
+    @model_validator(mode="after")
+    def _one_step(self) -> "Analysis":
+        if self.substeps is not None:
+            exactly_one(self, "substeps", "time_step")
+        return self
+
+
+class ImportedAnalysis(Section):
+    kind: Literal["imported"]
+    file: Name
+    demand_file: Name | None = None
+    intensity: str | int | None = None
+    demand: str | int | None = None
+    collapsed: str | int | None = None
+    structure: str | int | None = None
+    record: str | int | None = None
+    intensity_units: str | None = None
+    demand_units: str | None = None
 
 
 def _not_zero(scales: Sweep) -> Sweep:
@@ -181,10 +256,10 @@ class SequenceAnalysis(Analysis):
 def _cloud_scales(given: Any) -> Any:
     if isinstance(given, dict):
         return {name: checks.positive(name, factor) for name, factor in given.items()}
-    if isinstance(given, str) and given.lower() == "auto":
-        return "auto"
-    if isinstance(given, str | list):
-        raise InputError("give 'auto', one factor, or a table with a factor for each limit state.")
+    if isinstance(given, str):
+        return "auto" if given.lower() == "auto" else given
+    if isinstance(given, list):
+        raise InputError("give 'auto', one factor, a table by limit state, or a file of factors.")
     return checks.positive("the factor", given)
 
 
@@ -196,10 +271,11 @@ class SequentialCloudAnalysis(Analysis):
 
 class Fragility(Section):
     analysis: str | None = None
+    intensities: Numbers | None = None
 
 
 class Hazard(Section):
-    file: Name
+    file: Annotated[list[Name], Field(min_length=1), BeforeValidator(_listed)]
     imt: str | None = None
     site: int | str | Pair | None = None
     years: Positive | None = None
@@ -216,16 +292,8 @@ class LifeCycle(Section):
     convention: Convention = "consistent"
     baseline: str | None = None
     currency: str = ""
-
-
-def _measure(text: str) -> str:
-    name = measures.standard(text)
-    if name != measures.OWN_PERIOD and measures.period_of(name) is None:
-        raise InputError(
-            f"'{text}' is not a measure that Sequela computes. Use 'PGA', a spectral acceleration "
-            f"such as 'SA(0.8)', or '{measures.OWN_PERIOD}' for each structure's own period."
-        )
-    return name
+    repair_years: Numbers | None = None
+    repair_cost_ratios: Numbers | None = None
 
 
 def _analysis_name(name: str) -> str:
@@ -236,10 +304,12 @@ def _analysis_name(name: str) -> str:
 
 
 AnyStructure = Annotated[
-    ElastoplasticStructure | Pinching4Structure, Field(discriminator="model"), _TAGGED
+    ElastoplasticStructure | Pinching4Structure | PushoverStructure | ImportedStructure,
+    Field(discriminator="model"),
+    _TAGGED,
 ]
 AnyAnalysis = Annotated[
-    ScaledAnalysis | SequenceAnalysis | SequentialCloudAnalysis,
+    ScaledAnalysis | SequenceAnalysis | SequentialCloudAnalysis | ImportedAnalysis,
     Field(discriminator="kind"),
     _TAGGED,
 ]
@@ -248,13 +318,13 @@ AnyAnalysis = Annotated[
 class StudyFile(Section):
     title: str = ""
     description: str = ""
-    intensity_measure: Annotated[str, AfterValidator(_measure)] = measures.OWN_PERIOD
-    records: Records
+    intensity_measure: Annotated[str, AfterValidator(measures.standard)] = measures.OWN_PERIOD
+    records: Records | None = None
     structures: Annotated[list[AnyStructure], Field(min_length=1)]
     analyses: Annotated[
         dict[Annotated[Name, AfterValidator(_analysis_name)], AnyAnalysis], Field(min_length=1)
     ]
-    limit_states: list[LimitState] = Field(default_factory=list)
+    limit_states: list[Annotated[LimitState, _shorthand("name")]] = Field(default_factory=list)
     fragility: Fragility = Fragility()
     hazard: Hazard | None = None
     life_cycle: LifeCycle | None = None

@@ -2,21 +2,23 @@
 
 import json
 from collections.abc import Sequence
+from hashlib import sha256
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, listing
 from ..io import store_columns
+from ..io.paths import expand_paths
+from ..io.source import open_source
 from ..io.store import Store, StoredTable
 from ..model.hysteresis import Elastoplastic
-from ..model.record import content_hash
-from .motions import Motion
-from .plan import Plan
-from .schema import SequentialCloudAnalysis
+from ..model.record import Record, content_hash
+from .plan import Plan, cloud_scales
+from .schema import ImportedAnalysis, ImportedStructure, SequentialCloudAnalysis
 from .variants import Variant
 
-_LABELS = ("name", "structure")
+_LABELS = ("name", "structure", "direction")
 
 
 def oscillator_table(variants: Sequence[Variant]) -> StoredTable:
@@ -31,11 +33,16 @@ def oscillator_table(variants: Sequence[Variant]) -> StoredTable:
 
 
 def _oscillator_row(variant: Variant) -> dict[str, Any]:
-    oscillator, spring = variant.oscillator, variant.oscillator.hysteresis
-    row = {
-        "name": variant.name,
-        "structure": variant.structure.name,
-        "model": variant.structure.model,
+    structure, oscillator = variant.structure, variant.oscillator
+    row: dict[str, Any] = {"name": variant.name, "structure": structure.name}
+    if structure.direction is not None:
+        row["direction"] = structure.direction
+    if isinstance(structure, ImportedStructure):
+        return row | {"model": "imported", "collapse_demand": structure.collapse_demand or np.inf}
+    assert oscillator is not None
+    spring = oscillator.hysteresis
+    row |= {
+        "model": type(spring).__name__.lower(),
         "period": oscillator.period,
         "mass": oscillator.mass,
         "damping": oscillator.damping,
@@ -60,17 +67,21 @@ def _oscillator_row(variant: Variant) -> dict[str, Any]:
     return row
 
 
-def record_table(motions: Sequence[Motion], spectra: dict[float, np.ndarray]) -> StoredTable:
+def record_table(records: Sequence[Record], spectra: dict[float, np.ndarray]) -> StoredTable:
     """``spectra`` holds each record's Sa by period."""
-    records = [motion.record for motion in motions]
     columns = {
         "name": np.array([record.name for record in records]),
-        "source": np.array([motion.source for motion in motions]),
+        "source": np.array([record.source for record in records]),
         "dt": np.array([record.dt for record in records]),
         "samples": np.array([record.acceleration.size for record in records]),
         "sha256": np.array([content_hash(record) for record in records]),
         "pga": np.array([record.pga for record in records]),
     }
+    if any(record.time for record in records):
+        columns["time"] = np.array([r.time.isoformat() if r.time else "" for r in records])
+    for key in ("magnitude", "distance_km"):
+        if any(getattr(record, key) is not None for record in records):
+            columns[key] = np.array([getattr(record, key) for record in records], float)
     about = dict(store_columns.RECORDS)
     for period, values in spectra.items():
         name, meaning = store_columns.spectral_column(period)
@@ -78,7 +89,15 @@ def record_table(motions: Sequence[Motion], spectra: dict[float, np.ndarray]) ->
     return StoredTable(columns, about)
 
 
-def analysis_settings(plan: Plan, name: str) -> str:
+def analysis_attributes(plan: Plan, name: str) -> dict[str, str]:
+    return {
+        "kind": plan.settings.analyses[name].kind,
+        "intensity_measure": plan.settings.intensity_measure,
+        "settings": _settings(plan, name),
+    }
+
+
+def _settings(plan: Plan, name: str) -> str:
     """As JSON, what decides an analysis's demands apart from the oscillators.
 
     Keys at their defaults are left out, so that a later release's new keys change nothing.
@@ -86,10 +105,28 @@ def analysis_settings(plan: Plan, name: str) -> str:
     study, analysis = plan.settings, plan.settings.analyses[name]
     settings = {
         "analysis": analysis.model_dump(exclude_defaults=True),
-        "records": study.records.model_dump(exclude_defaults=True),
+        "records": study.records and study.records.model_dump(exclude_defaults=True),
         "intensity_measure": study.intensity_measure,
     }
     return json.dumps(settings, sort_keys=True)
+
+
+def input_digests(plan: Plan) -> dict[str, str]:
+    """SHA-256 of each file of records or imported demands. Empty where the files are not here."""
+    study, folder = plan.settings, plan.path.parent
+    named = [entry.path for entry in (study.records and study.records.files) or []]
+    for analysis in study.analyses.values():
+        if isinstance(analysis, ImportedAnalysis):
+            named += filter(None, (analysis.file, analysis.demand_file))
+    try:
+        return {
+            path.as_posix().removeprefix(f"{folder.as_posix()}/"): sha256(
+                open_source(path).data
+            ).hexdigest()
+            for path in expand_paths(named, folder)
+        }
+    except InputError:
+        return {}
 
 
 def require_matching_store(plan: Plan, store: Store) -> None:
@@ -102,6 +139,9 @@ def require_matching_store(plan: Plan, store: Store) -> None:
 
 
 def _first_change(plan: Plan, store: Store) -> str | None:
+    before, now = json.loads(store.records.attributes.get("files", "{}")), input_digests(plan)
+    if before and now and (changed := sorted({name for name, _ in before.items() ^ now.items()})):
+        return f"the input files have changed ({listing(changed)})"
     if store.oscillators.rows != len(plan.variants):
         return "the number of oscillators has changed"
     for key, wanted in oscillator_table(plan.variants).items():
@@ -112,7 +152,7 @@ def _first_change(plan: Plan, store: Store) -> str | None:
             return f"the analysis '{name}' was added"
         table = store.demands[name]
         stored = json.loads(table.attributes.get("settings", "{}"))
-        for key, wanted in json.loads(analysis_settings(plan, name)).items():
+        for key, wanted in json.loads(_settings(plan, name)).items():
             if stored.get(key, wanted) != wanted:
                 return f"the {key.replace('_', ' ')} of '{name}' changed"
         if isinstance(analysis, SequentialCloudAnalysis):
@@ -124,6 +164,12 @@ def _first_change(plan: Plan, store: Store) -> str | None:
                 ).all()
             ):
                 return f"the limit states, which shape the sequential cloud '{name}', have changed"
+            factors = cloud_scales(plan, analysis, store.records.rows)
+            if (
+                factors is not None
+                and not _same(table["scale"], factors[table["record"], table["limit_state"]]).all()
+            ):
+                return f"the scale factors of '{name}' have changed"
     return None
 
 

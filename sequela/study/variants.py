@@ -4,38 +4,68 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, located, suggest
 from ..model import checks
+from ..model.equivalent import EquivalentSdof
 from ..model.hysteresis import Pinching4
 from ..model.oscillator import Oscillator
 from ..model.units import G
+from .buildings import idealise, numbers_of
 from .fields import Sweep
-from .schema import ElastoplasticStructure, LimitState, Pinching4Structure, Structure, StudyFile
+from .schema import (
+    CyclicRules,
+    ElastoplasticStructure,
+    ImportedStructure,
+    LimitState,
+    Pinching4Structure,
+    PushoverStructure,
+    SimulatedStructure,
+    StudyFile,
+)
 
 MOST_OSCILLATORS = 1_000_000
 
-AnyStructure = ElastoplasticStructure | Pinching4Structure
-_NOT_MECHANICAL = ("name", "model", "limit_states", "participation_factor", "costs")
+AnyStructure = ElastoplasticStructure | Pinching4Structure | PushoverStructure | ImportedStructure
+
+# The keys that go into an oscillator, from the one that varies slowest.
+_PARAMETERS = (
+    *("period", "yield_acceleration", "yield_acceleration_g", "hardening"),
+    *("mass", "opensees", "backbone", "backbone_negative"),
+    *(key for key in CyclicRules.model_fields if key not in SimulatedStructure.model_fields),
+    *("damping", "collapse_displacement"),
+)
 
 
 @dataclass(frozen=True)
 class Variant:
-    """One oscillator of a study."""
+    """One oscillator of a study: a structure in one direction, with one value of each parameter."""
 
     structure: AnyStructure
     swept: Mapping[str, float]  # the parameters that vary within the structure
-    oscillator: Oscillator
-    capacities: tuple[float, ...]  # m, the oscillator's displacement at each limit state
+    oscillator: Oscillator | None  # None where the demands are imported
+    building: EquivalentSdof | None
+    participation_factor: float
+    capacities: tuple[float, ...]  # the oscillator's demand at each limit state
 
     @property
     def name(self) -> str:
+        return self.structure.label + self._values
+
+    @property
+    def option(self) -> str:
+        """The name that its directions share."""
+        return self.structure.name + self._values
+
+    @property
+    def _values(self) -> str:
         values = ", ".join(f"{key} = {value:.12g}" for key, value in self.swept.items())
-        return f"{self.structure.name} ({values})" if values else self.structure.name
+        return f" ({values})" if values else ""
 
 
-def expand(study: StudyFile) -> list[Variant]:
+def expand(study: StudyFile, folder: Path) -> list[Variant]:
     """In the order of the structures; within one, the later parameter varies faster."""
     count = sum(
         math.prod(len(sweep.values) for _, sweep in _sweeps(_parameters(structure)))
@@ -48,32 +78,48 @@ def expand(study: StudyFile) -> list[Variant]:
         )
     variants: list[Variant] = []
     for structure in study.structures:
-        with located(f"structures[{structure.name!r}]"):
-            variants += _variants(structure, study.limit_states)
+        with located(f"structures[{structure.label!r}]"):
+            variants += _variants(structure, study.limit_states, folder)
     return variants
 
 
-def _variants(structure: AnyStructure, limit_states: list[LimitState]) -> Iterator[Variant]:
+def _variants(
+    structure: AnyStructure, limit_states: list[LimitState], folder: Path
+) -> Iterator[Variant]:
     parameters = _parameters(structure)
     varying = {key: sweep.values for key, sweep in _sweeps(parameters) if len(sweep.values) > 1}
-    names = [state.name for state in limit_states]
-    for name in structure.limit_states:
-        if name not in names:
-            mend = suggest(name, names) if names else "Add a [[limit_states]] table for it."
-            raise InputError(f"limit_states: the study has no limit state '{name}'. {mend}")
+    building = idealise(structure, folder) if isinstance(structure, PushoverStructure) else None
+    gamma = getattr(building or structure, "participation_factor", 1.0)
+    with located("limit_states"):
+        own = _own_limit_states(structure, [state.name for state in limit_states], folder)
     for values in itertools.product(*varying.values()):
         swept = dict(zip(varying, values, strict=True))
         chosen = {key: _choose(value, key, swept) for key, value in parameters.items()}
-        oscillator = _oscillator(structure, chosen)
-        yield Variant(
-            structure, swept, oscillator, _capacities(structure, oscillator, limit_states)
-        )
+        oscillator = _oscillator(structure, building, chosen)
+        capacities = _capacities(own, gamma, oscillator, limit_states)
+        yield Variant(structure, swept, oscillator, building, gamma, capacities)
+
+
+def _own_limit_states(structure: AnyStructure, names: list[str], folder: Path) -> dict[str, float]:
+    if not isinstance(structure.limit_states, dict):
+        values = numbers_of(structure.limit_states, folder)
+        checks.require("limit_states", values, values > 0, "Give values above zero.")
+        if values.size != len(names):
+            raise InputError(
+                f"there are {values.size} values for the study's {len(names)} limit states. "
+                "Give one for each, and name them at the top of the study: limit_states = [...]."
+            )
+        return dict(zip(names, values.tolist(), strict=True))
+    for name in structure.limit_states:
+        if name not in names:
+            mend = suggest(name, names) if names else "Add a [[limit_states]] table for it."
+            raise InputError(f"the study has no limit state '{name}'. {mend}")
+    return structure.limit_states
 
 
 def _parameters(structure: AnyStructure) -> dict[str, Any]:
-    own = [key for key in type(structure).model_fields if key not in _NOT_MECHANICAL]
-    own.sort(key=lambda key: key in Structure.model_fields)  # the model's own parameters first
-    return {key: getattr(structure, key) for key in own if getattr(structure, key) is not None}
+    given = {key: getattr(structure, key, None) for key in _PARAMETERS}
+    return {key: value for key, value in given.items() if value is not None}
 
 
 def _sweeps(value: Any, path: str = "") -> Iterator[tuple[str, Sweep]]:
@@ -93,7 +139,15 @@ def _choose(value: Any, path: str, swept: Mapping[str, float]) -> Any:
     return swept.get(path, value.values[0]) if isinstance(value, Sweep) else value
 
 
-def _oscillator(structure: AnyStructure, chosen: dict[str, Any]) -> Oscillator:
+def _oscillator(
+    structure: AnyStructure, building: EquivalentSdof | None, chosen: dict[str, Any]
+) -> Oscillator | None:
+    if isinstance(structure, ImportedStructure):
+        return None
+    if building is not None:
+        if "collapse_displacement" in chosen:  # Like all of a building's displacements, the roof's.
+            chosen["collapse_displacement"] /= building.participation_factor
+        return building.oscillator(**chosen)
     if isinstance(structure, ElastoplasticStructure):
         if "yield_acceleration_g" in chosen:
             strength = checks.positive("yield_acceleration_g", chosen.pop("yield_acceleration_g"))
@@ -106,14 +160,18 @@ def _oscillator(structure: AnyStructure, chosen: dict[str, Any]) -> Oscillator:
 
 
 def _capacities(
-    structure: AnyStructure, oscillator: Oscillator, limit_states: list[LimitState]
+    own: dict[str, float],
+    gamma: float,
+    oscillator: Oscillator | None,
+    limit_states: list[LimitState],
 ) -> tuple[float, ...]:
+    collapse = (oscillator and oscillator.collapse_displacement) or math.inf
     capacities: list[float] = []
     for index, state in enumerate(limit_states):
-        displacement = structure.limit_states.get(state.name, state.displacement)
+        displacement = own.get(state.name, state.displacement)
         if displacement is not None:
-            capacity = displacement / structure.participation_factor
-        elif state.ductility is not None:
+            capacity = displacement / gamma
+        elif state.ductility is not None and oscillator is not None:
             capacity = state.ductility * oscillator.yield_displacement
         else:
             raise InputError(
@@ -124,13 +182,14 @@ def _capacities(
             raise InputError(
                 f"the limit states are out of order: '{state.name}' comes after "
                 f"'{limit_states[index - 1].name}' but has the smaller displacement "
-                f"({capacity:.4g} m against {capacities[-1]:.4g} m for the oscillator). "
+                f"({capacity * gamma:.4g} against {capacities[-1] * gamma:.4g}). "
                 "List them from the mildest to collapse."
             )
-        if capacity > (oscillator.collapse_displacement or math.inf) * (1 + 1e-9):
+        if capacity > collapse * (1 + 1e-9):
             raise InputError(
-                f"the limit state '{state.name}' is at {capacity:.4g} m, past the collapse "
-                f"displacement of {oscillator.collapse_displacement:.4g} m. Lower the limit state."
+                f"the limit state '{state.name}' is at {capacity * gamma:.4g} m, past the collapse "
+                f"displacement, which is at {collapse * gamma:.4g} m in the same terms. Lower the "
+                "limit state, or give a larger collapse_displacement."
             )
         capacities.append(capacity)
     return tuple(capacities)

@@ -151,7 +151,7 @@ def test_an_option_without_a_fragility_is_never_ranked(study):
     study.run()
     done = study.run(("events = 3", "events = 3\nscales = 500"))
     assert done.status == 2
-    assert "cannot be ranked. For strong, damage, 0 of the 20 analyses stand" in done.err
+    assert "cannot be ranked. For strong, damage, the cloud has 0 points" in done.err
     assert sorted(path.name for path in study.out.iterdir()) == ["demands.h5"]  # nothing stale
 
 
@@ -228,3 +228,46 @@ def test_a_study_however_it_was_saved(study, command, resave):
     study.path.write_bytes(ENCODINGS[resave](text) if resave in ENCODINGS else shouted.encode())
     assert command("run", study.path, "--out", study.out).status == 0
     assert study.results() == expected
+
+
+def test_the_order_of_the_records_does_not_change_a_sequential_cloud(study):
+    study.run()
+    forward = study.results()["tables"]["fragility_by_event"]
+    study.run(('["records/*.txt"]', str([f"records/r{i:02}.txt" for i in range(19, -1, -1)])))
+    backward = study.results()["tables"]["fragility_by_event"]
+    assert [row["median"] for row in backward] == pytest.approx([row["median"] for row in forward])
+
+
+def test_a_cloud_ends_when_few_structures_are_left(study):
+    done = study.run(("events = 3", "events = 3\nscales = { damage = 3, collapse = 0.5 }"))
+    rows = study.results()["tables"]["fragility_by_event"]
+    assert min(row["structures"] for row in rows) >= 5
+    assert "reuse the fragility of the event in brackets: weak, damage (1)" in done.out
+
+
+@pytest.mark.parametrize(
+    ("edits", "warning"),
+    [
+        (
+            [('["records/*.txt"]', '["records/*.txt", "records/r01.txt"]')],
+            "count twice: r01 (2) = r01",
+        ),
+        (
+            [("collapse_displacement = 0.2", ""), ("collapse = 0.12", "collapse = 0.19")],
+            "Give a collapse_displacement",
+        ),
+    ],
+)
+def test_doubtful_input_draws_a_warning(study, edits, warning):
+    assert warning in study.run(*edits).out
+
+
+def test_risk_notices_record_files_that_have_changed(study):
+    study.run()
+    shutil.copy(study.folder / "records/r00.txt", study.folder / "records/r20.txt")
+    assert "files have changed (records/r20.txt)" in study.run(subcommand="risk").err
+
+
+def test_a_study_in_another_code_page_draws_a_warning(study, command):
+    study.path.write_bytes(('title = "Здание"\n' + SWEEP).encode("cp1251"))
+    assert "save it as UTF-8" in command("run", study.path, "--out", study.out).out

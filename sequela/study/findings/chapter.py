@@ -50,9 +50,9 @@ class Chapter:
     tables: list[Table] = field(default_factory=list)
     plots: list[Plot] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    text_files: dict[str, str] = field(default_factory=dict)  # content by name
 
 
-def listing(items: Sequence[str], most: int = 4) -> str:
-    """A few items for a sentence, with the count of the rest."""
-    more = f" and {len(items) - most} more" if len(items) > most else ""
-    return "; ".join(items[:most]) + more
+def in_brackets(units: str) -> str:
+    """For after a heading. A pure number has none."""
+    return "" if units in ("", "1") else f" ({units})"

@@ -9,7 +9,7 @@ from ...io.store import Store, StoredTable
 from ...model.checks import Floats
 from ..plan import Plan
 from ..variants import Variant
-from .chapter import Chapter, Column, Plot, Table
+from .chapter import Chapter, Column, Plot, Table, in_brackets
 from .drawing import MOST_SERIES, legend, log_scale, panels, style, wrapped
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...
     rows = [
         {
             "oscillator": i,
-            "structure": variant.structure.name,
+            "structure": variant.structure.label,
             **{key: variant.swept.get(key) for key in swept},
             "scale": scale,
             "peak_16_m": _existing(peak[0, i, j]),
@@ -68,10 +68,8 @@ def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...
         members = [i for i, variant in enumerate(variants) if variant.structure is structure]
         if len(members) > 1:
             plots.append(_sweep_plot([variants[i] for i in members], ductility[members], scales))
-    single = [i for i, variant in enumerate(variants) if not variant.swept][:MOST_SERIES]
-    if single:
-        caption = "Peak displacement of each analysis. A cross is a collapse, so a lower bound."
-        plots.append(Plot(caption, partial(_draw_clouds, plan, table, single)))
+    if single := [i for i, variant in enumerate(variants) if not variant.swept]:
+        plots.append(_cloud_plot(plan, table, single))
     return Chapter(
         f"Demands: {name}",
         f"Percentiles over the {shape[1]} records. A collapse ranks above every measured demand, "
@@ -132,12 +130,22 @@ def _sweep_plot(variants: list[Variant], ductility: Floats, scales: tuple[float,
             legend(figure, drawn, labels, _AXIS_LABELS.get(keys[1], keys[1]))
 
     held = "".join(f", at {key} = {first.swept[key]:g}" for key in keys[2:])
-    return Plot(f"{first.structure.name}: median peak over yield displacement{held}.", draw)
+    return Plot(f"{first.structure.label}: median peak over yield displacement{held}.", draw)
 
 
 def _spread(count: int, most: int) -> list[int]:
     """At most ``most`` positions, evenly from the first to the last."""
     return np.unique(np.linspace(0, count - 1, min(count, most)).round()).astype(int).tolist()
+
+
+def imported_chapter(plan: Plan, store: Store, name: str) -> Chapter:
+    plot = _cloud_plot(plan, store.demands[name], list(range(len(plan.variants))))
+    return Chapter(f"Demands: {name}", "These demands come from another program.", plots=[plot])
+
+
+def _cloud_plot(plan: Plan, table: StoredTable, shown: list[int]) -> Plot:
+    caption = "Peak demand of each analysis. A cross is a collapse, so a lower bound."
+    return Plot(caption, partial(_draw_clouds, plan, table, shown[:MOST_SERIES]))
 
 
 def _draw_clouds(plan: Plan, table: StoredTable, shown: list[int], figure: "Figure") -> None:
@@ -148,7 +156,9 @@ def _draw_clouds(plan: Plan, table: StoredTable, shown: list[int], figure: "Figu
                 table["intensity"][rows], table["peak"][rows], marker, color=style(colour)["color"]
             )
         axes.set(xlim=(0, None), ylim=(0, None), title=wrapped(plan.variants[index].name))
-        axes.set(xlabel=f"{plan.settings.intensity_measure} (g)", ylabel="Peak displacement (m)")
+        axes.set(
+            xlabel=plan.intensity_label, ylabel=f"Peak demand{in_brackets(table.about['peak'][0])}"
+        )
 
 
 def sequence_chapter(plan: Plan, store: Store, name: str) -> Chapter:

@@ -1,8 +1,10 @@
 """The look that all figures share."""
 
+import io
 import math
 import textwrap
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -16,15 +18,30 @@ _DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)))
 MOST_SERIES = 12  # lines in a panel, or panels in a figure
 WIDTH = 9.0  # inches
 
+_SETTINGS = {
+    "text.parse_math": False,  # A $ in a name is a dollar sign.
+    "font.size": 9.5,
+    "axes.titlesize": 10,
+    "figure.labelsize": 9.5,
+    "legend.handlelength": 3,
+    "lines.linewidth": 1.6,
+    "svg.hashsalt": "sequela",  # The same results give the same page.
+}
+
 
 def style(index: int) -> dict[str, Any]:
     return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
 
 
 def panels(
-    figure: "Figure", count: int, *, height: float = 2.9, sharey: bool = False
+    figure: "Figure",
+    count: int,
+    *,
+    height: float = 2.9,
+    sharey: bool = False,
+    stacked: bool = False,
 ) -> list["Axes"]:
-    columns = count if count <= 3 else 2 if count == 4 else 3
+    columns = 1 if stacked else count if count <= 3 else 2 if count == 4 else 3
     rows = -(-count // columns)
     figure.set_size_inches(WIDTH, rows * (height if columns == 3 else height + 0.6) + 0.5)
     grid = list(figure.subplots(rows, columns, squeeze=False, sharey=sharey).flat)
@@ -38,17 +55,17 @@ def panels(
     return grid[:count]
 
 
-def log_scale(axes: "Axes") -> None:
-    """A logarithmic y axis, labelled in plain numbers because figures do not parse mathematics."""
+def log_scale(axes: "Axes", which: str = "y") -> None:
+    """A logarithmic axis, labelled in plain numbers because figures do not parse mathematics."""
     from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-    axes.set_yscale("log")
-    low, high = axes.get_ylim()
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
-    axes.yaxis.set_major_formatter(
-        FuncFormatter(lambda y, _: f"{y:g}" if high > 0.1 else f"{y:.0e}")
-    )
-    axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.set(**{f"{which}scale": "log"})
+    axis = axes.yaxis if which == "y" else axes.xaxis
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    form = "g" if low >= 1e-4 and high > 0.1 else ".0e"
+    axis.set_major_formatter(FuncFormatter(lambda value, _: format(value, form)))
+    axis.set_minor_formatter(NullFormatter())
 
 
 def legend(figure: "Figure", lines: Sequence[Any], labels: Sequence[str], title: str = "") -> None:
@@ -65,3 +82,18 @@ def legend(figure: "Figure", lines: Sequence[Any], labels: Sequence[str], title:
 
 def wrapped(title: str) -> str:
     return textwrap.fill(title, 36)
+
+
+def rendered(draw: Callable[["Figure"], None], form: str) -> bytes:
+    """The figure that ``draw`` makes, as the content of a file of that format."""
+    import matplotlib.style
+    from matplotlib.figure import Figure
+
+    content = io.BytesIO()
+    metadata = {"Date": None, "Creator": None} if form == "svg" else None
+    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Data has no positive values")
+        figure = Figure(layout="constrained")
+        draw(figure)
+        figure.savefig(content, format=form, dpi=120, metadata=metadata)
+    return content.getvalue()

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ... import risk
-from ...errors import InputError
+from ...errors import InputError, listing
 from ...io.store import Store, StoredTable
 from ...model import measures
+from ...model.checks import Floats
+from ...model.hysteresis import Pinching4
 from ..plan import Plan
-from .chapter import Chapter, Column, Plot, Table, listing
+from .chapter import Chapter, Column, Plot, Table, in_brackets
 from .drawing import MOST_SERIES, legend, panels, style, wrapped
 
 if TYPE_CHECKING:
@@ -31,6 +33,7 @@ class Assessment:
     label: str
     fits: list[risk.CloudFit]  # for the first event, the second, ...; empty if there is no fit
     annual_rates: list[float]  # of each fit, if there is a hazard curve
+    structures: list[int]  # the copies of the structure that each event's cloud rests on
     failure: str = ""  # why there is no fit
 
 
@@ -65,19 +68,21 @@ def _assess(plan: Plan, table: StoredTable, rows: np.ndarray, index: int, state:
             fits = [risk.fit_cloud(im, peak / capacity, collapsed)]
         rates = [risk.annual_rate(fit, plan.hazards[index]) for fit in fits] if plan.hazards else []
     except InputError as error:
-        return Assessment(label, [], [], str(error))
-    return Assessment(label, fits, rates)
+        return Assessment(label, [], [], [], str(error))
+    copies = np.bincount(event[~table["branch"][rows]]).tolist() if sequential else [rows.size]
+    return Assessment(label, fits, rates, copies)
 
 
 def fragility_chapter(plan: Plan, store: Store, assessed: list[list[Assessment]]) -> Chapter:
     measure = plan.settings.intensity_measure
+    demand_units = store.demands[plan.fragility_analysis or ""].about["peak"][0]
     first, later = [], []
     for index, variant in enumerate(plan.variants):
         hazard = plan.hazards[index] if plan.hazards else None
         for state, capacity, each in zip(
             plan.settings.limit_states, variant.capacities, assessed[index], strict=True
         ):
-            place = {"structure": variant.name, "limit_state": state.name, "capacity_m": capacity}
+            place = {"structure": variant.name, "limit_state": state.name, "capacity": capacity}
             events = [place | _event_row(each, n, hazard) for n in range(len(each.fits))]
             first.append(
                 events[0] | _shares(each.fits, hazard)
@@ -90,13 +95,13 @@ def fragility_chapter(plan: Plan, store: Store, assessed: list[list[Assessment]]
     columns = [
         Column("structure", "Structure"),
         Column("limit_state", "Limit state"),
-        Column("capacity_m", "Capacity (m)", "#.3g"),
-        Column("median_g", "Median (g)", "#.3g"),
+        Column("capacity", f"Capacity{in_brackets(demand_units)}", "#.3g"),
+        Column("median", f"Median{in_brackets(measures.units_of(measure))}", "#.3g"),
         Column("dispersion", "Dispersion", ".2f"),
         *map(Column, ("intercept", "slope", "sigma", "collapse_intercept", "collapse_slope")),
         Column("points"),
         Column("collapses", "Collapses", "d"),
-        Column("notes"),
+        *map(Column, ("collapses_as", "structures", "notes")),
     ]
     rates = [Column("annual_rate", "Annual rate", ".2e")] * with_hazard
     shares = [Column("share_outside_hazard"), Column("share_outside_cloud")] * with_hazard
@@ -117,11 +122,15 @@ def fragility_chapter(plan: Plan, store: Store, assessed: list[list[Assessment]]
         tables.append(
             Table("fragility_by_event", "Fragility by event", [*map(Column, keys)], later)
         )
-        caption = (
-            "Median of each event's fragility, given that no earlier event exceeded the limit "
-            "state, as a share of the first event's."
-        )
-        plots.append(Plot(caption, partial(_draw_medians, plan, shown)))
+        if with_hazard:
+            caption = (
+                "The chance that each event exceeds the limit state, given that no earlier one "
+                "has, over that of the first event."
+            )
+            plots.append(Plot(caption, partial(_draw_events, plan, shown)))
+
+    if plan.fragility_levels is not None:
+        tables.append(_curves_table(plan, assessed, plan.fragility_levels))
 
     own = ", at each structure's own period" if measure == measures.OWN_PERIOD else ""
     limited = f" The figures show the first {MOST_SERIES} oscillators." * (
@@ -130,11 +139,23 @@ def fragility_chapter(plan: Plan, store: Store, assessed: list[list[Assessment]]
     return Chapter(
         "Fragility",
         f"Cloud fits to the analysis '{plan.fragility_analysis}'. The intensity measure is "
-        f"{measure}{own}. Capacities are displacements of the oscillator.{limited}",
+        f"{measure}{own}. Capacities are those of the oscillator.{limited}",
         tables=tables,
         plots=plots,
         warnings=_warnings(plan, store, [each for row in assessed for each in row], first),
     )
+
+
+def _curves_table(plan: Plan, assessed: list[list[Assessment]], levels: Floats) -> Table:
+    keys = ("structure", "limit_state", "event", "intensity", "probability")
+    rows = [
+        dict(zip(keys, (variant.name, state.name, event, level, chance), strict=True))
+        for variant, row in zip(plan.variants, assessed, strict=True)
+        for state, each in zip(plan.settings.limit_states, row, strict=True)
+        for event, fit in enumerate(each.fits, start=1)
+        for level, chance in zip(levels.tolist(), fit(levels).tolist(), strict=True)
+    ]
+    return Table("fragility_curves", "Fragility curves", [*map(Column, keys)], rows)
 
 
 def _event_row(each: Assessment, n: int, hazard: risk.HazardCurve | None) -> dict[str, Any]:
@@ -142,7 +163,7 @@ def _event_row(each: Assessment, n: int, hazard: risk.HazardCurve | None) -> dic
     collapse = fit.collapse or (None, None)
     row = {
         "event": n + 1,
-        "median_g": fit.median,
+        "median": fit.median,
         "dispersion": fit.dispersion,
         "intercept": fit.intercept,
         "slope": fit.slope,
@@ -150,7 +171,9 @@ def _event_row(each: Assessment, n: int, hazard: risk.HazardCurve | None) -> dic
         "collapse_intercept": collapse[0],
         "collapse_slope": collapse[1],
         "points": fit.points,
+        "structures": each.structures[n],
         "collapses": fit.collapses,
+        "collapses_as": "logistic model" if fit.collapse else "lower bounds" * bool(fit.collapses),
         "notes": "; ".join(fit.notes),
     }
     if hazard:
@@ -217,10 +240,28 @@ def _warnings(
         f"{each.label} ({len(each.fits)})" for each in assessed if 0 < len(each.fits) < events
     ]:
         warnings.append(
-            f"Every sequence had exceeded the limit state in fewer than {events} events, so later "
-            f"events reuse the last fragility: {listing(short)}."
+            f"Too few sequences stayed within the limit state for all {events} events, so later "
+            f"events reuse the fragility of the event in brackets: {listing(short)}."
+        )
+    if runaways := _runaways(plan, store.demands[plan.fragility_analysis]):
+        warnings.append(
+            "Peaks beyond the end of a descending backbone are fitted as measurements for "
+            f"{listing(runaways)}. Give a collapse_displacement, so that they count as collapses."
         )
     return warnings
+
+
+def _runaways(plan: Plan, table: StoredTable) -> list[str]:
+    farthest = np.zeros(len(plan.variants))
+    np.maximum.at(farthest, table["oscillator"], table["peak"])
+    names = []
+    for variant, peak in zip(plan.variants, farthest, strict=True):
+        spring = variant.oscillator and variant.oscillator.hysteresis
+        if isinstance(spring, Pinching4) and spring.collapse_displacement is None:
+            sides = spring.backbone, spring.backbone_negative
+            if any(side[3][1] < side[2][1] and peak > side[3][0] for side in sides):
+                names.append(variant.name)
+    return names
 
 
 def _draw_fragilities(plan: Plan, assessed: list[list[Assessment]], figure: "Figure") -> None:
@@ -243,21 +284,21 @@ def _draw_fragilities(plan: Plan, assessed: list[list[Assessment]], figure: "Fig
             inside = (im >= fit.im_range[0]) & (im <= fit.im_range[1]) if fit else False
             axes.plot(im, probability, alpha=0.35, **style(state))
             lines += axes.plot(im, np.where(inside, probability, np.nan), **style(state))
-        axes.set(title=wrapped(variant.name), xlabel=f"{plan.settings.intensity_measure} (g)")
+        axes.set(title=wrapped(variant.name), xlabel=plan.intensity_label)
         axes.set(xlim=(-0.02 * top, top), ylim=(0, 1.02))
     figure.supylabel("Probability of exceedance")
     legend(figure, lines, [state.name for state in plan.settings.limit_states])
 
 
-def _draw_medians(plan: Plan, assessed: list[list[Assessment]], figure: "Figure") -> None:
+def _draw_events(plan: Plan, assessed: list[list[Assessment]], figure: "Figure") -> None:
     for axes, variant, row in zip(
         panels(figure, len(assessed), sharey=True), plan.variants, assessed, strict=False
     ):
         lines = []
         for state, each in enumerate(row):
-            shares = [fit.median / each.fits[0].median for fit in each.fits]
+            shares = [rate / (each.annual_rates[0] or np.nan) for rate in each.annual_rates]
             lines += axes.plot(range(1, len(shares) + 1), shares, marker=".", **style(state))
         axes.set(title=wrapped(variant.name), xlabel="Event")
         axes.locator_params(axis="x", integer=True)
-    figure.supylabel("Median over that of the first event")
+    figure.supylabel("Probability over that of the first event")
     legend(figure, lines, [state.name for state in plan.settings.limit_states])

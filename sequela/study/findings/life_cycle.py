@@ -1,5 +1,6 @@
 """Limit-state probabilities over the years, expected costs, and the ranking of the options."""
 
+import math
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ... import risk
-from ...errors import InputError
+from ...errors import InputError, listing
 from ...model.checks import Floats
 from ...risk.conventions import CONVENTIONS, Convention
 from ..plan import Plan
@@ -18,6 +19,8 @@ from .fragility import Assessment
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+CLOSE_CALL = 0.15
 
 
 @dataclass(frozen=True)
@@ -38,14 +41,14 @@ def _life(plan: Plan, index: int, assessed: list[Assessment], convention: Conven
             raise InputError(f"the options cannot be ranked. For {each.label}, {each.failure}")
     rate, years = study.hazard.event_rate, np.arange(settings.years + 1)
     chances = [np.minimum(np.array(each.annual_rates) / rate, 1.0) for each in assessed]
-    times = [state.repair_years or 0.0 for state in study.limit_states]
+    times = plan.repair_years
     cost = risk.life_cycle_cost(
         chances,
         rate,
         settings.years,
         risk.Costs(**costs.model_dump()),
         repair_times=times,
-        repair_cost_ratios=[state.repair_cost_ratio or 0.0 for state in study.limit_states],
+        repair_cost_ratios=plan.repair_cost_ratios,
         discount_rate=settings.discount_rate,
         convention=convention,
     )
@@ -54,9 +57,41 @@ def _life(plan: Plan, index: int, assessed: list[Assessment], convention: Conven
     )
     repaired = np.array([over_life(p, repair_time=t) for p, t in zip(chances, times, strict=True)])
     unrepaired = np.array([over_life(p) for p in chances])
-    return Life(
-        risk.Option(variant.name, cost, float(np.diff(repaired[-1]).max())), repaired, unrepaired
-    )
+    return Life(risk.Option(variant.name, cost, _worst_year(repaired)), repaired, unrepaired)
+
+
+def _governing(plan: Plan, directions: list[Life]) -> list[Life]:
+    """For each option, the cost of its dearest direction and the risk of its least safe one."""
+    by_option: dict[str, list[Life]] = {}
+    for variant, life in zip(plan.variants, directions, strict=True):
+        by_option.setdefault(variant.option, []).append(life)
+    lives = []
+    for name, each in by_option.items():
+        cost = max((life.option.cost for life in each), key=lambda cost: cost.total[-1])
+        repaired = max((life.repaired for life in each), key=_worst_year)
+        unrepaired = max((life.unrepaired for life in each), key=_worst_year)
+        lives.append(Life(risk.Option(name, cost, _worst_year(repaired)), repaired, unrepaired))
+    return lives
+
+
+def _worst_year(probabilities: Floats) -> float:
+    """The highest annual probability of the last limit state."""
+    return float(np.diff(probabilities[-1]).max())
+
+
+def _routine_files(lives: list[Life]) -> dict[str, str]:
+    """The three tables of the paper's own routine: a row a year from 1, and no header."""
+    columns = {
+        "Expected_Cost.txt": [life.option.cost.total for life in lives],
+        "Limit_State_Probability_Repair.txt": [row for life in lives for row in life.repaired],
+        "Limit_State_Probability_No_Repair.txt": [row for life in lives for row in life.unrepaired],
+    }
+    return {
+        name: "".join(
+            "\t".join(f"{value:.9e}" for value in year) + "\n" for year in np.transpose(table)[1:]
+        )
+        for name, table in columns.items()
+    }
 
 
 def life_cycle_chapter(plan: Plan, assessed: list[list[Assessment]]) -> Chapter:
@@ -64,10 +99,11 @@ def life_cycle_chapter(plan: Plan, assessed: list[list[Assessment]]) -> Chapter:
     assert settings is not None
     chosen = settings.convention
     other = next(convention for convention in CONVENTIONS if convention != chosen)
-    lives = {
+    directions = {
         convention: [_life(plan, index, row, convention) for index, row in enumerate(assessed)]
         for convention in (chosen, other)
     }
+    lives = {convention: _governing(plan, each) for convention, each in directions.items()}
     cheapest_to_build = min(lives[chosen], key=lambda life: life.option.cost.initial).option.name
     baseline = settings.baseline or cheapest_to_build
     rankings = {key: _ranking(settings, key, each, baseline) for key, each in lives.items()}
@@ -79,16 +115,30 @@ def life_cycle_chapter(plan: Plan, assessed: list[list[Assessment]]) -> Chapter:
             f"'{best[other]}' is the best option" if best[other] else "no option is safe enough"
         )
         warnings.append(f"The conventions disagree: with the {other} formulas, {choice}.")
+    limit = settings.admissible_collapse_probability
+    if close := [
+        row["option"]
+        for row in rankings[chosen]
+        if abs(row["annual_collapse_probability"] / limit - 1) < CLOSE_CALL
+    ]:
+        warnings.append(
+            f"Within {CLOSE_CALL:.0%} of the safety limit, which is less than the scatter from one "
+            f"record suite to another: {listing(close)}."
+        )
+    collapse = plan.settings.limit_states[-1].name
+    # Four digits or more, whether costs are in euros or in millions.
+    largest = max(row["expected_cost"] for row in rankings[chosen])
+    form = f",.{min(6, max(0, 3 - math.floor(math.log10(largest or 1))))}f"
     money = f" ({settings.currency})" if settings.currency else ""
     columns = [
         Column("convention"),
         Column("rank", "#", "d"),
         Column("option", "Option"),
-        Column("initial_cost", f"Initial cost{money}", ",.0f"),
-        Column("repair_cost", f"Repair cost{money}", ",.0f"),
+        Column("initial_cost", f"Initial cost{money}", form),
+        Column("repair_cost", f"Repair cost{money}", form),
         Column("maintenance_cost"),
-        Column("expected_cost", f"Life-cycle cost{money}", ",.0f"),
-        Column("annual_collapse_probability", "Annual collapse prob.", ".2e"),
+        Column("expected_cost", f"Life-cycle cost{money}", form),
+        Column("annual_collapse_probability", f"Annual prob. of {collapse}", ".2e"),
         Column("annual_collapse_probability_no_repair"),
         Column("safe", "Safe"),
         Column("break_even_year", "Break-even year", "d"),
@@ -103,8 +153,11 @@ def life_cycle_chapter(plan: Plan, assessed: list[list[Assessment]]) -> Chapter:
         )
         for name, key in (("ranking", chosen), (f"ranking_{other}", other))
     ]
+    governs = ""
+    if len(directions[chosen]) > len(lives[chosen]):
+        governs = " An option has the cost of its dearest direction and the risk of its least safe."
+        tables.append(_directions_table(columns, directions[chosen], chosen))
     shown = {key: each[:MOST_SERIES] for key, each in lives.items()}
-    collapse = plan.settings.limit_states[-1].name
     return Chapter(
         "Life-cycle cost",
         f"Expected costs, discounted at {settings.discount_rate:.1%} a year, of a structure that "
@@ -112,20 +165,21 @@ def life_cycle_chapter(plan: Plan, assessed: list[list[Assessment]]) -> Chapter:
         f"its probability of first reaching '{collapse}' is at most "
         f"{settings.admissible_collapse_probability:.2g} in every year. From its break-even year "
         f"on, it costs no more than {baseline}. The published formulas count only a first "
-        "excursion and cut their sums short; the consistent ones let damage recur.",
-        _answer(settings, [life.option for life in lives[chosen]]),
+        "excursion and cut their sums short; the consistent ones let damage recur." + governs,
+        _answer(settings, [life.option for life in lives[chosen]], collapse, form),
         {"recommended": best[chosen], "convention": chosen, "baseline": baseline},
-        [*tables, *_yearly_tables(plan, lives)],
+        [*tables, *_yearly_tables(plan, directions)],
         [
             Plot(
                 "Expected cost against the length of the life.", partial(_draw_costs, money, shown)
             ),
             Plot(
                 f"Probability of first reaching '{collapse}' in each year, {chosen} formulas.",
-                partial(_draw_collapse, settings, shown[chosen]),
+                partial(_draw_collapse, settings, collapse, shown[chosen]),
             ),
         ],
         warnings,
+        _routine_files(directions[chosen]),
     )
 
 
@@ -144,9 +198,7 @@ def _ranking(
             "maintenance_cost": float(option.cost.maintenance[-1]),
             "expected_cost": float(option.cost.total[-1]),
             "annual_collapse_probability": option.annual_collapse_probability,
-            "annual_collapse_probability_no_repair": float(
-                np.diff(by_name[option.name].unrepaired[-1]).max()
-            ),
+            "annual_collapse_probability_no_repair": _worst_year(by_name[option.name].unrepaired),
             "safe": option.is_safe(limit),
             "break_even_year": (
                 None if option is reference else risk.break_even_year(option.cost, reference.cost)
@@ -156,13 +208,27 @@ def _ranking(
     ]
 
 
-def _answer(settings: LifeCycle, options: list[risk.Option]) -> str:
+def _directions_table(columns: list[Column], lives: list[Life], convention: str) -> Table:
+    rows = [
+        {
+            "option": life.option.name,
+            "repair_cost": float(life.option.cost.repair[-1]),
+            "expected_cost": float(life.option.cost.total[-1]),
+            "annual_collapse_probability": life.option.annual_collapse_probability,
+        }
+        for life in lives
+    ]
+    kept = [column for column in columns if column.key in rows[0]]
+    return Table("directions", f"Each direction, {convention} formulas", kept, rows)
+
+
+def _answer(settings: LifeCycle, options: list[risk.Option], state: str, form: str) -> str:
     def money(amount: float) -> str:
-        return f"{amount:,.0f} {settings.currency}".strip()
+        return f"{amount:{form}} {settings.currency}".strip()
 
     def safety(option: risk.Option) -> str:
         probability = option.annual_collapse_probability
-        return f"an annual collapse probability of {probability:.2e} against a limit of {limit:.2e}"
+        return f"an annual probability of {state} of {probability:.2e} (limit {limit:.2e})"
 
     limit = settings.admissible_collapse_probability
     safe = [option for option in risk.rank_options(options, limit) if option.is_safe(limit)]
@@ -244,7 +310,7 @@ def _draw_costs(money: str, lives: dict[Convention, list[Life]], figure: "Figure
     legend(figure, lines, [life.option.name for life in each])
 
 
-def _draw_collapse(settings: LifeCycle, lives: list[Life], figure: "Figure") -> None:
+def _draw_collapse(settings: LifeCycle, state: str, lives: list[Life], figure: "Figure") -> None:
     years = np.arange(1, settings.years + 1)
     for axes, repair in zip(panels(figure, 2, height=3.4, sharey=True), (True, False), strict=True):
         lines = [
@@ -260,5 +326,5 @@ def _draw_collapse(settings: LifeCycle, lives: list[Life], figure: "Figure") -> 
         )
         axes.set(title="With repair" if repair else "Without repair", xlabel="Year")
         log_scale(axes)
-    figure.supylabel("Annual collapse probability")
+    figure.supylabel(f"Annual probability of {state}")
     legend(figure, lines, [*(life.option.name for life in lives), "admissible"])

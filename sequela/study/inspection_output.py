@@ -1,0 +1,53 @@
+"""Prints and draws what ``sequela inspect`` finds."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..errors import InputError, collected_warnings
+from ..io.atomic import replacing
+from ..io.paths import expand_paths
+from .findings.drawing import MOST_SERIES, panels, rendered
+from .inspection import Description, Hints, describe
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PLOT_FORMATS = ("png", "svg", "pdf")
+
+
+def show_inspection(named: list[Path], hints: Hints, plot: Path | None) -> bool:
+    """Goes on past a file that is refused. Returns whether all were understood."""
+    if plot is not None and plot.suffix[1:].lower() not in PLOT_FORMATS:
+        raise InputError(f"{plot}: end the plot's name in one of: .{', .'.join(PLOT_FORMATS)}.")
+    drawn: list[tuple[Path, Description]] = []
+    understood = True
+    for path in expand_paths(named):
+        try:
+            with collected_warnings() as warnings:
+                found = describe(path, hints)
+        except InputError as error:
+            print(f"Error: {error}", file=sys.stderr)
+            understood = False
+            continue
+        lines = [f"{path}: {found.kind}", *found.lines, *(f"Warning: {each}" for each in warnings)]
+        print(
+            "\n  ".join("".join(c if c.isprintable() else "?" for c in line) for line in lines),
+            flush=True,
+        )
+        if plot and found.draw and len(drawn) < MOST_SERIES:
+            drawn.append((path, found))
+
+    def draw(figure: "Figure") -> None:
+        for axes, (path, found) in zip(
+            panels(figure, len(drawn), height=2.4, stacked=True), drawn, strict=True
+        ):
+            assert found.draw is not None
+            found.draw(axes)
+            axes.set_title(path.name)
+
+    if plot and drawn:
+        with replacing(plot) as beside:
+            beside.write_bytes(rendered(draw, plot.suffix[1:].lower()))
+        print(f"Plot of {len(drawn)} file{'s' * (len(drawn) > 1)}: {plot}")
+    return understood
