@@ -11,27 +11,36 @@ from .errors import InputError, SequelaWarning
 
 # Loaded on first use, so that the command line starts quickly and risk work never loads Numba.
 _HOMES = {
-    "read_pushover": "io.pushover",
-    "equivalent_sdof": "model.equivalent",
-    "PushoverCurve": "model.pushover",
-    "read_records": "io.records.collection",
-    "read_catalogue": "io.catalogue",
     "Catalogue": "model.catalogue",
     "Demands": "model.demands",
     "History": "model.demands",
     "Oscillator": "model.oscillator",
     "Pinching4": "model.hysteresis",
+    "PushoverCurve": "model.pushover",
     "Record": "model.record",
     "State": "analysis.runs",
+    "constant_ductility_spectrum": "analysis.inelastic_spectra",
+    "constant_strength_spectrum": "analysis.inelastic_spectra",
+    "equivalent_sdof": "model.equivalent",
+    "intensity": "analysis.intensity",
+    "read_catalogue": "io.catalogue",
     "read_hazard_curve": "io.hazard",
+    "read_pushover": "io.pushover",
     "read_record": "io.records",
+    "read_records": "io.records.collection",
     "read_store": "io.store",
     "record_suite": "io.suites",
     "response_spectrum": "analysis.spectra",
+    "rotd50": "analysis.spectra",
     "run_grid": "analysis.runs",
+    "run_ida": "analysis.incremental",
     "run_sequence": "analysis.runs",
+    "run_stripes": "analysis.incremental",
     "synthetic_record": "analysis.synthetic",
     "time_history": "analysis.runs",
+    "write_nrml_fragility": "io.exports.nrml",
+    "write_nrml_vulnerability": "io.exports.nrml",
+    "write_pelicun_fragility": "io.exports.pelicun",
 }
 
 __all__ = [
@@ -46,7 +55,10 @@ __all__ = [
     "SequelaWarning",
     "State",
     "__version__",
+    "constant_ductility_spectrum",
+    "constant_strength_spectrum",
     "equivalent_sdof",
+    "intensity",
     "read_catalogue",
     "read_hazard_curve",
     "read_pushover",
@@ -56,18 +68,29 @@ __all__ = [
     "record_suite",
     "response_spectrum",
     "risk",
+    "rotd50",
     "run_grid",
+    "run_ida",
     "run_sequence",
+    "run_stripes",
     "synthetic_record",
     "time_history",
+    "write_nrml_fragility",
+    "write_nrml_vulnerability",
+    "write_pelicun_fragility",
 ]
 
 if TYPE_CHECKING:
     from . import risk
+    from .analysis.incremental import run_ida, run_stripes
+    from .analysis.inelastic_spectra import constant_ductility_spectrum, constant_strength_spectrum
+    from .analysis.intensity import intensity
     from .analysis.runs import State, run_grid, run_sequence, time_history
-    from .analysis.spectra import response_spectrum
+    from .analysis.spectra import response_spectrum, rotd50
     from .analysis.synthetic import synthetic_record
     from .io.catalogue import read_catalogue
+    from .io.exports.nrml import write_nrml_fragility, write_nrml_vulnerability
+    from .io.exports.pelicun import write_pelicun_fragility
     from .io.hazard import read_hazard_curve
     from .io.pushover import read_pushover
     from .io.records import read_record

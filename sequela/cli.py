@@ -69,7 +69,9 @@ def risk(study: Study, out: Out) -> None:
 
 @app.command()
 def example(
-    name: Annotated[str, typer.Argument(help="retrofit or sweep.", show_default=False)],
+    name: Annotated[
+        str, typer.Argument(help="retrofit, sweep or intensity-measures.", show_default=False)
+    ],
     folder: Annotated[
         Path | None, typer.Argument(metavar="[DIR]", help="Where to put it.", show_default="./NAME")
     ] = None,
@@ -80,6 +82,30 @@ def example(
 
     study = copy_example(name, folder or Path(name))
     run(study, study.parent, threads)
+
+
+@app.command()
+def export(
+    study: Study,
+    out: Out,
+    formats: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--format",
+            help="nrml-fragility, nrml-vulnerability, pelicun or demands. May be repeated.",
+            show_default="all that apply",
+        ),
+    ] = None,
+) -> None:
+    """Write fragilities, vulnerability and demands for other tools, into OUT/export."""
+    from .study.workflow import export_study
+
+    written, warnings = export_study(study, out, formats or [])
+    for line in (
+        *(f"Warning: {each}" for each in warnings),
+        *(f"Wrote {path}" for path in written),
+    ):
+        typer.echo(line)
 
 
 @app.command()

@@ -173,7 +173,7 @@ def test_break_even_year():
         (lambda: risk.fit_cloud([1, 1, 1], [1, 2, 3]), "same intensity"),
         (lambda: risk.fit_cloud([1, 2, 3], [3, 2, 1]), "does not grow"),
         (lambda: risk.fit_cloud([1, 2, 3], [1, 0, 1]), r"ratio\[1\] is 0"),
-        (lambda: risk.fit_cloud([1, 2, 3], [1, 2, 3], [0, 1, 1]), "lower the scale"),
+        (lambda: risk.fit_cloud([1, 2, 3], [1, 2, 3], [0, 1, 1]), "change the scale"),
         (lambda: risk.fit_sequential_cloud([1], [2], [1.5], [0], 1), "past the capacity"),
         (lambda: risk.fit_sequential_cloud([1], [2], [0], [1], 1), "no gaps"),
         (lambda: risk.HazardCurve([1, 2, 3], [0.1, 0.01, 0.02]), "rises from 0.01 at level 2"),

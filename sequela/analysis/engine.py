@@ -76,6 +76,10 @@ class Engine:
     def collapse_displacements(self) -> Floats:
         return self._table["collapse"]
 
+    @property
+    def yield_displacements(self) -> Floats:
+        return self._table["yield_displacement"]
+
     @staticmethod
     def intact_states(count: int) -> np.ndarray:
         return np.zeros(count, STATE)

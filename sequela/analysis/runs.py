@@ -153,9 +153,9 @@ def grid_indices(engine: Engine, scales: Floats) -> tuple[Indices, Indices, Floa
 
 
 def _prepare(oscillators: Any, records: Any, **settings: Any) -> tuple[Engine, np.ndarray]:
-    starts = _listed("oscillators", oscillators, (Oscillator, State))
+    starts = listed("oscillators", oscillators, (Oscillator, State))
     intact = [start.oscillator if isinstance(start, State) else start for start in starts]
-    engine = Engine(intact, _listed("records", records, (Record,)), **settings)
+    engine = Engine(intact, listed("records", records, (Record,)), **settings)
     states = engine.intact_states(len(starts))
     for index, start in enumerate(starts):
         if isinstance(start, State):
@@ -163,14 +163,14 @@ def _prepare(oscillators: Any, records: Any, **settings: Any) -> tuple[Engine, n
     return engine, states
 
 
-def _listed(name: str, items: Any, kinds: tuple[type, ...]) -> Sequence[Any]:
-    listed = list(items) if isinstance(items, Iterable) and not isinstance(items, str) else [items]
-    if not listed:
+def listed(name: str, items: Any, kinds: tuple[type, ...]) -> Sequence[Any]:
+    given = list(items) if isinstance(items, Iterable) and not isinstance(items, str) else [items]
+    if not given:
         raise InputError(f"{name} is empty. Give at least one.")
-    for index, item in enumerate(listed):
+    for index, item in enumerate(given):
         if not isinstance(item, kinds):
             raise InputError(
                 f"{name}[{index}] is of type {type(item).__name__}. "
                 f"Give a sequela.{kinds[0].__name__}."
             )
-    return listed
+    return given

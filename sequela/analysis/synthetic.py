@@ -32,17 +32,13 @@ def synthetic_record(
         raise InputError(f"distance_km is {distance_km}. Give a distance from 0 to 500 km.")
     if not 0.0005 <= checks.number("dt", dt) <= 0.05:
         raise InputError(f"dt is {dt}. Give a step from 0.0005 to 0.05 s.")
-    if not isinstance(seed, np.random.Generator | int | np.integer) or (
-        not isinstance(seed, np.random.Generator) and seed < 0
-    ):
-        raise InputError(f"seed is {seed!r}. Give a whole number from 0, or a NumPy generator.")
 
     source_duration = 1 / _corner_frequency(magnitude)
     window_length = 2 * (source_duration + 0.05 * np.hypot(distance_km, DEPTH))
     # Zero-phase filtering spreads the motion both ways, so it needs quiet time on either side.
     lead = source_duration + 1.0
     time = np.arange(-lead, 1.25 * window_length + lead, dt)
-    noise = np.random.default_rng(seed).standard_normal(time.size) * _window(time / window_length)
+    noise = checks.generator(seed).standard_normal(time.size) * _window(time / window_length)
     spectrum = np.fft.rfft(noise) / np.sqrt(noise @ noise)  # a mean square amplitude of 1
     spectrum *= fourier_amplitude(np.fft.rfftfreq(time.size, dt), magnitude, distance_km)
     name = f"synthetic M{magnitude:.2f} at {distance_km:.1f} km"

@@ -24,7 +24,10 @@ DEMAND = (
 _LABELS = {
     "structure": r"structure|building|option|model",
     "record": r"record|gm|ground_motion|motion",
+    "element": r"element|member",
+    "mechanism": r"mechanism|failure_mode",
 }
+_EVENTS = {"magnitude": r"mag|magnitude|mw", "distance_km": r"(distance|rjb|rrup|repi)(_km)?"}
 _RATIOS = {"1": 1.0, "-": 1.0, "ratio": 1.0, "rad": 1.0, "%": 0.01}
 _VELOCITIES = {"m/s": 1.0, "cm/s": 0.01, "in/s": 0.0254}
 _COLLAPSE = r"collapsed?|\+?inf(inity)?"
@@ -35,12 +38,12 @@ _FLAGS |= dict.fromkeys(("0", "0.0", "false", "no", "n", ""), False)
 
 @dataclass(frozen=True)
 class ImportedDemands:
-    intensity: Floats  # g, or m/s for PGV
+    intensities: list[Floats]  # of each measure, in its own units
     peak: Floats  # in ``units``; zero where a collapse has no value
     units: str  # "m", or "1" for a ratio
     collapsed: NDArray[np.bool_]
-    structure: list[str] | None
-    record: list[str] | None
+    labels: dict[str, list[str]]  # those of structure, record, element and mechanism that it has
+    numbers: dict[str, Floats]  # likewise of capacity, magnitude and distance_km
 
 
 @dataclass(frozen=True)
@@ -52,28 +55,56 @@ class DemandColumns:
     collapsed: Column = None
     structure: Column = None
     record: Column = None
+    element: Column = None
+    mechanism: Column = None
+    capacity: Column = None
     intensity_units: str | None = None
     demand_units: str | None = None
 
 
 def read_demands(
-    path: FilePath, measure: str, chosen: DemandColumns, demand_path: FilePath | None = None
+    path: FilePath, wanted: list[str], chosen: DemandColumns, demand_path: FilePath | None = None
 ) -> ImportedDemands:
-    """With ``demand_path``, the demands stand in that file, row for row beside the intensities."""
+    """``chosen`` describes the first of the ``wanted`` measures. The others are found by name.
+
+    With ``demand_path``, the demands stand in that file, row for row beside the intensities.
+    """
     with located(path):
         table = demand_table(read_sheet(open_source(path)), chosen)
-        intensity = _intensities(table, measure, chosen)
-        labels = {role: _labels(table, getattr(chosen, role), role) for role in _LABELS}
+        intensities = [_intensities(table, wanted[0], chosen)]
+        for measure in wanted[1:]:
+            named = [i for i, name in enumerate(table.header) if measure_in(name) == measure]
+            if len(named) != 1:
+                raise InputError(
+                    f"{len(named)} columns are named {measure}. Give one, with its units."
+                )
+            intensities.append(_intensities(table, measure, DemandColumns(named[0])))
+        texts = {
+            role: _optional(table, getattr(chosen, role), pattern, role)
+            for role, pattern in _LABELS.items()
+        }
+        events = {role: table.find(pattern) for role, pattern in _EVENTS.items()}
+        numbers = {
+            role: table.numbers_or_nan(column)
+            for role, column in events.items()
+            if column is not None
+        }
     with located(demand_path or path):
         if demand_path is not None:
             table = demand_table(read_sheet(open_source(demand_path)), chosen)
-            if len(table.rows) != intensity.size:
+            if len(table.rows) != intensities[0].size:
                 raise InputError(
-                    f"there are {len(table.rows)} demands for {intensity.size} intensities. "
+                    f"there are {len(table.rows)} demands for {intensities[0].size} intensities. "
                     "Give one row for each analysis in both files."
                 )
-        peak, units, collapsed = _demands(table, chosen)
-    return ImportedDemands(intensity, peak, units, collapsed, labels["structure"], labels["record"])
+        peak, factor, units, collapsed = _demands(table, chosen)
+        if chosen.capacity is not None or table.find("capacity") is not None:
+            column = find_column(table.header, chosen.capacity, "capacity", "capacity")
+            known, label = LENGTH | _RATIOS, table.header[column]
+            own = known[unit] if (unit := unit_in(label, known)) else factor
+            numbers["capacity"] = _positive(table, column, "capacity") * own
+    labels = {role: cells for role, cells in texts.items() if cells is not None}
+    return ImportedDemands(intensities, peak * factor, units, collapsed, labels, numbers)
 
 
 def demand_table(sheet: Sheet, chosen: DemandColumns) -> Table:
@@ -111,8 +142,8 @@ def _intensities(table: Table, measure: str, chosen: DemandColumns) -> Floats:
             f"{table.name(column)} is {measure_in(label)}, but the intensity measure is {measure}. "
             "Choose another column, or change intensity_measure."
         )
-    if measures.units_of(measure) == "m/s":
-        factor = si_factor("intensity_units", given, label, _VELOCITIES)
+    if known := {"m/s": _VELOCITIES, "m": LENGTH, "s": {"s": 1.0}}.get(measures.units_of(measure)):
+        factor = si_factor("intensity_units", given, label, known)
     else:
         stated = acceleration_unit_in(label)
         if not (given or stated):
@@ -124,16 +155,19 @@ def _intensities(table: Table, measure: str, chosen: DemandColumns) -> Floats:
                 f"intensity_units is '{given}' but the file states '{stated}'. Leave it out."
             )
         factor = to_m_s2(given or stated or "") / G
+    return _positive(table, column, "intensity") * factor
+
+
+def _positive(table: Table, column: int, role: str) -> Floats:
     values = table.numbers(column)
     if (values <= 0).any():
         line = table.lines[int(np.argmax(values <= 0))]
-        raise InputError(
-            f"line {line}: the intensity is not above zero. Correct or remove the row."
-        )
-    return values * factor
+        raise InputError(f"line {line}: the {role} is not above zero. Correct or remove the row.")
+    return values
 
 
-def _demands(table: Table, chosen: DemandColumns) -> tuple[Floats, str, NDArray[np.bool_]]:
+def _demands(table: Table, chosen: DemandColumns) -> tuple[Floats, float, str, NDArray[np.bool_]]:
+    """The values as written, their factor to SI, the units then, and the collapses."""
     column = _column(table, chosen.demand, DEMAND, "demand")
     label, known = table.header[column], LENGTH | _RATIOS
     factor = si_factor("demand_units", chosen.demand_units, label, known)
@@ -154,11 +188,7 @@ def _demands(table: Table, chosen: DemandColumns) -> tuple[Floats, str, NDArray[
             f"line {table.lines[int(np.argmax(missing))]}: the demand is missing or zero. If that "
             "analysis collapsed write 'collapse' there; otherwise correct or remove the row."
         )
-    return np.nan_to_num(peak) * factor, "m" if unit in LENGTH else "1", collapsed
-
-
-def _labels(table: Table, chosen: Column, role: str) -> list[str] | None:
-    return _optional(table, chosen, _LABELS[role], role)
+    return np.nan_to_num(peak), factor, "m" if unit in LENGTH else "1", collapsed
 
 
 def _optional(table: Table, chosen: Column, pattern: str, role: str) -> list[str] | None:

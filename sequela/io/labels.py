@@ -76,4 +76,4 @@ def measure_in(label: str) -> str | None:
     """The intensity measure that a name such as ``SA(0.8) [g]`` or ``pga_g`` starts with."""
     ends = [match.start() for match in re.finditer(r"[\s_(\[,]|$", label[:80])]
     named = next(filter(None, (measures.measure_name(label[:end]) for end in reversed(ends))), None)
-    return None if named == measures.OWN_PERIOD else named
+    return None if named and named.endswith("(T)") else named

@@ -47,6 +47,7 @@ class Store:
     demands: Mapping[str, StoredTable]  # by the name of the analysis
     study: str  # the text of the study that made it
     program_version: str = __version__
+    spectra: StoredTable | None = None
 
 
 def write_store(path: Path, store: Store) -> None:
@@ -59,6 +60,8 @@ def write_store(path: Path, store: Store) -> None:
         )
         _write_table(file, "oscillators", store.oscillators)
         _write_table(file, "records", store.records)
+        if store.spectra is not None:
+            _write_table(file, "spectra", store.spectra)
         demands = file.create_group("demands", track_order=True)
         for name, table in store.demands.items():
             _write_table(demands, name, table)
@@ -116,7 +119,8 @@ def _read(file: h5py.File) -> Store:
             {**table, "collapsed": table["collapsed"].astype(bool)}, table.about, table.attributes
         )
     study, version = attributes.get("study", ""), attributes.get("program_version", "")
-    return Store(oscillators, records, demands, study, version)
+    spectra = _read_table(file["spectra"]) if isinstance(file.get("spectra"), h5py.Group) else None
+    return Store(oscillators, records, demands, study, version, spectra)
 
 
 def _read_table(group: h5py.Group) -> StoredTable:

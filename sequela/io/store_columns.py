@@ -17,6 +17,9 @@ DEMANDS = {
     "residual_before": ("m", "u at rest before the event"),
     "branch": ("1", "The event struck the sequence's state, but the sequence goes on without it"),
     "limit_state": ("1", "Position in the study of the limit state that the cloud is for, from 0"),
+    "element": ("text", "Imported: the element that the demand is of"),
+    "mechanism": ("text", "Imported: the mechanism that the demand is for"),
+    "element_capacity": ("as peak", "Imported: the element's median capacity"),
     "capacity": ("m", "Displacement of that limit state"),
 }
 
@@ -29,13 +32,16 @@ RECORDS = {
     "time": ("text", "Time of the earthquake in ISO 8601, or empty"),
     "magnitude": ("1", "Magnitude of the earthquake, or NaN"),
     "distance_km": ("km", "Distance from the earthquake, or NaN"),
-    "pga": ("g", "Peak ground acceleration, unscaled"),
 }
 
-
-def spectral_column(period: float) -> tuple[str, tuple[str, str]]:
-    return f"sa_{period!r}", ("g", f"Pseudo-acceleration at {period:g} s and 5% damping, unscaled")
-
+SPECTRA = {
+    "kind": ("text", "elastic, constant-strength or constant-ductility"),
+    "target": ("1", "The strength ratio or the ductility that is held constant"),
+    "record": DEMANDS["record"],
+    "period": ("s", "Elastic period"),
+    "yield_acceleration": ("g", "Strength over mass; for the elastic spectrum, Sa"),
+    "ductility": ("1", "Peak over yield displacement; infinity for a collapse"),
+}
 
 PINCHING_RATIOS = ("r_disp", "r_force", "u_force")
 DAMAGE_INDICES = ("unloading_damage", "reloading_damage", "strength_damage")

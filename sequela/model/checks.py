@@ -75,3 +75,11 @@ def require(name: str, array: Floats, holds: NDArray[np.bool_], mend: str) -> No
         index = int(np.argmin(holds))
         place = f"{name}[{index}]" if array.ndim else name
         raise InputError(f"{place} is {array.flat[index]:g}. {mend}")
+
+
+def generator(seed: Any) -> np.random.Generator:
+    if isinstance(seed, np.random.Generator):
+        return seed
+    if not isinstance(seed, numbers.Integral) or int(seed) < 0:
+        raise InputError(f"seed is {seed!r}. Give a whole number from 0, or a NumPy generator.")
+    return np.random.default_rng(int(seed))

@@ -1,30 +1,44 @@
-"""Names of intensity measures, in one spelling: PGA, PGV, SA(0.8), AvgSA."""
+"""Names of intensity measures, in one spelling.
+
+PGA, PGV, IA (Arias) and D5-95 (significant duration) belong to a record alone. SA, AvgSA and RotD50
+take a period, as in SA(0.8), or T for an oscillator's own. SDI is always an oscillator's own.
+"""
 
 import re
 
-_PERIOD = r"(\d+[.,]?\d*|[.,]\d+)"
-_SPECTRAL = re.compile(rf"sa_?[(\[]?(?:t1?=)?{_PERIOD}(?:s|sec)?[)\]]?")
-_AVERAGE = re.compile(rf"(?:avgsa|sa_?avg)(?:\({_PERIOD}\))?")
+import numpy as np
+
+from .checks import Floats
+
+_PLAIN = {"pga": "PGA", "pgv": "PGV", "ia": "IA", "arias": "IA", "sdi": "SDI", "sdi(t)": "SDI"}
+_PLAIN |= dict.fromkeys(("d5-95", "d595", "rsd595"), "D5-95") | {
+    "avgsa": "AvgSA",
+    "sa_avg": "AvgSA",
+}
+_KINDS = {"sa": "SA", "avgsa": "AvgSA", "sa_avg": "AvgSA", "saavg": "AvgSA", "rotd50": "RotD50"}
+_WITH_PERIOD = re.compile(
+    rf"({'|'.join(_KINDS)})(?:\((t)1?\)|_?[(\[]?(?:t1?=)?(\d+[.,]?\d*|[.,]\d+)(?:s|sec)?[)\]]?)",
+    re.A,
+)
+_UNITS = {"PGV": "m/s", "IA": "m/s", "SDI": "m", "D5-95": "s"}
 
 # Sa at 5% damping and at each oscillator's own elastic period.
 OWN_PERIOD = "SA(T)"
+CHOICES = "PGA, PGV, IA, D5-95, SDI, or SA, AvgSA or RotD50 with a period, as in SA(0.8) or SA(T)"
 
 
-def spectral(period: float) -> str:
-    return f"SA({float(period)!r})" if period else "PGA"
+def spectral(period: float, kind: str = "SA") -> str:
+    return f"{kind}({np.format_float_positional(period, trim='0')})" if period else "PGA"
 
 
 def measure_name(text: str) -> str | None:
     """The standard spelling of a known measure, or None."""
     word = re.sub(r"\s", "", text.lower())
-    if word in ("pga", "pgv"):
-        return word.upper()
-    if word in ("sa(t)", "sa(t1)"):
-        return OWN_PERIOD
-    if match := _SPECTRAL.fullmatch(re.sub(r"(?<=\d)p(?=\d)", ".", word)):
-        return spectral(float(match[1].replace(",", ".")))
-    if match := _AVERAGE.fullmatch(word):
-        return f"AvgSA({float(match[1].replace(',', '.'))!r})" if match[1] else "AvgSA"
+    if word in _PLAIN:
+        return _PLAIN[word]
+    if match := _WITH_PERIOD.fullmatch(re.sub(r"(?<=\d)p(?=\d)", ".", word)):
+        kind = _KINDS[match[1]]
+        return f"{kind}(T)" if match[2] else spectral(float(match[3].replace(",", ".")), kind)
     return None
 
 
@@ -33,13 +47,44 @@ def standard(text: str) -> str:
     return measure_name(text) or text.strip()
 
 
-def period_of(measure: str) -> float | None:
-    """The period in s of a spectral acceleration, zero for PGA, and None for the others."""
-    if measure == "PGA":
+def is_defined(measure: str) -> bool:
+    """Whether the name says all that is needed to compute it. A bare AvgSA has no periods."""
+    return measure_name(measure) not in (None, "AvgSA")
+
+
+def kind_of(measure: str) -> str:
+    return measure.partition("(")[0]
+
+
+def is_own(measure: str) -> bool:
+    """Whether it depends on the oscillator."""
+    return measure.endswith("(T)") or measure == "SDI"
+
+
+def at_period(measure: str, period: float) -> str:
+    """With an oscillator's period in place of T."""
+    return (
+        spectral(float(f"{period:.12g}"), kind_of(measure)) if measure.endswith("(T)") else measure
+    )
+
+
+def period_of(measure: str, kind: str = "SA") -> float | None:
+    """The period in s of a measure of that kind, zero for PGA, and None for any other."""
+    if measure == "PGA" and kind == "SA":
         return 0.0
-    match = _SPECTRAL.fullmatch(measure.lower())
+    match = re.fullmatch(rf"{re.escape(kind)}\((\d+\.\d+)\)", measure)
     return float(match[1]) if match else None
 
 
+def averaged_periods(period: float) -> Floats:
+    """Those of AvgSA: ten at equal steps from 0.2 to 1.5 times the period."""
+    return np.linspace(0.2, 1.5, 10) * period
+
+
 def units_of(measure: str) -> str:
-    return "m/s" if measure == "PGV" else "g"
+    return _UNITS.get(measure, "g")
+
+
+def column_name(measure: str) -> str:
+    """As in ``sa_0.8`` and ``avgsa_t``."""
+    return re.sub(r"[^\w.]+", "_", measure.lower()).strip("_")

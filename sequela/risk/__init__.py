@@ -1,25 +1,53 @@
-"""From demands to fragility, annual risk and life-cycle cost. Never loads Numba."""
+"""From demands to fragility, hazard, annual risk, loss and life-cycle cost. Never loads Numba."""
 
-from .cloud import CloudFit, fit_cloud, fit_sequential_cloud
+from .closed_form import HazardFit, approximate_rate, closed_form_rate, fit_hazard, series_bounds
+from .cloud import CloudFit, demand_hazard, fit_censored_cloud, fit_cloud
+from .comparison import measure_quality
 from .cost import Costs, LifeCycleCost, life_cycle_cost
 from .decision import Option, break_even_year, rank_options
-from .fragility import Lognormal
+from .fragility import Lognormal, widen, without_crossing
+from .ground_motion import GroundMotionModel
 from .hazard import HazardCurve, annual_rate, extrapolated_share
+from .ida import fit_ida, ida_capacities, ida_percentiles
 from .lifetime import limit_state_probability
+from .loss import Vulnerability
+from .resampling import bootstrap
+from .seismicity import Source, compute_hazard
+from .sequential_cloud import fit_sequential_cloud
+from .stripes import fit_stripes
 
 __all__ = [
     "CloudFit",
     "Costs",
+    "GroundMotionModel",
     "HazardCurve",
+    "HazardFit",
     "LifeCycleCost",
     "Lognormal",
     "Option",
+    "Source",
+    "Vulnerability",
     "annual_rate",
+    "approximate_rate",
+    "bootstrap",
     "break_even_year",
+    "closed_form_rate",
+    "compute_hazard",
+    "demand_hazard",
     "extrapolated_share",
+    "fit_censored_cloud",
     "fit_cloud",
+    "fit_hazard",
+    "fit_ida",
     "fit_sequential_cloud",
+    "fit_stripes",
+    "ida_capacities",
+    "ida_percentiles",
     "life_cycle_cost",
     "limit_state_probability",
+    "measure_quality",
     "rank_options",
+    "series_bounds",
+    "widen",
+    "without_crossing",
 ]

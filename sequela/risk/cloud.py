@@ -1,4 +1,4 @@
-"""Cloud and sequential-cloud fragilities.
+"""Cloud fragilities.
 
 Equation numbers are those of Ebrahimian and Jalayer (2015), STRIT deliverable D.2.2.
 """
@@ -15,9 +15,10 @@ from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats
 from . import regression
-from .fragility import log_intensity
+from .fragility import log_intensity, log_quantile
+from .hazard import HazardCurve, annual_rate
+from .samples import FEWEST_POINTS, flags, intensities, same_length
 
-FEWEST_POINTS = 3
 # Demands exactly proportional to the intensity have no scatter. Their fragility is a step.
 _LEAST_SIGMA = 1e-12
 
@@ -29,7 +30,8 @@ class CloudFit:
     Call it with an intensity for the probability that the ratio exceeds 1. ``collapse`` holds the
     intercept and slope of a logistic model of collapse in ``ln(im)``, if there is one; the line is
     then that of the survivors. Collapses without such a model were taken as lower bounds.
-    ``notes`` says what data could not be used.
+    ``notes`` flags what makes the fit doubtful. Where the scatter varies, it runs from ``sigma`` to
+    ``sigma_high`` across ``im_range``.
     """
 
     intercept: float
@@ -40,9 +42,15 @@ class CloudFit:
     collapses: int
     im_range: tuple[float, float]
     notes: tuple[str, ...] = ()
+    sigma_high: float | None = None
+    capacity_dispersion: float = 0.0
 
     def __call__(self, im: ArrayLike) -> Any:
         return self._at(log_intensity(im))
+
+    @property
+    def is_lognormal(self) -> bool:
+        return self.collapse is None and self.sigma_high is None
 
     @cached_property
     def median(self) -> float:
@@ -52,27 +60,35 @@ class CloudFit:
     @cached_property
     def dispersion(self) -> float:
         """Half the distance in ``ln(im)`` between the 16% and the 84% intensity."""
-        if self.collapse is None:
-            return self.sigma / self.slope
+        if self.is_lognormal:
+            return float(self.sigma_at(1.0)) / self.slope
         return (self._log_quantile(1.0) - self._log_quantile(-1.0)) / 2
 
+    def sigma_at(self, im: ArrayLike) -> Any:
+        ends = self.sigma, self.sigma if self.sigma_high is None else self.sigma_high
+        return np.hypot(
+            np.interp(checks.floats("im", im), self.im_range, ends), self.capacity_dispersion
+        )
+
+    def with_capacity(self, ratio: float = 1.0, dispersion: float = 0.0) -> "CloudFit":
+        """For a lognormal capacity whose median is ``ratio`` times the one that was fitted."""
+        shifted = self.intercept - np.log(checks.positive("ratio", ratio))
+        total = np.hypot(self.capacity_dispersion, checks.not_negative("dispersion", dispersion))
+        return replace(self, intercept=float(shifted), capacity_dispersion=float(total))
+
     def _at(self, log_im: Any) -> Any:
-        exceeds = ndtr((self.intercept + self.slope * log_im) / self.sigma)
+        sigma = self.sigma_at(np.exp(np.minimum(log_im, 700)))
+        exceeds = ndtr((self.intercept + self.slope * log_im) / sigma)
         if self.collapse is None:
             return exceeds
         collapses = expit(self.collapse[0] + self.collapse[1] * log_im)
         return collapses + (1 - collapses) * exceeds
 
     def _log_quantile(self, deviations: float) -> float:
-        on_line = (deviations * self.sigma - self.intercept) / self.slope
-        if self.collapse is None:
+        on_line = -self.intercept / self.slope
+        if self.collapse is None and deviations == 0:
             return on_line
-        from scipy.optimize import brentq
-
-        target, reach = ndtr(deviations), 1.0
-        while self._at(on_line - reach) > target:  # Collapse only moves a quantile down.
-            reach *= 2
-        return brentq(lambda x: self._at(x) - target, on_line - reach, on_line + 1, maxiter=500)
+        return log_quantile(self._at, deviations, on_line)
 
 
 def fit_cloud(im: ArrayLike, ratio: ArrayLike, collapsed: ArrayLike | None = None) -> CloudFit:
@@ -82,103 +98,108 @@ def fit_cloud(im: ArrayLike, ratio: ArrayLike, collapsed: ArrayLike | None = Non
     measurements. The line through the others is combined with a logistic model of collapse. Where
     the data cannot fix that model, the collapses enter one regression as lower bounds instead.
     """
-    intensities, ratios = checks.vector("im", im), checks.vector("ratio", ratio)
-    lost = _flags(collapsed, intensities.size)
-    _same_length(im=intensities, ratio=ratios, collapsed=lost)
-    checks.require("im", intensities, intensities > 0, "Give intensities above zero.")
-    checks.require("ratio", ratios, (ratios > 0) | lost, "Give ratios above zero.")
-    x = np.log(intensities)
-    y = np.log(np.where(lost, np.maximum(ratios, 1.0), ratios))
-    survivors = int((~lost).sum())
-    if survivors < FEWEST_POINTS:
+    x, y, bound = _cloud(im, ratio, collapsed)
+    lost = bound != 0
+    intercept, slope, sigma = regression.least_squares(x[~lost], y[~lost])
+    collapse = regression.logistic(x, lost) if lost.any() and slope > 0 else None
+    if lost.any() and collapse is None:
+        (intercept, slope), sigma = regression.censored(x[:, None], y, bound)
+    return _checked(x, y, bound, intercept, slope, sigma, collapse)
+
+
+def fit_censored_cloud(
+    im: ArrayLike,
+    ratio: ArrayLike,
+    collapsed: ArrayLike | None = None,
+    *,
+    drop_below: float | None = None,
+    censor_below: float | None = None,
+    censor_above: float | None = None,
+    varying_dispersion: bool = False,
+) -> CloudFit:
+    """Fit one line by maximum likelihood, with collapses as lower bounds.
+
+    Ratios under ``drop_below`` are left out. Of those under ``censor_below``, such as residuals of
+    zero, or over ``censor_above``, only that is taken as known. With ``varying_dispersion`` the
+    scatter is a straight line in the intensity, held level outside the data.
+    """
+    x, y, bound = _cloud(im, ratio, collapsed, drop_below, censor_below, censor_above)
+    if not varying_dispersion:
+        (intercept, slope), sigma = regression.censored(x[:, None], y, bound)
+        return _checked(x, y, bound, intercept, slope, sigma)
+    position = (np.exp(x) - np.exp(x.min())) / np.ptp(np.exp(x))
+    intercept, slope, low, high = regression.widening(x, y, bound, position)
+    return replace(_checked(x, y, bound, intercept, slope, low), sigma_high=high)
+
+
+def _cloud(
+    im: ArrayLike,
+    ratio: ArrayLike,
+    collapsed: ArrayLike | None,
+    *limits: float | None,
+) -> tuple[Floats, Floats, NDArray[np.int64]]:
+    """Logarithms of the intensities and the ratios, and on which side each ratio is a bound."""
+    levels, ratios = intensities(im), checks.vector("ratio", ratio)
+    lost = flags("collapsed", collapsed, levels.size)
+    same_length(im=levels, ratio=ratios, collapsed=lost)
+    names = ("drop_below", "censor_below", "censor_above")
+    given = {
+        name: checks.positive(name, v)
+        for name, v in zip(names, limits, strict=False)
+        if v is not None
+    }
+    drop, floor, ceiling = (
+        given.get(names[0], 0),
+        given.get(names[1], 0),
+        given.get(names[2], np.inf),
+    )
+    valid = (ratios >= 0 if drop or floor else ratios > 0) | lost
+    checks.require("ratio", ratios, valid, "Give ratios above zero.")
+    ratios = np.where(lost, np.maximum(ratios, 1.0), ratios)
+    bound = np.where(lost | (ratios > ceiling), 1, np.where(ratios < floor, -1, 0))
+    kept = lost | (ratios >= drop)
+    x, y, bound = np.log(levels[kept]), np.log(np.clip(ratios[kept], floor, ceiling)), bound[kept]
+    if (measured := int((bound == 0).sum())) < FEWEST_POINTS:
         raise InputError(
-            f"the cloud has {survivors} points{' without collapse' * bool(lost.any())}, and needs "
-            f"{FEWEST_POINTS}. Add records{', or lower the scale factors' * bool(lost.any())}."
+            f"the cloud has {measured} points{' that are no bounds' * bool(bound.any())}, and "
+            f"needs {FEWEST_POINTS}. Add "
+            f"records{', or change the scale factors' * bool(bound.any())}."
         )
-    if np.ptp(x[~lost]) < 1e-9:
+    if np.ptp(x[bound == 0]) < 1e-9:
         raise InputError(
             "all points of the cloud have the same intensity. Use records or scale factors that "
             "span a range of intensities."
         )
+    return x, y, bound
 
-    intercept, slope, sigma = regression.least_squares(x[~lost], y[~lost])
-    collapse = None
-    if lost.any():
-        collapse = regression.logistic(x, lost)
-        if collapse is None or slope <= 0:
-            collapse, (intercept, slope, sigma) = None, regression.censored(x, y, lost)
+
+def _checked(
+    x: Floats,
+    y: Floats,
+    bound: NDArray[np.int64],
+    intercept: float,
+    slope: float,
+    sigma: float,
+    collapse: tuple[float, float] | None = None,
+) -> CloudFit:
     if slope <= 0 or abs(intercept) > 500 * slope:
         raise InputError(
             f"the demand does not grow with the intensity (slope {slope:.3g}), so the cloud gives "
             "no fragility. Use more records, a wider range of intensities, or another measure."
         )
-    span = float(intensities.min()), float(intensities.max())
+    notes: tuple[str, ...] = ()
+    if (y < 0).all() or (y >= 0).all():
+        notes = (
+            f"{'no' if y[0] < 0 else 'every'} analysis reaches the limit state, so the fit is "
+            "extrapolated",
+        )
+    span = float(np.exp(x.min())), float(np.exp(x.max()))
     sigma = max(sigma, _LEAST_SIGMA)
-    return CloudFit(intercept, slope, sigma, collapse, x.size, x.size - survivors, span)
+    return CloudFit(intercept, slope, sigma, collapse, x.size, int((bound > 0).sum()), span, notes)
 
 
-def fit_sequential_cloud(
-    im: ArrayLike,
-    peak: ArrayLike,
-    residual_before: ArrayLike,
-    event: ArrayLike,
-    capacity: float,
-    collapsed: ArrayLike | None = None,
-) -> list[CloudFit]:
-    """The fragility π_n of each event, given that no earlier one exceeded the limit state.
-
-    Each element is one event on a structure that has not yet exceeded ``capacity``; ``event``
-    counts from 0. The ratio is ``(peak − r)/(capacity − r)``, where r is the magnitude of the
-    residual before the event (eq. 21). A later event whose cloud gives no fit takes the fit of the
-    event before, with a note.
-    """
-    intensities, peaks = checks.vector("im", im), checks.vector("peak", peak)
-    offset, events = (
-        np.abs(checks.vector("residual_before", residual_before)),
-        checks.vector("event", event),
+def demand_hazard(fit: CloudFit, hazard: HazardCurve, ratios: ArrayLike) -> Floats:
+    """The annual rate at which the fitted demand exceeds each of ``ratios``, in the fit's units."""
+    return np.array(
+        [annual_rate(fit.with_capacity(each), hazard) for each in checks.vector("ratios", ratios)]
     )
-    lost = _flags(collapsed, intensities.size)
-    _same_length(im=intensities, peak=peaks, residual_before=offset, event=events, collapsed=lost)
-    checks.require(
-        "residual_before",
-        offset,
-        offset < checks.positive("capacity", capacity),
-        "That is past the capacity: leave out events that follow the first excursion.",
-    )
-    numbered = np.isin(events, np.arange(np.unique(events).size))
-    checks.require("event", events, numbered, "Number the events 0, 1, 2, ... with no gaps.")
-    ratios = (peaks - offset) / (capacity - offset)
-    # An event that only pushes the structure back toward the origin has a ratio of zero.
-    usable = (ratios > 0) | lost | (events == 0)
-
-    fits: list[CloudFit] = []
-    for n in range(int(events.max()) + 1):
-        rows, left_out = (events == n) & usable, int(((events == n) & ~usable).sum())
-        try:
-            fit = fit_cloud(intensities[rows], ratios[rows], lost[rows])
-        except InputError as error:
-            if not fits:
-                raise
-            fits.append(replace(fits[-1], notes=(f"it repeats the event before, as {error}",)))
-            continue
-        if left_out:
-            note = (
-                f"{left_out} analyses never passed the residual they started from and are left out"
-            )
-            fit = replace(fit, notes=(*fit.notes, note))
-        fits.append(fit)
-    return fits
-
-
-def _flags(collapsed: ArrayLike | None, size: int) -> NDArray[np.bool_]:
-    if collapsed is None:
-        return np.zeros(size, bool)
-    flags = checks.vector("collapsed", collapsed)
-    checks.require("collapsed", flags, (flags == 0) | (flags == 1), "Give true or false.")
-    return flags == 1
-
-
-def _same_length(**arrays: Floats | NDArray[np.bool_]) -> None:
-    if len({array.size for array in arrays.values()}) > 1:
-        sizes = ", ".join(f"{name} has {array.size}" for name, array in arrays.items())
-        raise InputError(f"the lengths differ: {sizes}. Give one value for each analysis.")

@@ -1,8 +1,9 @@
-"""The probability of exceeding a limit state at an intensity."""
+"""The probability of exceeding a limit state at an intensity, and what any such curve offers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,21 @@ from ..model.checks import Floats
 
 # Anything that takes an array of intensities and gives their probabilities.
 Fragility = Callable[[Floats], Any]
+
+
+class Curve(Protocol):
+    """What every fragility of Sequela's own has."""
+
+    @property
+    def median(self) -> float: ...
+
+    @property
+    def dispersion(self) -> float: ...
+
+    @property
+    def is_lognormal(self) -> bool: ...
+
+    def __call__(self, im: ArrayLike) -> Any: ...
 
 
 @dataclass(frozen=True)
@@ -28,6 +44,80 @@ class Lognormal:
 
     def __call__(self, im: ArrayLike) -> Any:
         return ndtr((log_intensity(im) - np.log(self.median)) / self.dispersion)
+
+    @property
+    def is_lognormal(self) -> bool:
+        return True
+
+
+@dataclass(frozen=True)
+class Derived:
+    """A fragility of any shape. Its dispersion is half the log distance from 16% to 84%."""
+
+    probability: Callable[[Floats], Any]  # of ln(im)
+    near: float  # an intensity from which to look for the quantiles
+
+    def __call__(self, im: ArrayLike) -> Any:
+        return self.probability(log_intensity(im))
+
+    @cached_property
+    def median(self) -> float:
+        return float(np.exp(log_quantile(self.probability, 0.0, np.log(self.near))))
+
+    @cached_property
+    def dispersion(self) -> float:
+        low, high = (log_quantile(self.probability, z, np.log(self.near)) for z in (-1.0, 1.0))
+        return (high - low) / 2
+
+    @property
+    def is_lognormal(self) -> bool:
+        return False
+
+
+def widen(fragility: Curve, dispersion: float) -> Curve:
+    """Add a lognormal uncertainty, such as that of the model, to the intensity that is resisted."""
+    if checks.not_negative("dispersion", dispersion) == 0:
+        return fragility
+    if fragility.is_lognormal:
+        return Lognormal(fragility.median, float(np.hypot(fragility.dispersion, dispersion)))
+    # Smoothed once on a fine grid of ln(im), because a hazard integral calls it at many points.
+    step = dispersion / 25
+    reach = int(min(25 / step, 20_000))
+    grid = np.log(fragility.median) + step * np.arange(-reach, reach + 1)
+    kernel = np.exp(-0.5 * (np.arange(-200, 201) / 25) ** 2)
+    padded = np.pad(fragility(np.exp(np.clip(grid, -700, 700))), 200, "edge")
+    smooth = np.log(np.clip(np.convolve(padded, kernel / kernel.sum(), "valid"), 1e-300, 1))
+    return Derived(lambda x: np.exp(np.interp(x, grid, smooth, left=-np.inf)), fragility.median)
+
+
+def without_crossing(fragilities: Sequence[Curve]) -> list[Curve]:
+    """Raise each limit state's curve to the severer ones' wherever those lie above it.
+
+    They run from the mildest to the severest, which is never changed.
+    """
+    ordered = list(fragilities[-1:])
+    for milder in reversed(fragilities[:-1]):
+        severer = ordered[0]
+        im = np.exp(np.log(severer.median) + np.linspace(-12, 12, 2401))
+        crosses = (severer(im) > milder(im) + 1e-9).any()
+        ordered.insert(0, _upper_envelope(milder, severer) if crosses else milder)
+    return ordered
+
+
+def _upper_envelope(first: Curve, second: Curve) -> Curve:
+    return Derived(
+        lambda x: np.maximum(first(np.exp(x)), second(np.exp(x))), min(first.median, second.median)
+    )
+
+
+def log_quantile(probability: Callable[[Any], Any], deviations: float, near: float) -> float:
+    """The ln(im) at which a curve reaches ``Φ(deviations)``."""
+    from scipy.optimize import brentq
+
+    target, reach = ndtr(deviations), 0.5
+    while reach < 500 and not probability(near - reach) < target < probability(near + reach):
+        reach *= 2
+    return brentq(lambda x: probability(x) - target, near - reach, near + reach, maxiter=500)
 
 
 def log_intensity(im: ArrayLike) -> Floats:

@@ -71,9 +71,10 @@ class HazardCurve:
     def rate(self, im: ArrayLike) -> Any:
         """The annual rate of exceeding an intensity, or each of an array of them."""
         with np.errstate(over="ignore"):
-            return np.exp(self._log_rate(log_intensity(im)))
+            return np.exp(self.log_rate(log_intensity(im)))
 
-    def _log_rate(self, log_im: Floats) -> Floats:
+    def log_rate(self, log_im: Floats) -> Floats:
+        """``ln(rate)`` at ``ln(im)``."""
         x, y = np.log(self.levels), np.log(self.rates)
         i = np.clip(np.searchsorted(x, log_im) - 1, 0, x.size - 2)
         line = y[i] + (log_im - x[i]) * (y[i + 1] - y[i]) / (x[i + 1] - x[i])
@@ -115,12 +116,12 @@ def _contributions(
     if hasattr(fragility, "median") and hasattr(fragility, "dispersion"):  # It may be a near step.
         edges.append(np.log(fragility.median) + fragility.dispersion * np.arange(-8.0, 9.0))
     edge = np.unique(np.clip(np.concatenate(edges), low, high))
-    width, drop = np.diff(edge)[:, None], -np.diff(hazard._log_rate(edge))[:, None]
+    width, drop = np.diff(edge)[:, None], -np.diff(hazard.log_rate(edge))[:, None]
     log_im = edge[:-1, None] + width * (_NODES + 1) / 2
     # On a panel λ is a power law, so |dλ| = λ·|d ln λ|. Rarer events count at the top intensity.
-    weights = np.exp(np.minimum(hazard._log_rate(log_im), 600)) * drop * _WEIGHTS / 2
+    weights = np.exp(np.minimum(hazard.log_rate(log_im), 600)) * drop * _WEIGHTS / 2
     im = np.exp(np.r_[log_im.ravel(), edge[-1]])
-    weights = np.r_[weights.ravel(), np.exp(hazard._log_rate(edge[-1]))]
+    weights = np.r_[weights.ravel(), np.exp(hazard.log_rate(edge[-1]))]
 
     probability = np.broadcast_to(checks.floats("the fragility", fragility(im)), im.shape)
     valid = (probability >= 0) & (probability <= 1 + 1e-12)

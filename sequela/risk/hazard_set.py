@@ -18,8 +18,12 @@ def bracket(held: Sequence[str | None], wanted: str) -> list[int]:
     same = [i for i, imt in enumerate(held) if (imt or wanted).lower() == wanted.lower()]
     if same:
         return same[:1]
-    period = measures.period_of(wanted) or 0.0
-    periods = {i: t for i, imt in enumerate(held) if (t := measures.period_of(imt or ""))}
+    kind = measures.kind_of(wanted)
+    if kind == "AvgSA" and kind in held:
+        warn(f"The hazard's AvgSA states no periods. Check that they are those of {wanted}.")
+        return [list(held).index(kind)]
+    period = measures.period_of(wanted, kind) or 0.0
+    periods = {i: t for i, imt in enumerate(held) if (t := measures.period_of(imt or "", kind))}
     below = [i for i in periods if periods[i] < period]
     above = [i for i in periods if periods[i] > period]
     if not (below and above):
@@ -34,7 +38,8 @@ def bracket(held: Sequence[str | None], wanted: str) -> list[int]:
 
 def between_periods(short: HazardCurve, long: HazardCurve, period: float) -> HazardCurve:
     """At each rate, ``ln Sa`` is linear in ``ln T``, as along a uniform hazard spectrum."""
-    low, high = (measures.period_of(curve.imt or "") or np.nan for curve in (short, long))
+    kind = measures.kind_of(short.imt or "")
+    low, high = (measures.period_of(curve.imt or "", kind) or np.nan for curve in (short, long))
     if high > WIDE_GAP * low:
         warn(
             f"The hazard is interpolated between {short.imt} and {long.imt}, which are far apart. "
@@ -55,7 +60,7 @@ def between_periods(short: HazardCurve, long: HazardCurve, period: float) -> Haz
     )
     distinct = np.r_[True, np.diff(log_levels) > 1e-12]
     return HazardCurve(
-        np.exp(log_levels[distinct]), rates[shared][distinct], measures.spectral(period)
+        np.exp(log_levels[distinct]), rates[shared][distinct], measures.spectral(period, kind)
     )
 
 

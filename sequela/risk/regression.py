@@ -26,25 +26,69 @@ def least_squares(x: Floats, y: Floats) -> tuple[float, float, float]:
     return float(intercept), float(slope), float(np.sqrt(residuals @ residuals / (x.size - 2)))
 
 
-def censored(x: Floats, y: Floats, is_bound: NDArray[np.bool_]) -> tuple[float, float, float]:
-    """Intercept, slope and deviation by maximum likelihood, where some y are only lower bounds."""
+def censored(predictors: Floats, y: Floats, bound: NDArray[np.int64]) -> tuple[list[float], float]:
+    """The intercept and a slope for each column, and the deviation, by maximum likelihood.
+
+    ``bound`` is 1 where y is only a lower bound, −1 where it is an upper one, and otherwise 0.
+    """
     # Olsen's parameters (a/σ, b/σ, 1/σ) make the log-likelihood concave.
-    design = np.column_stack([np.ones_like(x), x - x.mean(), -y])
-    exact, bounds = design[~is_bound], design[is_bound]
+    centre = predictors.mean(axis=0)
+    design = np.column_stack([np.ones_like(y), predictors - centre, -y])
+    exact, bounds = design[bound == 0], (design * bound[:, None])[bound != 0]
 
     def likelihood(p: Floats) -> tuple[float, Floats, Floats]:
-        if p[2] <= 0:
-            return -np.inf, p, np.eye(3)
-        z, margin = exact @ p, bounds @ p
-        mills = np.exp(-0.5 * margin**2 - 0.5 * np.log(2 * np.pi) - log_ndtr(margin))
-        value = z.size * np.log(p[2]) - 0.5 * z @ z + log_ndtr(margin).sum()
-        gradient = bounds.T @ mills - exact.T @ z + [0, 0, z.size / p[2]]
-        information = exact.T @ exact + (bounds.T * (mills * (mills + margin))) @ bounds
-        information[2, 2] += z.size / p[2] ** 2
-        return value, gradient, information
+        if p[-1] <= 0:
+            return -np.inf, p, np.eye(p.size)
+        z = exact @ p
+        value, gradient, information = _probit_terms(bounds, np.ones(len(bounds)), p)
+        gradient, information = gradient - exact.T @ z, information + exact.T @ exact
+        gradient[-1] += z.size / p[-1]
+        information[-1, -1] += z.size / p[-1] ** 2
+        return value + z.size * np.log(p[-1]) - 0.5 * z @ z, gradient, information
 
-    a, b, precision = _maximise(likelihood, np.array([y.mean(), 0.0, 1.0]))
-    return float((a - b * x.mean()) / precision), float(b / precision), float(1 / precision)
+    best = _maximise(likelihood, np.r_[y.mean(), np.zeros(centre.size), 1.0])
+    terms = np.r_[best[0] - best[1:-1] @ centre, best[1:-1]] / best[-1]
+    return terms.tolist(), float(1 / best[-1])
+
+
+def widening(
+    x: Floats, y: Floats, bound: NDArray[np.int64], position: Floats
+) -> tuple[float, float, float, float]:
+    """As ``censored``, with a deviation linear in ``position``, given at its 0 and its 1."""
+    from scipy.optimize import minimize
+
+    (intercept, slope), sigma = censored(x[:, None], y, bound)
+    sigma = max(sigma, 1e-6)
+
+    def misfit(p: Floats) -> float:
+        deviation = np.exp(p[2]) * (1 - position) + np.exp(p[3]) * position
+        margin = (p[0] + p[1] * x - y) / deviation
+        return np.where(
+            bound == 0, np.log(deviation) + margin**2 / 2, -log_ndtr(bound * margin)
+        ).mean()
+
+    # Without a floor, the deviation at one end can shrink onto a single point.
+    within = (np.log(sigma / 10), np.log(sigma * 10))
+    start = [intercept, slope, np.log(sigma), np.log(sigma)]
+    limits = [(None, None), (None, None), within, within]
+    best = minimize(misfit, start, method="L-BFGS-B", bounds=limits, options={"ftol": 1e-13}).x
+    return float(best[0]), float(best[1]), float(np.exp(best[2])), float(np.exp(best[3]))
+
+
+def probit(x: Floats, trials: Floats, failures: Floats) -> tuple[float, float]:
+    """Intercept and slope of ``Φ(a + b·x)`` by maximum likelihood."""
+    design = np.column_stack([np.ones_like(x), x - x.mean()])
+    signed, counts = np.vstack([design, -design]), np.r_[failures, trials - failures]
+    a, b = _maximise(lambda p: _probit_terms(signed, counts, p), np.zeros(2))
+    return float(a - b * x.mean()), float(b)
+
+
+def _probit_terms(design: Floats, counts: Floats, p: Floats) -> tuple[float, Floats, Floats]:
+    """``Σ counts·ln Φ(design·p)``, its gradient and its negative Hessian."""
+    margin = design @ p
+    mills = np.exp(-0.5 * margin**2 - 0.5 * np.log(2 * np.pi) - log_ndtr(margin))
+    information = (design.T * (counts * mills * (mills + margin))) @ design
+    return float(counts @ log_ndtr(margin)), design.T @ (counts * mills), information
 
 
 def logistic(x: Floats, happened: NDArray[np.bool_]) -> tuple[float, float] | None:

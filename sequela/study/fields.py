@@ -22,7 +22,7 @@ from ..model import checks
 MOST_VALUES = 100_000  # in one range
 
 # Keys whose text names one of Sequela's own choices, so that letter case does not matter.
-_CHOICES = ("model", "kind", "suite", "convention", "damage_by", "values")
+_CHOICES = ("model", "kind", "suite", "convention", "damage_by", "values", "method")
 
 
 class Section(BaseModel):

@@ -15,66 +15,109 @@ from .stored import analysis_attributes, oscillator_table
 
 
 def import_store(plan: Plan) -> Store:
-    folder, measure = plan.path.parent, plan.settings.intensity_measure
-    records: dict[tuple[str, str], int] = {}  # the row of each (name, source)
+    records: dict[tuple[str, str], dict[str, Any]] = {}  # by name and source
     demands = {}
     for name, analysis in plan.settings.analyses.items():
         assert isinstance(analysis, ImportedAnalysis)
         with located(f"{plan.path}: analyses.{name}"):
-            chosen = DemandColumns(
-                **analysis.model_dump(include=set(DemandColumns.__annotations__))
-            )
-            beside = None if analysis.demand_file is None else folder / analysis.demand_file
-            found = read_demands(folder / analysis.file, measure, chosen, beside)
-            with located(folder / analysis.file):
-                oscillator = _oscillators(plan, found)
-        names = found.record or [f"row {row + 1}" for row in range(oscillator.size)]
-        limits = np.array([_limit(variant.structure) for variant in plan.variants])
-        columns = {
-            "oscillator": oscillator,
-            "record": np.array(
-                [records.setdefault((each, analysis.file), len(records)) for each in names]
-            ),
-            "scale": np.full(oscillator.size, np.nan),
-            "intensity": found.intensity,
-            "peak": found.peak,
-            "residual": np.full(oscillator.size, np.nan),
-            "collapsed": found.collapsed | (found.peak > limits[oscillator]),
-        }
-        about = store_columns.DEMANDS | {
-            "intensity": (measures.units_of(measure), store_columns.DEMANDS["intensity"][1]),
-            "peak": (found.units, "The imported demand; a lower bound where collapsed"),
-            "scale": ("1", "Not known for imported demands"),
-            "residual": (found.units, "Not known for imported demands"),
-        }
-        order = np.argsort(oscillator, kind="stable")
-        ordered = {key: column[order] for key, column in columns.items()}
-        demands[name] = StoredTable(ordered, about, analysis_attributes(plan, name))
-    named = dict(zip(("name", "source"), map(np.array, zip(*records, strict=True)), strict=True))
+            demands[name] = _table(plan, name, analysis, records)
+    keys = [key for key in store_columns.RECORDS if any(key in row for row in records.values())]
+    columns = {key: np.array([row.get(key, np.nan) for row in records.values()]) for key in keys}
     return Store(
         oscillator_table(plan.variants),
-        StoredTable(named, store_columns.RECORDS),
+        StoredTable(columns, store_columns.RECORDS),
         demands,
         plan.text,
     )
 
 
-def _limit(structure: Any) -> float:
-    return structure.collapse_demand or np.inf
+def _table(
+    plan: Plan,
+    name: str,
+    analysis: ImportedAnalysis,
+    records: dict[tuple[str, str], dict[str, Any]],
+) -> StoredTable:
+    folder, wanted = plan.path.parent, plan.settings.measures
+    chosen = DemandColumns(**analysis.model_dump(include=set(DemandColumns.__annotations__)))
+    beside = None if analysis.demand_file is None else folder / analysis.demand_file
+    found = read_demands(folder / analysis.file, wanted, chosen, beside)
+    with located(folder / analysis.file):
+        oscillator = _oscillators(plan, found)
+        _check_elements(plan, found)
+
+    record = []
+    for row, each in enumerate(
+        found.labels.get("record") or [f"row {i + 1}" for i in range(oscillator.size)]
+    ):
+        event = {key: values[row] for key, values in found.numbers.items() if key != "capacity"}
+        new: dict[str, Any] = {"row": len(records), "name": each, "source": analysis.file, **event}
+        record.append(records.setdefault((each, analysis.file), new)["row"])
+    limits = np.array(
+        [getattr(variant.structure, "collapse_demand", None) or np.inf for variant in plan.variants]
+    )
+    columns: dict[str, Any] = {
+        "oscillator": oscillator,
+        "record": np.array(record),
+        "scale": np.full(oscillator.size, np.nan),
+        "peak": found.peak,
+        "residual": np.full(oscillator.size, np.nan),
+        "collapsed": found.collapsed | (found.peak > limits[oscillator]),
+        **{
+            key: np.array(found.labels[key])
+            for key in ("element", "mechanism")
+            if key in found.labels
+        },
+    }
+    about = store_columns.DEMANDS | {
+        "peak": (found.units, "The imported demand; a lower bound where collapsed"),
+        "scale": ("1", "Not known for imported demands"),
+        "residual": (found.units, "Not known for imported demands"),
+    }
+    if "capacity" in found.numbers:
+        columns["element_capacity"] = found.numbers["capacity"]
+    for measure, values in zip(wanted, found.intensities, strict=True):
+        key = plan.intensity_column(measure)
+        columns[key], about[key] = values, (measures.units_of(measure), f"{measure}, as imported")
+    order = np.argsort(oscillator, kind="stable")
+    return StoredTable(
+        {key: column[order] for key, column in columns.items()},
+        about,
+        analysis_attributes(plan, name),
+    )
+
+
+def _check_elements(plan: Plan, found: ImportedDemands) -> None:
+    study = plan.settings
+    if study.limit_states and (
+        len(set(found.labels.get("element", ()))) > 1
+        or len(set(found.labels.get("mechanism", ()))) > 1
+    ):
+        raise InputError(
+            "the rows are of several elements or mechanisms, which one limit state cannot "
+            "describe. Use [[mechanisms]] in place of limit states."
+        )
+    names = [mechanism.name for mechanism in study.mechanisms]
+    given = dict.fromkeys(found.labels.get("mechanism", names))
+    if names and set(given) != set(names):
+        raise InputError(
+            f"the table's mechanisms are {', '.join(given)}, and the study's are "
+            f"{', '.join(names)}. Give a [[mechanisms]] table for each."
+        )
 
 
 def _oscillators(plan: Plan, found: ImportedDemands) -> np.ndarray:
     position = {variant.name: index for index, variant in enumerate(plan.variants)}
-    if found.structure is None:
+    structure = found.labels.get("structure")
+    if structure is None:
         if len(position) > 1:
             raise InputError(
                 f"no column says which of the {len(position)} structures a row is for. "
                 "Add one named 'structure', or give structure as its name."
             )
         return np.zeros(found.peak.size, np.int64)
-    for name in dict.fromkeys(found.structure):
+    for name in dict.fromkeys(structure):
         if name not in position:
             raise InputError(f"the study has no structure '{name}'. {suggest(name, position)}")
-    if absent := [name for name in position if name not in set(found.structure)]:
+    if absent := [name for name in position if name not in set(structure)]:
         raise InputError(f"no row is for the structure '{absent[0]}'. Add its rows, or remove it.")
-    return np.array([position[name] for name in found.structure])
+    return np.array([position[name] for name in structure])

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 
@@ -12,12 +12,40 @@ from ..errors import InputError, listing, located, warn
 from ..io.paths import expand_paths
 from ..io.records.collection import read_records
 from ..io.suites import record_suite
+from ..model.checks import Floats
 from ..model.record import Record, content_hash
-from .schema import RecordFiles, Records, SyntheticRecords
+from .schema import RecordFiles, Records, StripesAnalysis, StudyFile, SyntheticRecords
 
 
-def load_records(settings: Records, folder: Path) -> list[Record]:
-    with located("records"):
+@dataclass(frozen=True)
+class Motions:
+    """The study's own records, and after them those of each analysis of stripes."""
+
+    records: list[Record]
+    shared: int
+    stripes: dict[str, tuple[slice, Floats]]  # the rows, and the level of each
+
+    def of(self, analysis: str) -> tuple[slice, Floats]:
+        return self.stripes.get(analysis, (slice(0, self.shared), np.empty(0)))
+
+
+def load_motions(study: StudyFile, folder: Path) -> Motions:
+    records = _load(study.records, folder, "records") if study.records else []
+    shared, stripes = len(records), {}
+    for name, analysis in study.analyses.items():
+        if isinstance(analysis, StripesAnalysis):
+            groups = [
+                _load(each, folder, f"analyses.{name}.stripes[{i}]")
+                for i, each in enumerate(analysis.stripes)
+            ]
+            levels = np.repeat([each.level for each in analysis.stripes], [*map(len, groups)])
+            stripes[name] = slice(len(records), len(records) + levels.size), levels
+            records += [record for group in groups for record in group]
+    return Motions(_with_distinct_names(records), shared, stripes)
+
+
+def _load(settings: Records, folder: Path, place: str) -> list[Record]:
+    with located(place):
         if settings.suite is not None:
             records = record_suite(settings.suite)
         elif settings.synthetic is not None:

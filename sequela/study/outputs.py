@@ -1,13 +1,11 @@
 """Writes results.json, the CSV tables and the report into a study's output folder."""
 
 import contextlib
-import csv
-import io
 import json
 from pathlib import Path
 from typing import Any
 
-from ..io.atomic import write_text
+from ..io.atomic import write_csv, write_text
 from .findings.chapter import Table
 from .report import render_report
 from .results import Results
@@ -31,9 +29,7 @@ def write_outputs(results: Results, folder: Path) -> None:
     }
     remove_outputs(folder)
     for name, rows in tables.items():
-        # The byte-order mark is how Excel learns that the file is UTF-8.
-        text = _csv(rows)
-        write_text(folder / f"{name}.csv", text, "utf-8" if text.isascii() else "utf-8-sig")
+        write_csv(folder / f"{name}.csv", list(rows[0]), (row.values() for row in rows))
     for name, text in texts.items():
         write_text(folder / name, text)
     write_text(folder / RESULTS, json.dumps(content, indent=1, allow_nan=False) + "\n")
@@ -55,20 +51,3 @@ def remove_outputs(folder: Path) -> None:
 
 def _records(table: Table) -> list[dict[str, Any]]:
     return [{column.key: row.get(column.key) for column in table.columns} for row in table.rows]
-
-
-def _csv(rows: list[dict[str, Any]]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(rows[0])
-    writer.writerows([_cell(value) for value in row.values()] for row in rows)
-    return text.getvalue()
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, bool):
-        return str(value).lower()
-    # A spreadsheet would run text that starts like a formula.
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        return "'" + value
-    return value

@@ -1,17 +1,31 @@
 """Everything that a study finds, gathered from its store."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from .._version import __version__
 from ..io.store import Store
+from .findings.assessment import assess
 from .findings.buildings import buildings_chapter
 from .findings.chapter import Chapter, Table
+from .findings.comparison import comparison_chapter
+from .findings.curves import ida_chapter, spectra_chapter, stripes_chapter
 from .findings.demands import imported_chapter, scaled_chapter, sequence_chapter
-from .findings.fragility import assess, fragility_chapter
+from .findings.fragility import fragility_chapter
 from .findings.life_cycle import life_cycle_chapter
+from .findings.loss import loss_chapter
+from .findings.reliability import reliability_chapter
+from .findings.systems import systems_chapter
 from .plan import Plan
-from .schema import ImportedAnalysis, ScaledAnalysis, SequenceAnalysis
+from .schema import ScaledAnalysis
+
+_BY_KIND = {
+    "imported": imported_chapter,
+    "sequence": sequence_chapter,
+    "ida": ida_chapter,
+    "stripes": stripes_chapter,
+}
 
 SYNTHETIC = "synthetic"
 SYNTHETIC_WARNING = (
@@ -40,26 +54,12 @@ class Results:
 
 
 def find_results(plan: Plan, store: Store, input_warnings: list[str]) -> Results:
-    chapters = []
-    if plan.fragility_analysis is not None:
-        assessed = assess(plan, store)
-        if plan.settings.life_cycle:
-            chapters.append(life_cycle_chapter(plan, assessed))
-        chapters.append(fragility_chapter(plan, store, assessed))
-    if buildings := buildings_chapter(plan):
-        chapters.append(buildings)
-    for name, analysis in plan.settings.analyses.items():
-        if isinstance(analysis, ImportedAnalysis):
-            chapters.append(imported_chapter(plan, store, name))
-        elif isinstance(analysis, ScaledAnalysis):
-            chapters.append(scaled_chapter(plan, store, name, analysis.scales.values))
-        elif isinstance(analysis, SequenceAnalysis):
-            chapters.append(sequence_chapter(plan, store, name))
-
-    records = plan.settings.records
-    source = "imported"
-    if records is not None:
-        source = records.suite or (SYNTHETIC if records.synthetic else "files")
+    chapters = [chapter for chapter in _chapters(plan, store) if chapter is not None]
+    sources = [
+        each.suite or (SYNTHETIC if each.synthetic else "files")
+        for each in plan.settings.record_sets
+    ]
+    source = ", ".join(dict.fromkeys(sources)) or "imported"
     analyses = {
         name: {
             "kind": analysis.kind,
@@ -85,11 +85,34 @@ def find_results(plan: Plan, store: Store, input_warnings: list[str]) -> Results
     }
     for chapter in chapters:
         facts |= chapter.facts
-    warnings = [SYNTHETIC_WARNING] * (source == SYNTHETIC) + list(dict.fromkeys(input_warnings))
+    warnings = [SYNTHETIC_WARNING] * (SYNTHETIC in sources) + list(dict.fromkeys(input_warnings))
     warnings += [warning for chapter in chapters for warning in chapter.warnings]
     return Results(
         plan.title, plan.settings.description, basis, facts, chapters, warnings, plan.text
     )
+
+
+def _chapters(plan: Plan, store: Store) -> Iterator[Chapter | None]:
+    study = plan.settings
+    assessed = assess(plan, store) if study.limit_states else []
+    if study.life_cycle:
+        yield life_cycle_chapter(plan, assessed)
+    if study.compare_measures:
+        yield comparison_chapter(plan, store)
+    if study.mechanisms:
+        yield systems_chapter(plan, store)
+    if assessed:
+        yield fragility_chapter(plan, store, assessed)
+        yield reliability_chapter(plan, store, assessed) if plan.hazards else None
+        yield loss_chapter(plan, assessed)
+    yield buildings_chapter(plan)
+    for name, analysis in study.analyses.items():
+        if isinstance(analysis, ScaledAnalysis):
+            yield scaled_chapter(plan, store, name, analysis.scales.values)
+        elif analysis.kind in _BY_KIND:
+            yield _BY_KIND[analysis.kind](plan, store, name)
+    if study.spectra and store.spectra:
+        yield spectra_chapter(store, store.spectra)
 
 
 def _counted(count: int, noun: str) -> str:

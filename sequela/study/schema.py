@@ -37,6 +37,10 @@ def _listed(given: Any) -> Any:
     return given if isinstance(given, list) else [given]
 
 
+def _distinct(values: list[Any]) -> list[Any]:
+    return list(dict.fromkeys(values))
+
+
 def _shorthand(key: str) -> BeforeValidator:
     """Lets plain text stand for a table with that one key."""
     return BeforeValidator(lambda given: {key: given} if isinstance(given, str) else given)
@@ -97,6 +101,7 @@ class Structure(Section):
     name: Name
     direction: Name | None = None
     limit_states: dict[str, Positive] | Numbers = Field(default_factory=dict)
+    capacities: dict[str, Positive] = Field(default_factory=dict)  # by mechanism
     costs: OptionCosts | None = None
 
     @property
@@ -229,6 +234,9 @@ class ImportedAnalysis(Section):
     collapsed: str | int | None = None
     structure: str | int | None = None
     record: str | int | None = None
+    element: str | int | None = None
+    mechanism: str | int | None = None
+    capacity: str | int | None = None
     intensity_units: str | None = None
     demand_units: str | None = None
 
@@ -269,18 +277,106 @@ class SequentialCloudAnalysis(Analysis):
     scales: Annotated[Any, PlainValidator(_cloud_scales), PlainSerializer(lambda x: x)] = "auto"
 
 
+def _above_zero(sweep: Sweep) -> Sweep:
+    return Sweep(tuple(checks.positive("a value", value) for value in sweep.values))
+
+
+_Levels = Annotated[Swept, AfterValidator(_above_zero)]
+
+
+class IdaAnalysis(Analysis):
+    kind: Literal["ida"]
+    levels: _Levels | None = None
+    tolerance: Annotated[float, Field(ge=1e-6, lt=1)] = 0.01
+
+    @model_validator(mode="after")
+    def _one_way(self) -> "IdaAnalysis":
+        if self.levels is not None and "tolerance" in self.model_fields_set:
+            raise InputError("levels and tolerance exclude each other. Remove one.")
+        return self
+
+
+class Stripe(Records):
+    level: Positive
+
+
+class StripesAnalysis(Analysis):
+    kind: Literal["stripes"]
+    stripes: Annotated[list[Stripe], Field(min_length=1)]
+    scale: bool = True
+
+
 class Fragility(Section):
     analysis: str | None = None
+    method: Literal["cloud", "censored-cloud", "varying-cloud", "stripes", "ida"] | None = None
+    demand: Literal["peak", "residual"] = "peak"
+    drop_below: Positive | None = None
+    censor_above: Positive | None = None
+    capacity_dispersion: NotNegative = 0.0
+    modelling_dispersion: NotNegative = 0.0
+    non_crossing: bool = False
+    bootstrap: Annotated[int, Field(ge=0, le=100_000)] = 0
+    confidence: Annotated[float, Field(gt=0, lt=1)] = 0.9
+    seed: Annotated[int, Field(ge=0)] = 0
     intensities: Numbers | None = None
 
 
+class Mechanism(Section):
+    name: Name
+    demand: Literal["peak", "residual", "force"] = "peak"
+    capacity: Positive | None = None
+    capacity_dispersion: NotNegative = 0.0
+
+
+class Spectra(Section):
+    periods: _Levels
+    damping: Annotated[float, Field(ge=0, lt=1)] = 0.05
+    hardening: Annotated[float, Field(lt=1)] = 0.0
+    strength_ratios: Annotated[list[Positive], AfterValidator(_distinct)] = Field(
+        default_factory=list
+    )
+    ductilities: Annotated[list[Positive], AfterValidator(_distinct)] = Field(default_factory=list)
+
+
+class HazardSource(Section):
+    rate: float
+    b_value: float
+    min_magnitude: float
+    max_magnitude: float
+    distance_km: float | None = None
+    radius_km: float | None = None
+    inner_radius_km: float = 0.0
+    depth_km: float = 10.0
+
+
 class Hazard(Section):
-    file: Annotated[list[Name], Field(min_length=1), BeforeValidator(_listed)]
+    file: Annotated[list[Name], Field(min_length=1), BeforeValidator(_listed)] | None = None
     imt: str | None = None
     site: int | str | Pair | None = None
     years: Positive | None = None
     values: Literal["rate", "probability", "return_period"] | None = None
     event_rate: Positive | None = None
+    sources: Annotated[list[HazardSource], Field(min_length=1)] | None = None
+    ground_motion_model: str | None = None
+    site_conditions: dict[str, float | str | bool] = Field(default_factory=dict)
+    truncation: Positive | None = None
+
+    @model_validator(mode="after")
+    def _read_or_computed(self) -> "Hazard":
+        exactly_one(self, "file", "sources")
+        computed = {"sources", "ground_motion_model", "site_conditions", "truncation"}
+        stray = (
+            self.model_fields_set - computed if self.sources else self.model_fields_set & computed
+        )
+        if stray:
+            raise InputError(
+                f"{min(stray)} does not go with {'sources' if self.sources else 'file'}. Remove it."
+            )
+        if self.sources and self.ground_motion_model is None:
+            raise InputError(
+                'sources need a ground_motion_model, such as "SabettaPugliese1996". Add it.'
+            )
+        return self
 
 
 class LifeCycle(Section):
@@ -309,16 +405,26 @@ AnyStructure = Annotated[
     _TAGGED,
 ]
 AnyAnalysis = Annotated[
-    ScaledAnalysis | SequenceAnalysis | SequentialCloudAnalysis | ImportedAnalysis,
+    ScaledAnalysis
+    | SequenceAnalysis
+    | SequentialCloudAnalysis
+    | IdaAnalysis
+    | StripesAnalysis
+    | ImportedAnalysis,
     Field(discriminator="kind"),
     _TAGGED,
 ]
 
 
+_Measure = Annotated[str, AfterValidator(measures.standard)]
+
+
 class StudyFile(Section):
     title: str = ""
     description: str = ""
-    intensity_measure: Annotated[str, AfterValidator(measures.standard)] = measures.OWN_PERIOD
+    intensity_measure: _Measure = measures.OWN_PERIOD
+    compare_measures: list[_Measure] = Field(default_factory=list)
+    stored_measures: list[_Measure] = Field(default_factory=list)
     records: Records | None = None
     structures: Annotated[list[AnyStructure], Field(min_length=1)]
     analyses: Annotated[
@@ -328,3 +434,17 @@ class StudyFile(Section):
     fragility: Fragility = Fragility()
     hazard: Hazard | None = None
     life_cycle: LifeCycle | None = None
+    mechanisms: list[Mechanism] = Field(default_factory=list)
+    spectra: Spectra | None = None
+
+    @property
+    def measures(self) -> list[str]:
+        """The one that fragilities are in, and then those compared with it."""
+        return _distinct([self.intensity_measure, *self.compare_measures])
+
+    @property
+    def record_sets(self) -> list[Records]:
+        stripes = [
+            each for analysis in self.analyses.values() for each in getattr(analysis, "stripes", ())
+        ]
+        return [self.records, *stripes] if self.records else stripes

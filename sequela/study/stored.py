@@ -15,7 +15,7 @@ from ..io.store import Store, StoredTable
 from ..model.hysteresis import Elastoplastic
 from ..model.record import Record, content_hash
 from .plan import Plan, cloud_scales
-from .schema import ImportedAnalysis, ImportedStructure, SequentialCloudAnalysis
+from .schema import IdaAnalysis, ImportedAnalysis, ImportedStructure, SequentialCloudAnalysis
 from .variants import Variant
 
 _LABELS = ("name", "structure", "direction")
@@ -67,26 +67,20 @@ def _oscillator_row(variant: Variant) -> dict[str, Any]:
     return row
 
 
-def record_table(records: Sequence[Record], spectra: dict[float, np.ndarray]) -> StoredTable:
-    """``spectra`` holds each record's Sa by period."""
+def record_table(records: Sequence[Record], intensities: StoredTable) -> StoredTable:
     columns = {
         "name": np.array([record.name for record in records]),
         "source": np.array([record.source for record in records]),
         "dt": np.array([record.dt for record in records]),
         "samples": np.array([record.acceleration.size for record in records]),
         "sha256": np.array([content_hash(record) for record in records]),
-        "pga": np.array([record.pga for record in records]),
     }
     if any(record.time for record in records):
         columns["time"] = np.array([r.time.isoformat() if r.time else "" for r in records])
     for key in ("magnitude", "distance_km"):
         if any(getattr(record, key) is not None for record in records):
             columns[key] = np.array([getattr(record, key) for record in records], float)
-    about = dict(store_columns.RECORDS)
-    for period, values in spectra.items():
-        name, meaning = store_columns.spectral_column(period)
-        columns[name], about[name] = values, meaning
-    return StoredTable(columns, about)
+    return StoredTable({**columns, **intensities}, {**store_columns.RECORDS, **intensities.about})
 
 
 def analysis_attributes(plan: Plan, name: str) -> dict[str, str]:
@@ -103,18 +97,24 @@ def _settings(plan: Plan, name: str) -> str:
     Keys at their defaults are left out, so that a later release's new keys change nothing.
     """
     study, analysis = plan.settings, plan.settings.analyses[name]
-    settings = {
+    settings: dict[str, Any] = {
         "analysis": analysis.model_dump(exclude_defaults=True),
         "records": study.records and study.records.model_dump(exclude_defaults=True),
         "intensity_measure": study.intensity_measure,
     }
+    if isinstance(analysis, IdaAnalysis) and analysis.levels is None:
+        traced = [
+            study.fragility.demand,
+            *(f"{x:.9g}" for each in plan.variants for x in each.capacities),
+        ]
+        settings["limit_states"] = sha256(" ".join(traced).encode()).hexdigest()
     return json.dumps(settings, sort_keys=True)
 
 
 def input_digests(plan: Plan) -> dict[str, str]:
     """SHA-256 of each file of records or imported demands. Empty where the files are not here."""
     study, folder = plan.settings, plan.path.parent
-    named = [entry.path for entry in (study.records and study.records.files) or []]
+    named = [entry.path for records in study.record_sets for entry in records.files or []]
     for analysis in study.analyses.values():
         if isinstance(analysis, ImportedAnalysis):
             named += filter(None, (analysis.file, analysis.demand_file))
@@ -142,6 +142,14 @@ def _first_change(plan: Plan, store: Store) -> str | None:
     before, now = json.loads(store.records.attributes.get("files", "{}")), input_digests(plan)
     if before and now and (changed := sorted({name for name, _ in before.items() ^ now.items()})):
         return f"the input files have changed ({listing(changed)})"
+    spectra, kept = (
+        plan.settings.spectra,
+        store.spectra and store.spectra.attributes.get("settings"),
+    )
+    if spectra and json.loads(kept or "{}") != json.loads(
+        spectra.model_dump_json(exclude_defaults=True)
+    ):
+        return "the spectra have changed"
     if store.oscillators.rows != len(plan.variants):
         return "the number of oscillators has changed"
     for key, wanted in oscillator_table(plan.variants).items():
@@ -155,6 +163,9 @@ def _first_change(plan: Plan, store: Store) -> str | None:
         for key, wanted in json.loads(_settings(plan, name)).items():
             if stored.get(key, wanted) != wanted:
                 return f"the {key.replace('_', ' ')} of '{name}' changed"
+        for measure in plan.settings.measures[1:]:
+            if plan.intensity_column(measure) not in table:
+                return f"the measure {measure} was added"
         if isinstance(analysis, SequentialCloudAnalysis):
             capacities = np.array([variant.capacities for variant in plan.variants])
             if (
@@ -164,7 +175,7 @@ def _first_change(plan: Plan, store: Store) -> str | None:
                 ).all()
             ):
                 return f"the limit states, which shape the sequential cloud '{name}', have changed"
-            factors = cloud_scales(plan, analysis, store.records.rows)
+            factors = cloud_scales(plan, analysis, int(table["record"].max()) + 1)
             if (
                 factors is not None
                 and not _same(table["scale"], factors[table["record"], table["limit_state"]]).all()

@@ -55,6 +55,10 @@ class Variant:
         return self.structure.label + self._values
 
     @property
+    def period(self) -> float:
+        return self.oscillator.period if self.oscillator else math.nan
+
+    @property
     def option(self) -> str:
         """The name that its directions share."""
         return self.structure.name + self._values

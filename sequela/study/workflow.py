@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 from ..errors import InputError, collected_warnings, located
 from ..io.store import Store, read_store, write_store
+from .export import FOLDER, export
 from .imported import import_store
-from .motions import load_records
+from .motions import load_motions
 from .outputs import remove_outputs, write_outputs
 from .plan import Plan, load_plan
 from .results import Results, find_results
@@ -27,16 +28,14 @@ def run_study(path: Path, folder: Path, threads: int | None, progress: "Progress
         plan = load_plan(path)
     with collected_warnings() as warnings:
         with located(path):
-            records = (
-                load_records(plan.settings.records, path.parent) if plan.settings.records else []
-            )
+            motions = load_motions(plan.settings, path.parent)
         _require_writable(folder)
         if plan.imports_demands:
             store = import_store(plan)
         else:
             from .compute import compute_store  # loads Numba
 
-            store = compute_store(plan, records, threads, progress)
+            store = compute_store(plan, motions, threads, progress)
     # Kept with the records, because redoing the risk does not read them again.
     notes = {"warnings": json.dumps(warnings), "files": json.dumps(input_digests(plan))}
     store = replace(store, records=replace(store.records, attributes=notes))
@@ -49,10 +48,24 @@ def redo_risk(path: Path, folder: Path) -> Results:
     """Write the results again from the stored demands. Needs neither the records nor Numba."""
     with collected_warnings() as plan_warnings:
         plan = load_plan(path)
+    return _conclude(plan, _store_of(plan, folder), folder, plan_warnings)
+
+
+def export_study(path: Path, folder: Path, formats: list[str]) -> tuple[list[Path], list[str]]:
+    """The files written under the output folder, and the warnings."""
+    with collected_warnings() as warnings:
+        plan = load_plan(path)
+        store = _store_of(plan, folder)
+        _require_writable(folder / FOLDER)
+        written, skipped = export(plan, store, folder / FOLDER, formats)
+    return written, list(dict.fromkeys([*warnings, *skipped]))
+
+
+def _store_of(plan: Plan, folder: Path) -> Store:
     store = read_store(folder / STORE)
     with located(folder / STORE):
         require_matching_store(plan, store)
-    return _conclude(plan, store, folder, plan_warnings)
+    return store
 
 
 def _conclude(plan: Plan, store: Store, folder: Path, plan_warnings: list[str]) -> Results:

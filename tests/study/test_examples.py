@@ -43,13 +43,10 @@ def test_a_study_that_asks_for_a_suite_never_falls_back(study, monkeypatch):
 def test_retrofit_with_record_files_and_an_openquake_curve(tmp_path, command, public_data):
     path = examples.copy_example("retrofit", tmp_path)
     curve = public_data / "hazard/oq_csv_italy_one_site/hazard_curve-mean-SA(0.8)_4.csv"
-    lines = [
-        line for line in path.read_text().split("\n") if not line.startswith(("suite", "synth"))
-    ]
-    text = "\n".join(lines).replace('"hazard.csv"', f"'{curve}'")
-    path.write_text(
-        text.replace("[records]", f"[records]\nfiles = ['{public_data}/records/p695/*.AT2']")
-    )
+    computed = ("suite", "synth", "ground_motion_model", "site_conditions", "sources")
+    text = "\n".join(line for line in path.read_text().split("\n") if not line.startswith(computed))
+    text = text.replace("[hazard]", f"[hazard]\nfile = '{curve}'\nevent_rate = 0.43")
+    path.write_text(text.replace("[records]", f"[records]\nfiles = '{public_data}/records/p695'"))
     done = command("run", path, "--out", tmp_path)
     assert done.status == 0, done.err
     assert len(results_in(tmp_path)["tables"]["ranking"]) == 6

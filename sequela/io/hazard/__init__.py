@@ -112,7 +112,8 @@ class HazardFiles:
         if len(curves) == 1:
             return curves[0]
         with located(self.place):
-            return between_periods(curves[0], curves[1], measures.period_of(wanted or "") or 0.0)
+            period = measures.period_of(wanted or "", measures.kind_of(wanted or ""))
+            return between_periods(curves[0], curves[1], period or 0.0)
 
 
 def read_entries(source: Source) -> tuple[str, list[Entry]]:

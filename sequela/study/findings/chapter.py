@@ -4,6 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from ...model.checks import Floats
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -56,3 +60,16 @@ class Chapter:
 def in_brackets(units: str) -> str:
     """For after a heading. A pure number has none."""
     return "" if units in ("", "1") else f" ({units})"
+
+
+def quantiles(demand: Floats, collapsed: np.ndarray, shares: list[float]) -> Floats:
+    """Over the second axis, the records. NaN where a collapsed analysis would take part."""
+    ranked = np.sort(np.where(collapsed, np.nan, demand), axis=1)  # NaN sorts last.
+    position = np.array(shares) * (ranked.shape[1] - 1)
+    below = np.moveaxis(ranked[:, np.floor(position).astype(int)], 1, 0)
+    above = np.moveaxis(ranked[:, np.ceil(position).astype(int)], 1, 0)
+    return below + (above - below) * (position % 1)[:, None, None]
+
+
+def existing(value: Any) -> float | None:
+    return None if np.isnan(value) else float(value)

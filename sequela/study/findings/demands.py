@@ -9,7 +9,7 @@ from ...io.store import Store, StoredTable
 from ...model.checks import Floats
 from ..plan import Plan
 from ..variants import Variant
-from .chapter import Chapter, Column, Plot, Table, in_brackets
+from .chapter import Chapter, Column, Plot, Table, existing, in_brackets, quantiles
 from .drawing import MOST_SERIES, legend, log_scale, panels, style, wrapped
 
 if TYPE_CHECKING:
@@ -27,10 +27,10 @@ MOST_SCALE_PANELS = 6
 
 def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...]) -> Chapter:
     table, variants = store.demands[name], plan.variants
-    shape = len(variants), store.records.rows, len(scales)
+    shape = len(variants), table.rows // (len(variants) * len(scales)), len(scales)
     collapsed = table["collapsed"].reshape(shape)
-    peak = _quantiles(table["peak"].reshape(shape), collapsed, [0.16, 0.5, 0.84])
-    residual = _quantiles(np.abs(table["residual"]).reshape(shape), collapsed, [0.5])[0]
+    peak = quantiles(table["peak"].reshape(shape), collapsed, [0.16, 0.5, 0.84])
+    residual = quantiles(np.abs(table["residual"]).reshape(shape), collapsed, [0.5])[0]
     ductility = peak[1] / store.oscillators["yield_displacement"][:, None]
     collapses = collapsed.sum(axis=1)
     swept = list(dict.fromkeys(key for variant in variants for key in variant.swept))
@@ -40,11 +40,11 @@ def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...
             "structure": variant.structure.label,
             **{key: variant.swept.get(key) for key in swept},
             "scale": scale,
-            "peak_16_m": _existing(peak[0, i, j]),
-            "peak_median_m": _existing(peak[1, i, j]),
-            "peak_84_m": _existing(peak[2, i, j]),
-            "ductility_median": _existing(ductility[i, j]),
-            "residual_median_m": _existing(residual[i, j]),
+            "peak_16_m": existing(peak[0, i, j]),
+            "peak_median_m": existing(peak[1, i, j]),
+            "peak_84_m": existing(peak[2, i, j]),
+            "ductility_median": existing(ductility[i, j]),
+            "residual_median_m": existing(residual[i, j]),
             "collapses": int(collapses[i, j]),
         }
         for i, variant in enumerate(variants)
@@ -85,19 +85,6 @@ def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...
         ],
         plots=plots,
     )
-
-
-def _quantiles(demand: Floats, collapsed: np.ndarray, shares: list[float]) -> Floats:
-    """Over the records. NaN where a collapsed analysis would take part."""
-    ranked = np.sort(np.where(collapsed, np.nan, demand), axis=1)  # NaN sorts last.
-    position = np.array(shares) * (ranked.shape[1] - 1)
-    below = np.moveaxis(ranked[:, np.floor(position).astype(int)], 1, 0)
-    above = np.moveaxis(ranked[:, np.ceil(position).astype(int)], 1, 0)
-    return below + (above - below) * (position % 1)[:, None, None]
-
-
-def _existing(value: float) -> float | None:
-    return None if np.isnan(value) else float(value)
 
 
 def _sweep_plot(variants: list[Variant], ductility: Floats, scales: tuple[float, ...]) -> Plot:

@@ -7,6 +7,8 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes do the same in print.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000")
 _DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)))
+_HATCHES = ("", "//", "..", "xx")
 
 MOST_SERIES = 12  # lines in a panel, or panels in a figure
 WIDTH = 9.0  # inches
@@ -78,6 +81,36 @@ def legend(figure: "Figure", lines: Sequence[Any], labels: Sequence[str], title:
     )
     for text, label in zip(box.get_texts(), labels, strict=True):
         text.set_text(label)
+
+
+def grouped_bars(
+    figure: "Figure",
+    row: Sequence["Axes"],
+    values: Sequence[np.ndarray],
+    labels: Sequence[str],
+    groups: Sequence[str],
+    series: Sequence[str],
+) -> None:
+    """Bars for each panel's ``values``, of shape (group, series)."""
+    width = 0.8 / len(series)
+    for axes, table, label in zip(row, values, labels, strict=True):
+        bars = [
+            axes.bar(
+                np.arange(len(groups)) + (i + 0.5) * width - 0.4,
+                table[:, i],
+                width,
+                color=style(i)["color"],
+                hatch=_HATCHES[i % len(_HATCHES)],
+                edgecolor="white",
+            )
+            for i in range(len(series))
+        ]
+        axes.set_xticks(
+            range(len(groups)), [wrapped(name) for name in groups], rotation=90 * (len(groups) > 4)
+        )
+        axes.set(ylabel=label)
+        axes.grid(False, axis="x")
+    legend(figure, bars, series)
 
 
 def wrapped(title: str) -> str:

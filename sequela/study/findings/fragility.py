@@ -1,18 +1,18 @@
-"""Fragilities of every oscillator and limit state, and their annual rates."""
+"""The chapter on fragilities: their tables, figures and warnings."""
 
-from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ... import risk
-from ...errors import InputError, listing
+from ...errors import listing
 from ...io.store import Store, StoredTable
 from ...model import measures
 from ...model.checks import Floats
 from ...model.hysteresis import Pinching4
 from ..plan import Plan
+from .assessment import Assessment
 from .chapter import Chapter, Column, Plot, Table, in_brackets
 from .drawing import MOST_SERIES, legend, panels, style, wrapped
 
@@ -26,56 +26,22 @@ HAZARD_EXTRAPOLATED = 0.1
 CLOUD_EXTRAPOLATED = 0.5
 
 
-@dataclass(frozen=True)
-class Assessment:
-    """One oscillator at one limit state."""
-
-    label: str
-    fits: list[risk.CloudFit]  # for the first event, the second, ...; empty if there is no fit
-    annual_rates: list[float]  # of each fit, if there is a hazard curve
-    structures: list[int]  # the copies of the structure that each event's cloud rests on
-    failure: str = ""  # why there is no fit
-
-
-def assess(plan: Plan, store: Store) -> list[list[Assessment]]:
-    """By oscillator, then by limit state."""
-    assert plan.fragility_analysis is not None
-    table = store.demands[plan.fragility_analysis]
-    if "intensity" not in table:
-        raise InputError(f"'{plan.fragility_analysis}' has no column 'intensity' to fit against.")
-    order = np.argsort(table["oscillator"], kind="stable")
-    starts = np.searchsorted(table["oscillator"][order], np.arange(1, len(plan.variants)))
-    return [
-        [_assess(plan, table, rows, index, state) for state in range(len(variant.capacities))]
-        for index, (variant, rows) in enumerate(
-            zip(plan.variants, np.split(order, starts), strict=True)
-        )
-    ]
-
-
-def _assess(plan: Plan, table: StoredTable, rows: np.ndarray, index: int, state: int) -> Assessment:
-    variant = plan.variants[index]
-    label = f"{variant.name}, {plan.settings.limit_states[state].name}"
-    capacity, sequential = variant.capacities[state], "limit_state" in table
-    if sequential:
-        rows = rows[table["limit_state"][rows] == state]
-    im, peak, collapsed = (table[key][rows] for key in ("intensity", "peak", "collapsed"))
-    try:
-        if sequential:
-            before, event = table["residual_before"][rows], table["event"][rows]
-            fits = risk.fit_sequential_cloud(im, peak, before, event, capacity, collapsed)
-        else:
-            fits = [risk.fit_cloud(im, peak / capacity, collapsed)]
-        rates = [risk.annual_rate(fit, plan.hazards[index]) for fit in fits] if plan.hazards else []
-    except InputError as error:
-        return Assessment(label, [], [], [], str(error))
-    copies = np.bincount(event[~table["branch"][rows]]).tolist() if sequential else [rows.size]
-    return Assessment(label, fits, rates, copies)
+_METHODS = {
+    "cloud": "Cloud fits",
+    "censored-cloud": "Censored cloud fits",
+    "varying-cloud": "Cloud fits with a dispersion that varies with intensity",
+    "stripes": "Maximum-likelihood fits to the share of failures",
+    "ida": "Lognormal fits to the records' capacities",
+}
 
 
 def fragility_chapter(plan: Plan, store: Store, assessed: list[list[Assessment]]) -> Chapter:
     measure = plan.settings.intensity_measure
     demand_units = store.demands[plan.fragility_analysis or ""].about["peak"][0]
+    confidence, resampled = (
+        plan.settings.fragility.confidence,
+        plan.settings.fragility.bootstrap > 0,
+    )
     first, later = [], []
     for index, variant in enumerate(plan.variants):
         hazard = plan.hazards[index] if plan.hazards else None
@@ -85,7 +51,7 @@ def fragility_chapter(plan: Plan, store: Store, assessed: list[list[Assessment]]
             place = {"structure": variant.name, "limit_state": state.name, "capacity": capacity}
             events = [place | _event_row(each, n, hazard) for n in range(len(each.fits))]
             first.append(
-                events[0] | _shares(each.fits, hazard)
+                events[0] | _shares(each, hazard) | _intervals(each, hazard, confidence)
                 if events
                 else place | {"notes": each.failure}
             )
@@ -98,23 +64,35 @@ def fragility_chapter(plan: Plan, store: Store, assessed: list[list[Assessment]]
         Column("capacity", f"Capacity{in_brackets(demand_units)}", "#.3g"),
         Column("median", f"Median{in_brackets(measures.units_of(measure))}", "#.3g"),
         Column("dispersion", "Dispersion", ".2f"),
-        *map(Column, ("intercept", "slope", "sigma", "collapse_intercept", "collapse_slope")),
+        *map(
+            Column,
+            ("intercept", "slope", "sigma", "sigma_high", "collapse_intercept", "collapse_slope"),
+        ),
         Column("points"),
         Column("collapses", "Collapses", "d"),
         *map(Column, ("collapses_as", "structures", "notes")),
     ]
     rates = [Column("annual_rate", "Annual rate", ".2e")] * with_hazard
     shares = [Column("share_outside_hazard"), Column("share_outside_cloud")] * with_hazard
+    intervals = [Column("median_low"), Column("median_high")]
+    intervals += [
+        Column(f"annual_rate_{end}", f"{confidence:.0%} {end}", ".2e") for end in ("low", "high")
+    ] * with_hazard
     title = f"Fragility of the intact structure in {measure}"
     tables = [
         Table(
-            "fragility", title, [*columns, *rates, *shares], first, plan.settings.life_cycle is None
+            "fragility",
+            title,
+            [*columns, *rates, *shares, *intervals * resampled],
+            first,
+            not (plan.settings.life_cycle or plan.settings.compare_measures),
         )
     ]
     shown = assessed[:MOST_SERIES]
     caption = (
         "Fragility of the intact structure. A curve is faint outside the intensities analysed."
     )
+    caption += f" The bands are {confidence:.0%} bootstrap intervals." * resampled
     plots = [Plot(caption, partial(_draw_fragilities, plan, shown))]
     if len(later) > len(first):
         keys = [column.key for column in columns]
@@ -132,13 +110,14 @@ def fragility_chapter(plan: Plan, store: Store, assessed: list[list[Assessment]]
     if plan.fragility_levels is not None:
         tables.append(_curves_table(plan, assessed, plan.fragility_levels))
 
-    own = ", at each structure's own period" if measure == measures.OWN_PERIOD else ""
+    own = ", at each structure's own period" if measures.is_own(measure) else ""
     limited = f" The figures show the first {MOST_SERIES} oscillators." * (
         len(assessed) > MOST_SERIES
     )
     return Chapter(
         "Fragility",
-        f"Cloud fits to the analysis '{plan.fragility_analysis}'. The intensity measure is "
+        f"{_METHODS[plan.fragility_method]}, from the {plan.settings.fragility.demand} demands of "
+        f"'{plan.fragility_analysis}'. The intensity measure is "
         f"{measure}{own}. Capacities are those of the oscillator.{limited}",
         tables=tables,
         plots=plots,
@@ -159,43 +138,58 @@ def _curves_table(plan: Plan, assessed: list[list[Assessment]], levels: Floats) 
 
 
 def _event_row(each: Assessment, n: int, hazard: risk.HazardCurve | None) -> dict[str, Any]:
-    fit = each.fits[n]
-    collapse = fit.collapse or (None, None)
-    row = {
-        "event": n + 1,
-        "median": fit.median,
-        "dispersion": fit.dispersion,
-        "intercept": fit.intercept,
-        "slope": fit.slope,
-        "sigma": fit.sigma,
-        "collapse_intercept": collapse[0],
-        "collapse_slope": collapse[1],
-        "points": fit.points,
+    fit, cloud = each.fits[n], each.clouds[n]
+    row: dict[str, Any] = {"event": n + 1, "median": fit.median, "dispersion": fit.dispersion}
+    row |= {
+        "points": each.sample.im.size,
+        "collapses": int(each.sample.collapsed.sum()),
         "structures": each.structures[n],
-        "collapses": fit.collapses,
-        "collapses_as": "logistic model" if fit.collapse else "lower bounds" * bool(fit.collapses),
-        "notes": "; ".join(fit.notes),
     }
+    if cloud is not None:
+        row |= {
+            key: getattr(cloud, key)
+            for key in ("intercept", "slope", "sigma", "sigma_high", "points", "collapses")
+        }
+        row |= dict(
+            zip(("collapse_intercept", "collapse_slope"), cloud.collapse or (), strict=False)
+        )
+        row["collapses_as"] = (
+            "logistic model" if cloud.collapse else "lower bounds" * bool(cloud.collapses)
+        )
+        row["notes"] = "; ".join(cloud.notes)
     if hazard:
         row["annual_rate"] = each.annual_rates[n]
         row["event_probability"] = hazard.event_rate and each.annual_rates[n] / hazard.event_rate
     return row
 
 
-def _shares(fits: list[risk.CloudFit], hazard: risk.HazardCurve | None) -> dict[str, float]:
+def _shares(each: Assessment, hazard: risk.HazardCurve | None) -> dict[str, float]:
     """The largest extrapolated shares of any event's annual rate."""
     if hazard is None:
         return {}
-
-    def known(fit: risk.CloudFit) -> tuple[float, float]:
-        low, high = fit.im_range
-        return low, np.inf if fit(high) > 0.9 else high  # Above that, little is left to doubt.
-
+    low, high = each.sample.im.min(), each.sample.im.max()
     return {
-        "share_outside_hazard": max(risk.extrapolated_share(fit, hazard) for fit in fits),
+        "share_outside_hazard": max(risk.extrapolated_share(fit, hazard) for fit in each.fits),
+        # Above a probability of 0.9, little is left to doubt.
         "share_outside_cloud": max(
-            risk.extrapolated_share(fit, hazard, known(fit)) for fit in fits
+            risk.extrapolated_share(fit, hazard, (low, np.inf if fit(high) > 0.9 else high))
+            for fit in each.fits
         ),
+    }
+
+
+def _intervals(
+    each: Assessment, hazard: risk.HazardCurve | None, confidence: float
+) -> dict[str, float]:
+    if each.resampled is None:
+        return {}
+    ends = {"median": each.resampled.median_interval(confidence)}
+    if hazard:
+        ends["annual_rate"] = each.resampled.rate_interval(hazard, confidence)
+    return {
+        f"{key}_{end}": float(value)
+        for key in ends
+        for end, value in zip(("low", "high"), ends[key], strict=True)
     }
 
 
@@ -204,9 +198,9 @@ def _warnings(
 ) -> list[str]:
     assert plan.fragility_analysis is not None
     warnings = []
-    if store.records.rows < FEW_RECORDS:
+    if (records := np.unique(store.demands[plan.fragility_analysis]["record"]).size) < FEW_RECORDS:
         warnings.append(
-            f"The fragilities rest on {store.records.rows} records. With fewer than {FEW_RECORDS} "
+            f"The fragilities rest on {records} records. With fewer than {FEW_RECORDS} "
             "their medians and dispersions are rough."
         )
     if (largest := np.abs(store.demands[plan.fragility_analysis]["scale"]).max()) > LARGE_SCALE:
@@ -229,12 +223,20 @@ def _warnings(
     if failed := [each for each in assessed if each.failure]:
         labels = listing([each.label for each in failed])
         warnings.append(f"There is no fragility for {labels}. For the first, {failed[0].failure}")
-    if noted := [each.label for each in assessed if any(fit.notes for fit in each.fits)]:
-        note = next(note for each in assessed for fit in each.fits for note in fit.notes)
+    notes = {
+        each.label: cloud.notes
+        for each in assessed
+        for cloud in each.clouds
+        if cloud and cloud.notes
+    }
+    if notes:
         warnings.append(
-            f"Some fits carry a note in the fragility tables: {listing(noted)}. "
-            f"In the first, {note.rstrip('.')}."
+            f"Some fits carry a note in the fragility tables: {listing(list(notes))}. "
+            f"In the first, {next(iter(notes.values()))[0].rstrip('.')}."
         )
+    if remarks := [each for each in assessed if each.remark]:
+        labels = listing([each.label for each in remarks])
+        warnings.append(f"There is no interval for {labels}. For the first, {remarks[0].remark}")
     events = getattr(plan.settings.analyses[plan.fragility_analysis], "events", 1)
     if short := [
         f"{each.label} ({len(each.fits)})" for each in assessed if 0 < len(each.fits) < events
@@ -268,22 +270,25 @@ def _draw_fragilities(plan: Plan, assessed: list[list[Assessment]], figure: "Fig
     for axes, variant, row in zip(
         panels(figure, len(assessed), sharey=True), plan.variants, assessed, strict=False
     ):
-        fits = [each.fits[0] for each in row if each.fits]
-        top = max(
-            (
-                min(fit.median * np.exp(2 * fit.dispersion + 0.1), 3 * fit.im_range[1])
-                for fit in fits
-            ),
-            default=1,
-        )
+        reach = [
+            min(
+                each.fits[0].median * np.exp(2 * each.fits[0].dispersion + 0.1),
+                3 * each.sample.im.max(),
+            )
+            for each in row
+            if each.fits
+        ]
+        top = max(reach, default=1)
         im = np.union1d(np.linspace(0, top, 300), np.geomspace(top / 1000, top, 100))
         lines = []
         for state, each in enumerate(row):
-            fit = each.fits[0] if each.fits else None
-            probability = fit(im) if fit else np.full_like(im, np.nan)
-            inside = (im >= fit.im_range[0]) & (im <= fit.im_range[1]) if fit else False
+            probability = each.fits[0](im) if each.fits else np.full_like(im, np.nan)
+            inside = (im >= each.sample.im.min()) & (im <= each.sample.im.max())
             axes.plot(im, probability, alpha=0.35, **style(state))
             lines += axes.plot(im, np.where(inside, probability, np.nan), **style(state))
+            if each.resampled:
+                band = each.resampled.interval(im, plan.settings.fragility.confidence)
+                axes.fill_between(im, *band, color=style(state)["color"], alpha=0.15, linewidth=0)
         axes.set(title=wrapped(variant.name), xlabel=plan.intensity_label)
         axes.set(xlim=(-0.02 * top, top), ylim=(0, 1.02))
     figure.supylabel("Probability of exceedance")

@@ -13,9 +13,9 @@ from ...model.checks import Floats
 from ...risk.conventions import CONVENTIONS, Convention
 from ..plan import Plan
 from ..schema import LifeCycle
+from .assessment import Assessment
 from .chapter import Chapter, Column, Plot, Table
 from .drawing import MOST_SERIES, legend, log_scale, panels, style
-from .fragility import Assessment
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,11 +35,12 @@ class Life:
 def _life(plan: Plan, index: int, assessed: list[Assessment], convention: Convention) -> Life:
     study, variant = plan.settings, plan.variants[index]
     settings, costs = study.life_cycle, variant.structure.costs
-    assert settings and costs and study.hazard and study.hazard.event_rate
+    rate = plan.hazards[index].event_rate if plan.hazards else None
+    assert settings and costs and rate
     for each in assessed:
         if each.failure:
             raise InputError(f"the options cannot be ranked. For {each.label}, {each.failure}")
-    rate, years = study.hazard.event_rate, np.arange(settings.years + 1)
+    years = np.arange(settings.years + 1)
     chances = [np.minimum(np.array(each.annual_rates) / rate, 1.0) for each in assessed]
     times = plan.repair_years
     cost = risk.life_cycle_cost(

@@ -1,0 +1,167 @@
+"""Intensity measures of records, and the scale factors that bring records to a level."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ..errors import InputError
+from ..model import measures
+from ..model.checks import Floats
+from ..model.hysteresis import Elastoplastic
+from ..model.oscillator import Oscillator
+from ..model.record import Record
+from ..model.units import G
+from .engine import Engine, Indices
+from .runs import listed
+from .spectra import rotd50, spectra
+
+# The oscillator of the inelastic spectral displacement (Tothong and Luco, 2007).
+SDI_DAMPING, SDI_HARDENING = 0.05, 0.05
+
+
+def intensity(
+    records: Iterable[Record] | Record, measure: str, oscillator: Oscillator | None = None
+) -> Floats:
+    """A measure of each record, such as ``"PGV"``, ``"IA"``, ``"D5-95"`` or ``"AvgSA(0.8)"``.
+
+    ``"SDI"`` and the measures with T for a period need the ``oscillator``. For RotD50, each two
+    records in turn are a pair. Accelerations are in g, PGV and IA in m/s, SDI in m and D5-95 in s.
+    """
+    motions = listed("records", records, (Record,))
+    own = [] if oscillator is None else listed("oscillator", oscillator, (Oscillator,))
+    index = np.arange(len(motions))
+    values = Measure(measure, own, motions).of(np.zeros_like(index), index, np.ones(index.size))
+    return values[0] if isinstance(records, Record) else values
+
+
+class Measure:
+    """One measure, for any oscillator, record and scale factor."""
+
+    def __init__(
+        self,
+        name: str,
+        oscillators: Sequence[Oscillator],
+        records: Sequence[Record],
+        threads: int | None = None,
+    ) -> None:
+        self.name = measures.standard(str(name))
+        if not measures.is_defined(self.name):
+            raise InputError(
+                f"'{name}' is not a measure that Sequela computes. Use {measures.CHOICES}."
+            )
+        if measures.is_own(self.name) and not oscillators:
+            raise InputError(
+                f"{self.name} depends on the oscillator. Give one, or a period in place of T."
+            )
+        self._kind = measures.kind_of(self.name)
+        if self._kind == "RotD50" and len(records) % 2:
+            raise InputError(
+                f"RotD50 needs pairs, and there are {len(records)} records. "
+                "Give the two horizontal components of each recording one after the other."
+            )
+        self._oscillators, self._records, self._threads = oscillators, records, threads
+
+    def of(self, oscillator: Indices, record: Indices, scale: Floats) -> Floats:
+        if self.name == "SDI":
+            return self._bilinear.run(oscillator, record, scale).demands.peak
+        table, row = self._unscaled
+        power = {"IA": 2, "D5-95": 0}.get(self.name, 1)
+        return table[row[oscillator], record] * np.abs(scale) ** power
+
+    def require_scalable(self) -> None:
+        if self.name == "D5-95":
+            raise InputError("scaling a record does not change its duration. Use another measure.")
+
+    def scale_for(self, oscillator: Indices, record: Indices, level: Floats) -> Floats:
+        self.require_scalable()
+        unscaled = self.of(oscillator, record, np.ones(level.size))
+        if not unscaled.all():
+            name = self._records[record[np.argmin(unscaled)]].name
+            raise InputError(f"the record {name} has no motion to scale. Remove it.")
+        scale = (level / unscaled) ** (0.5 if self.name == "IA" else 1)
+        return self._search(oscillator, record, level, scale) if self.name == "SDI" else scale
+
+    def _search(self, oscillator: Indices, record: Indices, level: Floats, scale: Floats) -> Floats:
+        """SDI is not proportional to the scale: step toward the level, then bisect."""
+        low, high, todo = np.zeros_like(scale), np.full_like(scale, np.inf), np.arange(scale.size)
+        while todo.size:
+            ratio = self.of(oscillator[todo], record[todo], scale[todo]) / level[todo]
+            low[todo[ratio < 1]], high[todo[ratio >= 1]] = (
+                scale[todo[ratio < 1]],
+                scale[todo[ratio >= 1]],
+            )
+            open_ = (np.abs(ratio - 1) > 1e-5) & (high[todo] > low[todo] * (1 + 1e-12))
+            todo, ratio = todo[open_], ratio[open_]
+            bracketed = (low[todo] > 0) & np.isfinite(high[todo])
+            middle = (low[todo] + np.where(bracketed, high[todo], 0)) / 2
+            scale[todo] = np.where(bracketed, middle, scale[todo] / ratio**1.5)
+        return scale
+
+    @cached_property
+    def _unscaled(self) -> tuple[Floats, Indices]:
+        """A table with a column for each record, and its row for each oscillator."""
+        same_row = np.zeros(max(len(self._oscillators), 1), np.int64)
+        if self._kind in _OF_A_RECORD:
+            return np.array([[_OF_A_RECORD[self._kind](each) for each in self._records]]), same_row
+        periods, row = np.array([measures.period_of(self.name, self._kind)]), same_row
+        if measures.is_own(self.name):
+            periods, row = np.unique(
+                [each.period for each in self._oscillators], return_inverse=True
+            )
+        if self._kind == "RotD50":
+            pairs = zip(self._records[::2], self._records[1::2], strict=True)
+            return np.repeat([rotd50(*pair, periods) for pair in pairs], 2, axis=0).T, row
+        if self._kind == "SA":
+            return spectra(self._records, periods, threads=self._threads), row
+        averaged = np.array([measures.averaged_periods(period) for period in periods])
+        table = spectra(self._records, averaged.ravel(), threads=self._threads)
+        return np.prod(table.reshape(*averaged.shape, -1) ** (1 / averaged.shape[1]), axis=1), row
+
+    @cached_property
+    def _bilinear(self) -> Engine:
+        """Each oscillator's period and strength, with the measure's own damping and hardening."""
+
+        def strength(oscillator: Oscillator) -> float:
+            spring = oscillator.hysteresis
+            force = (
+                spring.yield_force
+                if isinstance(spring, Elastoplastic)
+                else max(y for _, y in spring.backbone)
+            )
+            return force / oscillator.mass
+
+        bilinear = [
+            Oscillator.elastoplastic(each.period, strength(each), SDI_DAMPING, SDI_HARDENING)
+            for each in self._oscillators
+        ]
+        return Engine(bilinear, self._records, threads=self._threads)
+
+
+def _running_integral(values: Floats, dt: float) -> Floats:
+    return np.r_[0.0, np.cumsum(values[1:] + values[:-1]) * dt / 2]
+
+
+def _pgv(record: Record) -> float:
+    return float(np.abs(_running_integral(record.acceleration, record.dt)).max())
+
+
+def _arias(record: Record) -> float:
+    return float(np.pi / (2 * G) * _running_integral(record.acceleration**2, record.dt)[-1])
+
+
+def _significant_duration(record: Record) -> float:
+    """From 5% to 95% of the Arias intensity."""
+    build_up = _running_integral(record.acceleration**2, record.dt)
+    start, end = np.interp(
+        [0.05 * build_up[-1], 0.95 * build_up[-1]], build_up, np.arange(build_up.size)
+    )
+    return float(end - start) * record.dt
+
+
+_OF_A_RECORD = {
+    "PGA": lambda record: record.pga,
+    "PGV": _pgv,
+    "IA": _arias,
+    "D5-95": _significant_duration,
+}

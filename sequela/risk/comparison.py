@@ -1,0 +1,80 @@
+"""How well an intensity measure predicts a demand."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtr
+
+from ..errors import InputError
+from ..model import checks
+from ..model.checks import Floats
+from . import regression
+from .samples import FEWEST_POINTS, flags, intensities, same_length
+
+
+@dataclass(frozen=True)
+class MeasureQuality:
+    """From ``ln(demand) = ln(a) + b·ln(im)`` over the analyses that did not collapse.
+
+    ``efficiency`` is the scatter about that line: the less the better. A p-value below 0.05 says
+    that what is left still depends on magnitude or distance, so that the measure is not
+    sufficient. It is None where those are unknown.
+    """
+
+    a: float
+    b: float
+    efficiency: float
+    magnitude_p_value: float | None
+    distance_p_value: float | None
+
+
+def measure_quality(
+    im: ArrayLike,
+    demand: ArrayLike,
+    collapsed: ArrayLike | None = None,
+    *,
+    magnitude: ArrayLike | None = None,
+    distance_km: ArrayLike | None = None,
+    record: ArrayLike | None = None,
+) -> MeasureQuality:
+    """Efficiency and sufficiency. All arrays have an element for each analysis; NaN is unknown.
+
+    Analyses of one ``record`` are not independent, so their residuals are averaged for the tests.
+    """
+    x, size = np.log(intensities(im)), np.abs(checks.vector("demand", demand))
+    lost = flags("collapsed", collapsed, x.size)
+    owner = np.arange(x.size) if record is None else np.ravel(np.asarray(record))
+    causes = [
+        np.full(x.size, np.nan) if v is None else np.ravel(np.asarray(v, float))
+        for v in (magnitude, distance_km)
+    ]
+    same_length(
+        im=x, demand=size, collapsed=lost, record=owner, magnitude=causes[0], distance_km=causes[1]
+    )
+    used = ~lost & (size > 0)
+    if used.sum() < FEWEST_POINTS or np.ptp(x[used]) < 1e-9:
+        raise InputError(
+            f"fewer than {FEWEST_POINTS} analyses at different intensities have a demand. Add some."
+        )
+    intercept, slope, sigma = regression.least_squares(x[used], np.log(size[used]))
+    residual = np.log(size[used]) - intercept - slope * x[used]
+    group = np.unique(owner[used], return_inverse=True)[1]
+
+    def means(values: Floats) -> Floats:
+        return np.bincount(group, values) / np.bincount(group)
+
+    # Within a kilometre, distance makes no further difference.
+    predictors = causes[0][used], np.log(np.maximum(causes[1][used], 1.0))
+    tests = (_p_value(means(values), means(residual)) for values in predictors)
+    return MeasureQuality(float(np.exp(intercept)), slope, sigma, *tests)
+
+
+def _p_value(x: Floats, y: Floats) -> float | None:
+    """Of a t-test on the slope."""
+    x, y = x[np.isfinite(x)], y[np.isfinite(x)]
+    if x.size < FEWEST_POINTS or np.ptp(x) < 1e-9:
+        return None
+    _, slope, sigma = regression.least_squares(x, y)
+    error = max(sigma, 1e-9) / np.sqrt(x.size * x.var())
+    return float(2 * stdtr(x.size - 2, -abs(slope) / error))

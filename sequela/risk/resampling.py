@@ -1,0 +1,73 @@
+"""Bootstrap intervals on any fit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtr, stdtrit
+
+from ..errors import InputError
+from ..model import checks
+from ..model.checks import Floats
+from .fragility import Curve
+from .hazard import HazardCurve, annual_rate
+
+# Beyond this share of failed fits, those that are left are no fair sample.
+MOST_FAILURES = 0.2
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """Fits to resampled data. Each interval is (low, high) at a ``confidence`` such as 0.9."""
+
+    fits: tuple[Curve, ...]
+    failures: int  # resamples that gave no fit
+    units: int  # the things resampled
+
+    def interval(self, im: ArrayLike, confidence: float = 0.9) -> Floats:
+        """Of the probability at each intensity."""
+        return self._limits([fit(im) for fit in self.fits], confidence)
+
+    def median_interval(self, confidence: float = 0.9) -> Floats:
+        return self._limits([fit.median for fit in self.fits], confidence)
+
+    def rate_interval(self, hazard: HazardCurve, confidence: float = 0.9) -> Floats:
+        return self._limits([annual_rate(fit, hazard) for fit in self.fits], confidence)
+
+    def _limits(self, values: ArrayLike, confidence: float) -> Floats:
+        if not 0 < checks.number("confidence", confidence) < 1:
+            raise InputError(f"confidence is {confidence}. Give a share such as 0.9.")
+        # Plain percentiles are too narrow for a few dozen records. These match Student's t.
+        n = self.units
+        tail = ndtr(np.sqrt(n / (n - 1)) * stdtrit(n - 1, (1 - confidence) / 2))
+        return np.quantile(np.asarray(values, float), [tail, 1 - tail], axis=0, method="weibull")
+
+
+def bootstrap(
+    refit: Callable[[NDArray[np.int64]], Curve],
+    size: int,
+    seed: int | np.random.Generator,
+    samples: int = 500,
+    strata: ArrayLike | None = None,
+) -> Bootstrap:
+    """Call ``refit`` with indices drawn with replacement from ``range(size)``, for each sample.
+
+    What is resampled should be independent: records, not the points of one record's curve. With
+    ``strata``, such as each record's stripe, each stratum is resampled within itself.
+    """
+    if checks.count("size", size) < 2:
+        raise InputError("size is 1. Give at least two things to resample.")
+    labels = np.zeros(size) if strata is None else np.ravel(np.asarray(strata))
+    if labels.size != size:
+        raise InputError(f"strata has {labels.size} labels for a size of {size}. Give one each.")
+    groups = [np.flatnonzero(labels == label) for label in np.unique(labels)]
+    rng, fits, cause = checks.generator(seed), [], ""
+    for _ in range(checks.count("samples", samples)):
+        try:
+            fits.append(refit(np.concatenate([rng.choice(group, group.size) for group in groups])))
+        except InputError as error:
+            cause = str(error)
+    if len(fits) < (1 - MOST_FAILURES) * samples:
+        raise InputError(f"{samples - len(fits)} of the {samples} resamples give no fit: {cause}")
+    return Bootstrap(tuple(fits), samples - len(fits), size)

@@ -1,0 +1,115 @@
+"""Sources of earthquakes, and the hazard curves that they give."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from ..errors import InputError
+from ..model import checks, measures
+from ..model.checks import Floats
+from .ground_motion import GroundMotionModel
+from .hazard import HazardCurve
+
+_MAGNITUDE_NODES, _DISTANCE_NODES = 32, 24
+_LEVELS = np.geomspace(1e-4, 20, 161)  # g, or m/s
+_NEAR = 5.0  # km. Ground motion is smooth in ln(distance + this), so the nodes are spaced in that.
+
+
+@dataclass(frozen=True)
+class Source:
+    """Poisson events at ``rate`` a year, with Gutenberg-Richter magnitudes between two limits.
+
+    Give a point's epicentral ``distance_km``, or the ``radius_km`` of a disc around the site, which
+    ``inner_radius_km`` makes an annulus. Epicentres are uniform over the area.
+    """
+
+    rate: float
+    b_value: float
+    min_magnitude: float
+    max_magnitude: float
+    _: KW_ONLY
+    distance_km: float | None = None
+    radius_km: float | None = None
+    inner_radius_km: float = 0.0
+    depth_km: float = 10.0
+
+    def __post_init__(self) -> None:
+        checks.positive("rate", self.rate)
+        checks.not_negative("b_value", self.b_value)
+        checks.not_negative("depth_km", self.depth_km)
+        low, high = (
+            checks.number(key, getattr(self, key)) for key in ("min_magnitude", "max_magnitude")
+        )
+        if not 0 <= low <= high <= 10:
+            raise InputError(
+                f"the magnitudes are {low:g} to {high:g}. Give a rising range within 0 to 10."
+            )
+        if (self.distance_km is None) == (self.radius_km is None) or (
+            self.radius_km is None and self.inner_radius_km
+        ):
+            raise InputError("give distance_km for a point, or radius_km for a disc or an annulus.")
+        if self.radius_km is None:
+            checks.not_negative("distance_km", self.distance_km)
+        elif checks.not_negative("inner_radius_km", self.inner_radius_km) >= checks.positive(
+            "radius_km", self.radius_km
+        ):
+            raise InputError(
+                f"inner_radius_km is {self.inner_radius_km:g}. Give less than radius_km."
+            )
+
+    def scenarios(self) -> tuple[Floats, Floats, Floats]:
+        """Magnitudes, distances, and the probability that each pair stands for."""
+        magnitude, chance = _nodes(self.min_magnitude, self.max_magnitude, _MAGNITUDE_NODES)
+        chance = chance * 10 ** (-self.b_value * (magnitude - self.min_magnitude))
+        if self.radius_km is None:
+            distance, area = np.array([self.distance_km], float), np.ones(1)
+        else:
+            ends = (math.log(radius + _NEAR) for radius in (self.inner_radius_km, self.radius_km))
+            logs, weight = _nodes(next(ends), next(ends), _DISTANCE_NODES)
+            distance = np.exp(logs) - _NEAR
+            area = weight * np.exp(logs) * distance
+        sizes, distances = np.meshgrid(magnitude, distance, indexing="ij")
+        return (
+            sizes.ravel(),
+            distances.ravel(),
+            np.outer(chance / chance.sum(), area / area.sum()).ravel(),
+        )
+
+
+def compute_hazard(
+    sources: Iterable[Source] | Source,
+    model: GroundMotionModel,
+    measure: str,
+    levels: ArrayLike | None = None,
+    truncation: float | None = None,
+) -> HazardCurve:
+    """The curve of PGA, PGV, SA(period) or AvgSA(period). Its event rate is that of all sources.
+
+    ``truncation`` cuts the ground motion's scatter off at that many deviations.
+    """
+    every = [sources] if isinstance(sources, Source) else list(sources)
+    if not every or not isinstance(model, GroundMotionModel):
+        raise InputError("give at least one Source, and then a GroundMotionModel.")
+    im = _LEVELS if levels is None else checks.vector("levels", levels)
+    checks.require("levels", im, im > 0, "Give intensities above zero.")
+    tail = 0.0 if truncation is None else ndtr(-checks.positive("truncation", truncation))
+    rates = np.zeros(im.size)
+    for source in every:
+        magnitude, distance, chance = source.scenarios()
+        mean, sigma = model.predict(measure, magnitude, distance, source.depth_km)
+        exceeds = (ndtr((mean - np.log(im)[:, None]) / sigma) - tail) / (1 - 2 * tail)
+        rates += source.rate * np.clip(exceeds, 0, 1) @ chance
+    total = sum(source.rate for source in every)
+    # Rounding must not make the curve rise, or pass the rate of all events.
+    return HazardCurve(
+        im, np.minimum.accumulate(np.minimum(rates, total)), measures.standard(measure), total
+    )
+
+
+def _nodes(low: float, high: float, count: int) -> tuple[Floats, Floats]:
+    nodes, weights = np.polynomial.legendre.leggauss(count if high > low else 1)
+    return low + (high - low) * (nodes + 1) / 2, weights

@@ -1,0 +1,121 @@
+"""``sequela export``: a study's results for other tools, from its store."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError, listing, located, suggest
+from ..io.atomic import write_csv
+from ..io.exports.common import Fragilities
+from ..io.exports.nrml import write_nrml_fragility, write_nrml_vulnerability
+from ..io.exports.pelicun import write_pelicun_fragility
+from ..io.store import Store
+from ..model import measures
+from ..risk import Vulnerability
+from .findings.assessment import assess
+from .plan import Plan
+
+FOLDER = "export"
+
+
+def export(
+    plan: Plan, store: Store, folder: Path, wanted: list[str]
+) -> tuple[list[Path], list[str]]:
+    """The files written, and why any others were not. Only a format asked for by name must work."""
+    for name in wanted:
+        if name not in _WRITERS:
+            raise InputError(f"there is no format '{name}'. {suggest(name, _WRITERS)}")
+    written: list[Path] = []
+    skipped = []
+    for name in wanted or _WRITERS:
+        try:
+            with located(f"{plan.path}: {name}"):
+                written += _WRITERS[name](plan, store, folder)
+        except InputError as error:
+            if wanted:
+                raise
+            skipped.append(f"Not written: {error}")
+    return written, skipped
+
+
+def _intact_fragilities(plan: Plan, store: Store) -> tuple[Fragilities, dict[str, str]]:
+    if plan.fragility_analysis is None or not plan.settings.limit_states:
+        raise InputError("the study has no fragilities. Add limit states.")
+    assessed = assess(plan, store, resample=False)
+    if failed := [each for row in assessed for each in row if each.failure]:
+        raise InputError(
+            f"there is no fragility for {listing([each.label for each in failed])}: "
+            f"{failed[0].failure}"
+        )
+    states = [state.name for state in plan.settings.limit_states]
+    fragilities = {
+        variant.name: {state: each.fits[0] for state, each in zip(states, row, strict=True)}
+        for variant, row in zip(plan.variants, assessed, strict=True)
+    }
+    measure = plan.settings.intensity_measure
+    periods = {variant.name: float(f"{variant.period:.4g}") for variant in plan.variants}
+    return fragilities, {
+        name: measures.at_period(measure, period) for name, period in periods.items()
+    }
+
+
+def _nrml_fragility(plan: Plan, store: Store, folder: Path) -> Iterator[Path]:
+    write_nrml_fragility(
+        path := folder / "fragility.xml", *_intact_fragilities(plan, store), plan.title
+    )
+    yield path
+
+
+def _nrml_vulnerability(plan: Plan, store: Store, folder: Path) -> Iterator[Path]:
+    fragilities, imt = _intact_fragilities(plan, store)
+    if not plan.repair_cost_ratios:
+        raise InputError(
+            "a vulnerability model needs losses. Give each limit state a repair_cost_ratio."
+        )
+    curves = {
+        name: Vulnerability([*each.values()], plan.repair_cost_ratios)
+        for name, each in fragilities.items()
+    }
+    write_nrml_vulnerability(path := folder / "vulnerability.xml", curves, imt, plan.title)
+    yield path
+
+
+def _pelicun(plan: Plan, store: Store, folder: Path) -> Iterator[Path]:
+    write_pelicun_fragility(
+        path := folder / "pelicun_fragility.csv", *_intact_fragilities(plan, store)
+    )
+    yield path
+
+
+def _demands(plan: Plan, store: Store, folder: Path) -> Iterator[Path]:
+    for name, table in store.demands.items():
+        units = {key: table.about[key][0] for key in table}
+        header = [
+            key if units[key] in ("", "1", "text") else f"{key} ({units[key]})" for key in table
+        ]
+        names = (
+            store.oscillators["name"][table["oscillator"]],
+            store.records["name"][table["record"]],
+        )
+        columns = [*names, *table.values()]
+        rows = (
+            row
+            for start in range(0, table.rows, 100_000)
+            for row in zip(
+                *(np.asarray(each[start : start + 100_000]).tolist() for each in columns),
+                strict=True,
+            )
+        )
+        write_csv(
+            path := folder / f"demands_{name}.csv", ["structure", "record_name", *header], rows
+        )
+        yield path
+
+
+_WRITERS: dict[str, Callable[[Plan, Store, Path], Iterator[Path]]] = {
+    "nrml-fragility": _nrml_fragility,
+    "nrml-vulnerability": _nrml_vulnerability,
+    "pelicun": _pelicun,
+    "demands": _demands,
+}

@@ -1,0 +1,98 @@
+"""Intensity measures side by side: efficiency, sufficiency, and the risk that each gives."""
+
+import contextlib
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ... import risk
+from ...errors import InputError, listing
+from ...io.store import Store
+from ..plan import Plan
+from .chapter import Chapter, Column, Plot, Table
+from .drawing import MOST_SERIES, grouped_bars, panels
+from .fitting import Fitter, intact_rows, sample_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def comparison_chapter(plan: Plan, store: Store) -> Chapter:
+    study, table = plan.settings, store.demands[plan.fragility_analysis or ""]
+    rows: list[dict[str, Any]] = []
+    for index, (variant, chosen) in enumerate(
+        zip(plan.variants, intact_rows(plan, table), strict=True)
+    ):
+        known = {
+            key: store.records[key][table["record"][chosen]]
+            for key in ("magnitude", "distance_km")
+            if key in store.records
+        }
+        for measure in study.measures:
+            sample = sample_of(plan, table, chosen, measure)
+            row: dict[str, Any] = {"structure": variant.name, "measure": measure}
+            rows.append(row)
+            with contextlib.suppress(InputError):  # What has no fit is blank, and warned of below.
+                row |= vars(
+                    risk.measure_quality(
+                        sample.im, sample.demand, sample.collapsed, record=sample.record, **known
+                    )
+                )
+                if variant.capacities:
+                    last = (
+                        chosen[table["limit_state"][chosen] == len(variant.capacities) - 1]
+                        if "limit_state" in table
+                        else chosen
+                    )
+                    fitter = Fitter(
+                        plan.method_for(measure),
+                        study.fragility,
+                        sample_of(plan, table, last, measure),
+                        variant.capacities[-1],
+                    )
+                    fit, _ = fitter.fit()
+                    row |= {"median": fit.median, "dispersion": fit.dispersion}
+                    if measure in plan.hazards_by_measure:
+                        row["annual_rate"] = risk.annual_rate(
+                            fit, plan.hazards_by_measure[measure][index]
+                        )
+
+    columns = [
+        Column("structure", "Structure"),
+        Column("measure", "Measure"),
+        Column("a"),
+        Column("b", "Slope", ".2f"),
+        Column("efficiency", "Scatter of demand", ".2f"),
+        Column("magnitude_p_value", "p for magnitude", ".2f"),
+        Column("distance_p_value", "p for distance", ".2f"),
+    ]
+    drawn = {"efficiency": "Scatter of demand"}
+    if study.limit_states:
+        state = study.limit_states[-1].name
+        columns += [Column("median"), Column("dispersion", f"Dispersion of {state}", ".2f")]
+        if plan.hazards:
+            drawn["annual_rate"] = f"Annual rate of {state}"
+            columns.append(Column("annual_rate", drawn["annual_rate"], ".2e"))
+
+    def draw(figure: "Figure") -> None:
+        names = [variant.name for variant in plan.variants[:MOST_SERIES]]
+        values = [
+            np.array([row.get(key, np.nan) for row in rows]).reshape(-1, len(study.measures))[
+                :MOST_SERIES
+            ]
+            for key in drawn
+        ]
+        grouped_bars(
+            figure, panels(figure, len(drawn)), values, [*drawn.values()], names, study.measures
+        )
+
+    needed = "median" if study.limit_states else "efficiency"
+    blank = [f"{row['structure']}, {row['measure']}" for row in rows if needed not in row]
+    return Chapter(
+        "Intensity measures compared",
+        "An efficient measure leaves little scatter in the demand. A sufficient one leaves none "
+        "that depends on magnitude or distance; a p-value below 0.05 speaks against that.",
+        tables=[Table("measures_compared", "Intensity measures compared", columns, rows, True)],
+        plots=[Plot("The same analyses, described by each measure.", draw)],
+        warnings=[f"The comparison has no fit for {listing(blank)}."] * bool(blank),
+    )

@@ -1,0 +1,70 @@
+"""Vulnerability curves and expected annual loss."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ... import risk
+from ..plan import Plan
+from .assessment import Assessment
+from .chapter import Chapter, Column, Plot, Table
+from .drawing import MOST_SERIES, legend, panels, style
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def loss_chapter(plan: Plan, assessed: list[list[Assessment]]) -> Chapter | None:
+    curves = {
+        index: risk.Vulnerability([each.fits[0] for each in row], plan.repair_cost_ratios)
+        for index, row in enumerate(assessed)
+        if plan.repair_cost_ratios and all(each.fits for each in row)
+    }
+    if not curves:
+        return None
+    top = float(np.median([curve.fragilities[-1].median for curve in curves.values()])) * 3
+    im = np.union1d(np.linspace(0, top, 61), np.geomspace(top / 1000, top / 20, 20))
+    keys = ("structure", "intensity", "mean_loss_ratio", "deviation")
+    points = [
+        dict(zip(keys, (plan.variants[index].name, *values), strict=True))
+        for index, curve in curves.items()
+        for values in zip(im, curve(im), curve.deviation(im), strict=True)
+    ]
+    tables = [Table("vulnerability", "Vulnerability", [*map(Column, keys)], points)]
+    if plan.hazards:
+        rows = []
+        for index, curve in curves.items():
+            costs, ratio = (
+                plan.variants[index].structure.costs,
+                curve.expected_annual_loss(plan.hazards[index]),
+            )
+            rows.append(
+                {
+                    "structure": plan.variants[index].name,
+                    "loss_ratio": ratio,
+                    "loss": costs and ratio * costs.replacement,
+                }
+            )
+        columns = [
+            Column("structure", "Structure"),
+            Column("loss_ratio", "Share of replacement a year", ".3%"),
+        ]
+        columns += [Column("loss", "Loss a year", ",.6g")] * any(row["loss"] for row in rows)
+        tables.append(Table("expected_annual_loss", "Expected annual loss", columns, rows))
+
+    def draw(figure: "Figure") -> None:
+        (axes,), shown = panels(figure, 1), list(curves)[:MOST_SERIES]
+        lines = [
+            axes.plot(im, curves[index](im), **style(order))[0] for order, index in enumerate(shown)
+        ]
+        axes.set(
+            xlabel=plan.intensity_label, ylabel="Mean loss over replacement cost", xlim=(0, top)
+        )
+        legend(figure, lines, [plan.variants[index].name for index in shown])
+
+    return Chapter(
+        "Loss",
+        "Repair costs of the intact structure, without downtime or discounting.",
+        tables=tables,
+        plots=[Plot("Vulnerability curves.", draw)],
+    )

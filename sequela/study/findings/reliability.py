@@ -1,0 +1,162 @@
+"""Hazard curves, annual rates in closed form beside the integral, and demand hazard."""
+
+import contextlib
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ... import risk
+from ...errors import InputError, listing
+from ...io.store import Store
+from ...model.checks import Floats
+from ...risk.fragility import Curve
+from ..plan import Plan
+from .assessment import Assessment
+from .chapter import Chapter, Column, Plot, Table, in_brackets
+from .drawing import MOST_SERIES, legend, log_scale, panels, style
+from .fitting import Fitter
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_CURVES = 50  # oscillators whose hazard and demand hazard are tabulated
+_DEMAND_LEVELS = 16
+LOWEST_RATE_DRAWN = 1e-6
+FAR = 2.0
+
+RATE_COLUMNS = [
+    Column("annual_rate", "Integral", ".2e"),
+    Column("first_order_rate", "Closed form, 1st order", ".2e"),
+    Column("second_order_rate", "Closed form, 2nd order", ".2e"),
+    *(
+        Column(f"{order}_order_{term}")
+        for order, terms in (("first", "01"), ("second", "012"))
+        for term in (f"k{i}" for i in terms)
+    ),
+]
+
+
+def rate_cells(fit: Curve, hazard: risk.HazardCurve) -> dict[str, float]:
+    cells = {"annual_rate": risk.annual_rate(fit, hazard)}
+    for order, name in ((1, "first"), (2, "second")):
+        with contextlib.suppress(InputError):  # A fit that bends upward has no closed form.
+            rate, terms = risk.approximate_rate(fit, hazard, order)
+            cells |= {
+                f"{name}_order_{key}": value for key, value in {"rate": rate, **vars(terms)}.items()
+            }
+    return cells
+
+
+def disagreements(rows: list[dict[str, Any]], keys: tuple[str, ...]) -> list[str]:
+    """A warning for the rows, named by ``keys``, whose closed form is far from their integral."""
+    far = [
+        ", ".join(filter(None, (row[key] for key in keys)))
+        for row in rows
+        if not 1 / FAR
+        <= (row.get("first_order_rate", 0) + 1e-12) / (row["annual_rate"] + 1e-12)
+        <= FAR
+    ]
+    return [
+        f"The closed form is over {FAR:g} times off the integral, which stands, for "
+        f"{listing(far)}. That happens where the dispersion changes much with intensity."
+    ] * bool(far)
+
+
+def reliability_chapter(plan: Plan, store: Store, assessed: list[list[Assessment]]) -> Chapter:
+    assert plan.hazards is not None
+    rates, demands = [], []
+    curves: list[tuple[Floats, Floats]] = []
+    for index, (variant, hazard, row) in enumerate(
+        zip(plan.variants, plan.hazards, assessed, strict=True)
+    ):
+        for state, each in zip(plan.settings.limit_states, row, strict=True):
+            if each.fits:
+                rates.append(
+                    {"structure": variant.name, "limit_state": state.name}
+                    | rate_cells(each.fits[0], hazard)
+                )
+        if index < MOST_CURVES:
+            curves.append(_demand_hazard(plan, variant.capacities, row, hazard))
+            demands += [
+                {"structure": variant.name, "demand": x, "annual_rate": y}
+                for x, y in zip(*curves[-1], strict=True)
+            ]
+    distinct = {
+        id(curve): curve
+        for by_variant in plan.hazards_by_measure.values()
+        for curve in by_variant[:MOST_CURVES]
+    }
+    hazards: list[dict[str, Any]] = [
+        {"measure": curve.imt, "level": level, "annual_rate": rate}
+        for curve in distinct.values()
+        for level, rate in zip(curve.levels, curve.rates, strict=True)
+    ]
+    units = in_brackets(store.demands[plan.fragility_analysis or ""].about["peak"][0])
+    label = f"{plan.settings.fragility.demand.capitalize()} demand{units}"
+    places = [Column("structure", "Structure"), Column("limit_state", "Limit state")]
+    source = plan.settings.hazard and plan.settings.hazard.ground_motion_model
+    return Chapter(
+        "Hazard and annual rates",
+        (f"The hazard is computed from the study's sources with {source}. " if source else "")
+        + "The closed forms fit a line or a parabola to the hazard in log-log, where the risk "
+        "lies, and take the fragility as lognormal. The integral assumes neither.",
+        tables=[
+            Table(
+                "annual_rates",
+                "Annual rate of exceeding each limit state",
+                [*places, *RATE_COLUMNS],
+                rates,
+            ),
+            Table("hazard_curves", "Hazard curves", [*map(Column, hazards[0])], hazards),
+            Table(
+                "demand_hazard",
+                "Demand hazard",
+                [*map(Column, ("structure", "demand", "annual_rate"))],
+                demands,
+            ),
+        ],
+        plots=[
+            Plot(
+                "Hazard, and the annual rate at which each demand is exceeded.",
+                partial(_draw, plan, curves, label),
+            )
+        ],
+        warnings=disagreements(rates, ("structure", "limit_state")),
+    )
+
+
+def _demand_hazard(
+    plan: Plan, capacities: tuple[float, ...], row: list[Assessment], hazard: risk.HazardCurve
+) -> tuple[Floats, Floats]:
+    """Each demand is fitted as a limit state of its own, with no capacity uncertainty."""
+    settings = plan.settings.fragility.model_copy(update={"capacity_dispersion": 0.0})
+    points = []
+    for level in np.geomspace(capacities[0] / 2, capacities[-1], _DEMAND_LEVELS):
+        nearest = row[int(np.abs(np.log(np.array(capacities) / level)).argmin())]
+        with contextlib.suppress(InputError):  # The curve has a gap where the data give no fit.
+            fit, _ = Fitter(plan.fragility_method, settings, nearest.sample, level).fit()
+            points.append((level, risk.annual_rate(fit, hazard)))
+    levels, rates = np.reshape(points, (-1, 2)).T
+    return levels, rates
+
+
+def _draw(plan: Plan, curves: list[tuple[Floats, Floats]], label: str, figure: "Figure") -> None:
+    left, right = panels(figure, 2, height=3.2, sharey=True)
+    shown = list(zip(plan.variants, plan.hazards or [], curves[:MOST_SERIES], strict=False))
+    shared = len({id(hazard) for _, hazard, _ in shown}) == 1
+    lines = []
+    for index, (_, hazard, demands) in enumerate(shown):
+        drawn = hazard.rates >= min(LOWEST_RATE_DRAWN, hazard.rates[1])
+        left.plot(
+            hazard.levels[drawn],
+            hazard.rates[drawn],
+            **({"color": "#555555"} if shared else style(index)),
+        )
+        lines += right.plot(*demands, **style(index))
+    left.set(xlabel=plan.intensity_label, ylabel="Annual rate of exceedance")
+    right.set(xlabel=label)
+    for axes in (left, right):
+        log_scale(axes)
+        log_scale(axes, "x")
+    legend(figure, lines, [variant.name for variant, _, _ in shown])

@@ -1,0 +1,81 @@
+"""The intensity measures and the spectra that are stored with a study's records."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..analysis.inelastic_spectra import constant_ductility_spectrum, constant_strength_spectrum
+from ..analysis.intensity import Measure
+from ..analysis.spectra import spectra
+from ..errors import located
+from ..io import store_columns
+from ..io.store import StoredTable
+from ..model import measures
+from ..model.record import Record
+from .plan import Plan
+from .schema import Spectra
+
+ALWAYS = ("PGA", "PGV", "IA", "D5-95")
+# In a larger study, a measure that depends on the oscillator is stored with the demands only.
+MOST_OSCILLATORS = 50
+
+
+def record_measures(
+    plan: Plan, records: Sequence[Record], threads: int | None
+) -> Callable[[], StoredTable]:
+    """Checks the measures now, and gives the function that computes their columns."""
+    oscillators = [variant.oscillator for variant in plan.variants if variant.oscillator]
+    names = dict.fromkeys([*ALWAYS, *plan.settings.measures, *plan.settings.stored_measures])
+    wanted = [Measure(name, oscillators, records, threads) for name in names]
+    every = np.arange(len(records))
+
+    def compute() -> StoredTable:
+        columns, about = {}, {}
+        for measure in wanted:
+            own = len(oscillators) * (len(oscillators) <= MOST_OSCILLATORS)
+            for index in range(own if measures.is_own(measure.name) else 1):
+                name = measures.at_period(measure.name, float(f"{oscillators[index].period:.6g}"))
+                name += f" of oscillator {index}" * (name == "SDI")
+                key = measures.column_name(name)
+                columns[key] = measure.of(np.full_like(every, index), every, np.ones(every.size))
+                about[key] = measures.units_of(measure.name), f"{name}, unscaled"
+        return StoredTable(columns, about)
+
+    return compute
+
+
+def spectra_table(
+    settings: Spectra | None, records: Sequence[Record], threads: int | None
+) -> StoredTable | None:
+    """A row for each spectrum, record and period."""
+    if settings is None:
+        return None
+    periods, shared = np.array(settings.periods.values), (settings.damping, settings.hardening)
+    elastic = spectra(records, periods, settings.damping, threads).T
+    parts = [("elastic", 1.0, elastic, np.ones_like(elastic))]
+    with located("spectra"):
+        for kind, function, values in (
+            ("constant-strength", constant_strength_spectrum, settings.strength_ratios),
+            ("constant-ductility", constant_ductility_spectrum, settings.ductilities),
+        ):
+            for value in values:
+                found = [
+                    function(record, periods, value, *shared, threads=threads) for record in records
+                ]
+                strength = np.array([each.yield_acceleration_g for each in found])
+                parts.append((kind, value, strength, np.array([each.ductility for each in found])))
+    spectrum, record, period = np.indices((len(parts), *elastic.shape)).reshape(3, -1)
+    kinds, targets, strengths, ductilities = map(np.array, zip(*parts, strict=True))
+    columns = {
+        "kind": kinds[spectrum],
+        "target": targets[spectrum],
+        "record": record,
+        "period": periods[period],
+        "yield_acceleration": strengths.ravel(),
+        "ductility": ductilities.ravel(),
+    }
+    return StoredTable(
+        columns,
+        store_columns.SPECTRA,
+        {"settings": settings.model_dump_json(exclude_defaults=True)},
+    )

@@ -1,0 +1,132 @@
+"""What each kind of analysis in a study runs."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..analysis import incremental
+from ..analysis.engine import Engine
+from ..analysis.incremental import Columns
+from ..analysis.intensity import Measure
+from ..analysis.runs import grid_indices, run_events
+from ..analysis.sequential_cloud import (
+    SCALING_ROUNDS,
+    Clouds,
+    automatic_scales,
+    run_sequential_clouds,
+)
+from ..errors import InputError, suggest
+from ..model.checks import Floats
+from ..model.record import Record
+from ..risk.samples import FEWEST_POINTS
+from .plan import Plan, cloud_scales
+from .schema import (
+    Analysis,
+    IdaAnalysis,
+    ScaledAnalysis,
+    SequenceAnalysis,
+    SequentialCloudAnalysis,
+    StripesAnalysis,
+)
+
+
+@dataclass(frozen=True)
+class Work:
+    count: int  # time histories, or an estimate where the results decide it
+    run: Callable[[], Columns]
+
+
+def work_of(
+    plan: Plan, analysis: Analysis, engine: Engine, measure: Measure, levels: Floats
+) -> Work:
+    """``levels`` has that of each record of stripes."""
+    if isinstance(analysis, ScaledAnalysis):
+        return _scaled(engine, analysis)
+    if isinstance(analysis, SequenceAnalysis):
+        return _sequence(engine, analysis)
+    if isinstance(analysis, SequentialCloudAnalysis):
+        return _sequential_cloud(engine, analysis, plan)
+    measure.require_scalable()
+    curves = len(engine.oscillators) * len(engine.records)
+    if isinstance(analysis, StripesAnalysis):
+        return Work(
+            curves, partial(incremental.in_stripes, engine, measure, levels, analysis.scale)
+        )
+    assert isinstance(analysis, IdaAnalysis)
+    if analysis.levels is not None:
+        fixed = analysis.levels.values
+        return Work(curves * len(fixed), partial(incremental.at_levels, engine, measure, fixed))
+    capacities = np.array([variant.capacities for variant in plan.variants])
+    trace = partial(
+        incremental.traced,
+        engine,
+        measure,
+        capacities,
+        analysis.tolerance,
+        plan.settings.fragility.demand,
+    )
+    return Work(
+        curves * (2 * incremental.RUNGS_A_ROUND + incremental.SECTIONS * capacities.shape[1]), trace
+    )
+
+
+def _scaled(engine: Engine, analysis: ScaledAnalysis) -> Work:
+    def run() -> Columns:
+        oscillator, record, scale = grid_indices(engine, np.array(analysis.scales.values))
+        demands = engine.run(oscillator, record, scale).demands
+        return {"oscillator": oscillator, "record": record, "scale": scale, **vars(demands)}
+
+    return Work(len(engine.oscillators) * len(engine.records) * len(analysis.scales.values), run)
+
+
+def _sequence(engine: Engine, analysis: SequenceAnalysis) -> Work:
+    order = _positions(analysis.records, engine.records)
+    scales = np.array(analysis.scales.values if analysis.scales else [1.0])
+    if scales.size not in (1, order.size):
+        raise InputError(
+            f"scales has {scales.size} factors for {order.size} events. "
+            "Give one factor, or one for each event."
+        )
+    scales, count = np.broadcast_to(scales, order.shape), len(engine.oscillators)
+
+    def run() -> Columns:
+        outcomes = run_events(engine, order, scales, engine.intact_states(count))
+        events = [vars(outcome.demands) for outcome in outcomes]
+        columns = {key: np.column_stack([event[key] for event in events]) for key in events[0]}
+        columns["residual_before"] = np.pad(columns["residual"][:, :-1], ((0, 0), (1, 0)))
+        columns["oscillator"], columns["event"] = np.indices((count, order.size))
+        columns["sequence"] = columns["oscillator"]
+        columns["record"], columns["scale"] = order[columns["event"]], scales[columns["event"]]
+        return {key: column.ravel() for key, column in columns.items()}
+
+    return Work(count * order.size, run)
+
+
+def _positions(names: list[str] | None, records: Sequence[Record]) -> np.ndarray:
+    position = {record.name: index for index, record in enumerate(records)}
+    for name in names or []:
+        if name not in position:
+            raise InputError(f"records: there is no record '{name}'. {suggest(name, position)}")
+    return np.array([position[name] for name in names or position])
+
+
+def _sequential_cloud(engine: Engine, analysis: SequentialCloudAnalysis, plan: Plan) -> Work:
+    capacities = np.array([variant.capacities for variant in plan.variants])
+    oscillator, limit_state = np.indices(capacities.shape).reshape(2, -1)
+    clouds, shape = Clouds(oscillator, capacities.ravel()), (oscillator.size, len(engine.records))
+    if len(engine.records) < FEWEST_POINTS:
+        raise InputError(f"a cloud needs at least {FEWEST_POINTS} records. Add some.")
+    given = cloud_scales(plan, analysis, len(engine.records))
+    automatic = given is None
+
+    def run() -> Columns:
+        scales = (
+            automatic_scales(engine, clouds)[:, None] if given is None else given.T[limit_state]
+        )
+        factors = np.broadcast_to(scales, shape)
+        columns = run_sequential_clouds(engine, clouds, factors, analysis.events)
+        return columns | {"limit_state": limit_state[columns["cloud"]]}
+
+    return Work(shape[0] * shape[1] * (analysis.events + automatic * SCALING_ROUNDS), run)
