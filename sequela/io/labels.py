@@ -8,6 +8,27 @@ from ..model import measures
 from ..model.units import acceleration_unit
 
 _UNIT = r"%?[a-z]+(?:\s*/\s*[a-z]+){0,2}(?:\s*(?:\^|\*\*)?\s*-?[2²])?"
+_SPELLINGS = {
+    "%": r"pct|perc|percent(age)?",
+    "m": r"met(er|re)s?",
+    "cm": r"centimet(er|re)s?",
+    "mm": r"millimet(er|re)s?",
+    "km": r"kilomet(er|re)s?",
+    "in": r"inches",
+    "ft": r"feet",
+    "N": r"newtons?",
+    "kN": r"kilonewtons?",
+    "rad": r"radians?",
+    "-": r"unitless|dimensionless|m/m|mm/mm|in/in",
+}
+_UNIT_WORDS = r"[ck]?m|mm|ft|[km]?n|kgf?|tons?|tonnes?|tf|kips?|k?lb[fs]?|g|gal|m?rad|deg"
+# Brackets also hold a period, a damping ratio, a direction, a place or a statistic.
+_REMARK = re.compile(
+    r"(t\d? ?= ?)?[\d.,]+ ?(s|sec)?([,;].*)?|t\d([,;].*)?|t[,;].*|(\w+ ?= ?)?[\d.]+ ?%.*|[-+]?[xyz]"
+    r"|[ufr][xyz123]|max|min|peak|abs|mean|median|total|roof|top|base|geomean|rotd\d+|srss|rock|soil"
+    r"|pg[av]|sa|iml?|edp|m?idr",
+    re.I,
+)
 
 
 def words(label: str) -> list[str]:
@@ -24,6 +45,33 @@ def unit_text(label: str) -> str | None:
     """What stands in the label's last brackets, as in ``Time [s]``."""
     found = re.findall(r"[(\[{]([^()\[\]{}]*)[)\]}]", label)
     return found[-1].strip() if found else None
+
+
+def in_percent(label: str) -> bool:
+    """Whether the values are percentages. In ``5% damping`` the sign belongs to the 5."""
+    bare = re.sub(r"\d\s*(%|percent|pct)", "", label[:200], flags=re.I)
+    return bool(re.search(r"%(?!\s*g\b)", bare)) or mentions(bare, _SPELLINGS["%"])
+
+
+def stated_unit(label: str) -> str | None:
+    """The unit that a column's name states, whether or not it is a known one."""
+    label = re.sub(r"(s[adv]|sdi|rotd50) ?\(t\)", r"\1", label[:200], flags=re.I)
+    for text in reversed(re.findall(r"[(\[{]\s*([^()\[\]{}]*?)\s*[)\]}]", label)):
+        is_phrase = " " in text and "/" not in text and not mentions(text, _UNIT_WORDS)
+        if text and not is_phrase and not _REMARK.fullmatch(text):
+            return _usual_spelling(text)
+    if in_percent(label):
+        return "%"
+    if speed := re.search(r"[ _]([cm]?m|in)[/_]s$", label, re.I):
+        return f"{speed[1]}/s"
+    _, *others = key_of(label).split("_")
+    last = _usual_spelling(others[-1]) if others else ""
+    return last if re.fullmatch(_UNIT_WORDS, last, re.I) else None
+
+
+def _usual_spelling(unit: str) -> str:
+    unit = re.sub(r"/sec$", "/s", unit, flags=re.I)
+    return next((name for name, ways in _SPELLINGS.items() if re.fullmatch(ways, unit, re.I)), unit)
 
 
 def acceleration_unit_in(label: str) -> str | None:
@@ -74,6 +122,11 @@ def find_column(header: Sequence[str], chosen: str | int | None, pattern: str, r
 
 def measure_in(label: str) -> str | None:
     """The intensity measure that a name such as ``SA(0.8) [g]`` or ``pga_g`` starts with."""
+    label = re.sub(r"^peak[ _]ground[ _]([av])(cc|el)[a-z]*", r"PG\1", label[:200], flags=re.I)
+    if re.search(r"spectral[ _](response[ _])?acc|^p?sa (at|for|@)", label, re.I) and (
+        period := re.search(r"(?<![\d.])(\d*\.?\d+)[ -]?s(ec(ond)?s?)?\b", label, re.I)
+    ):
+        label = f"SA({period[1]})"
     ends = [match.start() for match in re.finditer(r"[\s_(\[,]|$", label[:80])]
     named = next(filter(None, (measures.measure_name(label[:end]) for end in reversed(ends))), None)
     return None if named and named.endswith("(T)") else named

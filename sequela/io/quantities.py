@@ -6,7 +6,7 @@ from ..errors import InputError, located
 from ..model import checks
 from ..model.checks import Floats
 from ..model.units import G
-from .labels import key_of, unit_text
+from .labels import key_of, stated_unit, unit_text
 from .source import FilePath, open_source
 from .table import Table, read_sheet
 
@@ -16,6 +16,7 @@ _POUND = 4.4482216152605  # N
 LENGTH = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "inch": 0.0254, "ft": 0.3048}
 FORCE = {"N": 1.0, "kN": 1e3, "MN": 1e6, "daN": 10.0, "kgf": G, "tf": 1e3 * G, "tonf": 1e3 * G}
 FORCE |= {"lbf": _POUND, "lb": _POUND, "kip": 1e3 * _POUND, "kips": 1e3 * _POUND}
+VELOCITY = {"m/s": 1.0, "cm/s": 0.01, "mm/s": 0.001, "in/s": 0.0254}
 MASS = {
     "kg": 1.0,
     "t": 1e3,
@@ -29,17 +30,36 @@ MASS = {
 def unit_in(label: str, known: Mapping[str, float]) -> str | None:
     """The unit in ``shear (kN)`` or ``shear_kN``, if it is one of those known."""
     words = key_of(label).split("_")
-    stated = unit_text(label) or (words[-1] if len(words) > 1 else "")
-    return next((name for name in known if name.lower() == stated.lower()), None)
+    stated = stated_unit(label) or unit_text(label) or (words[-1] if len(words) > 1 else "")
+    return _named(stated, known)
 
 
-def si_factor(key: str, given: Units, label: str, known: Mapping[str, float]) -> float:
-    """From the setting ``key`` or from a column's ``label``, which must agree."""
+def _named(unit: str, known: Mapping[str, float]) -> str | None:
+    return next((name for name in known if name.lower() == unit.strip().lower()), None)
+
+
+def si_factor(
+    key: str, given: Units, label: str, known: Mapping[str, float], may_scale: bool = True
+) -> float:
+    """From the setting ``key`` or from a column's ``label``, which must agree.
+
+    ``may_scale`` is whether the setting takes a number, which can stand for any unit.
+    """
     stated = unit_in(label, known)
+    if stated is None and (other := stated_unit(label)):
+        if given is not None and not isinstance(given, str):
+            # The factor of a percentage is that of its ratio: a height, or a weight.
+            return checks.positive(key, given) * (0.01 if other == "%" else 1.0)
+        factor_is = "the height or weight that it is a share of" if other == "%" else "its size"
+        raise InputError(
+            f"the file states the unit '{other[:40]}', which is not one of {', '.join(known)}. "
+            "Convert the values and name their unit in the header"
+            + (f", or give {key} as {factor_is}, in SI units." if may_scale else ".")
+        )
     if given is None and stated is None:
         raise InputError(f"the units are not stated. Give {key}: one of {', '.join(known)}.")
     if isinstance(given, str):
-        if (name := unit_in(f"({given})", known)) is None:
+        if (name := _named(given, known)) is None:
             raise InputError(
                 f"{key} is {given!r}. Use one of {', '.join(known)}, or a factor to SI."
             )

@@ -19,7 +19,8 @@ from .workbook import is_workbook, workbook_rows
 _COMMENT = re.compile(r"%|!|//|#(?![A-Z/0]+[!?]|N/A)")
 _WITHOUT_POINT = re.compile(r"[-+]?\d+(,\d+)?([eEdD][-+]?\d+)?")
 _UNIT_CELL = re.compile(
-    r"[(\[][^()\[\]]{1,12}[)\]]|m?s|sec|g|gal|[ck]?m|mm|in|[km]?n|kips?|%|-|\w{1,2}/[\w/^²]{1,7}",
+    r"[(\[][^()\[\]]{1,12}[)\]]|m?s|sec|g|gal|[ck]?m|mm|in|[km]?n|kips?|%|-|\w{1,2}/[\w/^²]{1,7}"
+    r"|tonf?|tf|kgf|lbf?|ft|rad|unitless|text",
     re.I,
 )
 LONGEST_NAME = 200  # characters for each column. A longer line is a note, not a header.
@@ -124,8 +125,10 @@ class Sheet:
         last = next(i for i in reversed(range(len(rows))) if _may_be_data(rows[i]))
         data = [row for row in rows[first : last + 1] if not _COMMENT.match(row.text)]
         header = _header(rows[first - 1], width) if first else []
-        if first > 1 and _are_units(header) and (names := _header(rows[first - 2], width)):
-            header = _with_units(names, header)
+        # A row of units stops short where the last columns have none.
+        units = header or (rows[first - 1].cells[:width] if first else [])
+        if first > 1 and _are_units(units) and (names := _header(rows[first - 2], width)):
+            header = _with_units(names, units) if header or len(units) > 1 else []
         return Table(rows[:first], header, data, self.usual_mark)
 
     def named_table(self, header_index: int, may_be_empty: bool = False) -> Table:
@@ -279,6 +282,7 @@ def _are_units(cells: Sequence[str]) -> bool:
 
 def _with_units(names: list[str], units: list[str]) -> list[str]:
     """From a row of names and a row of units under it."""
+    units = ["" if unit.lower() in ("unitless", "text") else unit for unit in units]
     pairs = zip_longest(names, units, fillvalue="")
     return [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
 
