@@ -1,45 +1,25 @@
 """Earthquake catalogues: ComCat CSV, FDSN text, ETAS input, any table of times and magnitudes."""
 
+import re
 from dataclasses import replace
-from datetime import datetime
 
 import numpy as np
 
 from ..errors import InputError, located, warn
 from ..model.catalogue import Catalogue
 from ..model.checks import Floats
-from .labels import find_column, key_of, unit_text
+from .catalogue_times import CLOCK, DATE, DAYS, TIME, YEAR, event_times
+from .labels import find_column, key_of
 from .numbers import is_number
+from .quantities import LENGTH, si_factor, unit_in
 from .source import FilePath, Source, open_source
-from .table import Sheet, Table, read_sheet
-from .times import parse_times
+from .table import Row, Sheet, Table, read_sheet
 
 _MAGNITUDE = r"mag|magnitude|magnitudo|mw|ml|md|ms|mb|mj|m"
-_TIME = r"time|(origin|event)_?time|date_?time|timestamp|date_and_time|ora|tempo(_origine)?"
-_TIME_WITH_ZONE = rf"({_TIME})(_utc|_gmt)?"
-_DAYS = r"days?(_(after|since)\w*)?|(elapsed|time|t)_days?|t"
-_CALENDAR = (
-    "year|yr|yyyy",
-    "month|mo|mon",
-    "day|dy|da|dd",
-    "hour|hr|hh|ho",
-    "minute|min|mi",
-    "seconds?|sec|ss|se",
-)
-_PLACE = {
-    "longitude": r"lon|long|lng|longitude",
-    "latitude": r"lat|latitude",
-    "depth_km": r"depth(_km)?|dep",
-}
-_DAYS_IN = {
-    "d": 1,
-    "day": 1,
-    "days": 1,
-    "h": 1 / 24,
-    "hours": 1 / 24,
-    "s": 1 / 86400,
-    "sec": 1 / 86400,
-}
+_PLACE = {"longitude": r"lon|long|lng|longitude", "latitude": r"lat|latitude"}
+_DEPTH = r"(depth|dep)(_(in_)?(km|m|ft|mi|miles|meters|metres))?"
+_DEPTH_UNITS = {"km": 1000.0, "mi": 1609.344, "miles": 1609.344} | LENGTH
+DEEPEST_KM = 800.0  # No earthquake is known below about 750 km.
 _ETAS_HEADER = [
     "number",
     "longitude",
@@ -95,7 +75,9 @@ def parse_catalogue(
     place = {name: _optional(table, pattern) for name, pattern in _PLACE.items()}
     if (upward := _optional(table, "minus_depth")) is not None:
         place["depth_km"] = -upward
-    return Catalogue(_times(table, time), magnitudes, **place)
+    else:
+        place["depth_km"] = _depths(source, table)
+    return Catalogue(event_times(source.path, table, time), magnitudes, **place)
 
 
 def _is_etas(source: Source) -> bool:
@@ -106,7 +88,7 @@ def _header_index(sheet: Sheet, magnitude: str | int | None) -> int | None:
     for index, row in enumerate(sheet.rows[:100]):
         named = (
             row.find(_MAGNITUDE) is not None
-            and row.find(f"{_TIME_WITH_ZONE}|{_DAYS}|date|{_CALENDAR[0]}") is not None
+            and row.find(f"{TIME}|{DAYS}|{DATE}|{YEAR}") is not None
         )
         if named or (isinstance(magnitude, str) and key_of(magnitude) in map(key_of, row.cells)):
             return index
@@ -119,6 +101,8 @@ def _table(source: Source, sheet: Sheet, magnitude: str | int | None) -> Table:
         table.require_full_rows()
         return table
     if (index := _header_index(sheet, magnitude)) is not None:
+        rows = [_fitted(row, sheet.rows[index]) for row in sheet.rows[index + 1 :]]
+        sheet = replace(sheet, rows=sheet.rows[: index + 1] + rows)
         return sheet.named_table(index, may_be_empty=True)
     if isinstance(magnitude, int):
         rows = [row for row in sheet.rows if len(row.cells) > magnitude]
@@ -132,36 +116,36 @@ def _table(source: Source, sheet: Sheet, magnitude: str | int | None) -> Table:
     )
 
 
-def _times(table: Table, chosen: str | int | None) -> list[datetime] | Floats:
-    """Dates, or days from an origin of the file's own."""
-    clock, date = table.find(_TIME_WITH_ZONE), table.find("date(_utc)?|data")
-    calendar = [table.find(pattern) for pattern in _CALENDAR]
-    if chosen is None and clock is None and None not in calendar[:3]:
-        parts = [np.zeros(len(table.rows)) if i is None else table.numbers(i) for i in calendar]
-        form = "{:04g}-{:02g}-{:02g} {:02g}:{:02g}:{:09.6f}"
-        return parse_times([form.format(*row) for row in zip(*parts, strict=True)], table.lines)
-    if chosen is None and clock is None and date is not None:
-        column = date
-    else:
-        column = find_column(
-            table.header, chosen, _DAYS if clock is None else _TIME_WITH_ZONE, "time"
+def _fitted(row: Row, header: Row) -> Row:
+    """A row with a cell for each name, where a known layout gives it more."""
+    cells, width = row.cells, len(header.cells)
+    if len(cells) <= width:
+        return row
+    # The ISC repeats its last three columns for each further magnitude.
+    ending = [key_of(name) for name in header.cells[-3:]]
+    if ending == ["author", "type", "mag"] and (len(cells) - width) % 3 == 0:
+        return replace(row, cells=cells[:width])
+    # Blanks part a date from its clock too.
+    at = header.find(f"{TIME}|{DATE}")
+    if at is not None and CLOCK.fullmatch(cells[at + 1]) and re.search(r"\d[-/.]\d", cells[at]):
+        return replace(row, cells=[*cells[:at], " ".join(cells[at : at + 2]), *cells[at + 2 :]])
+    return row
+
+
+def _depths(source: Source, table: Table) -> Floats | None:
+    if (column := table.find(_DEPTH)) is None:
+        return None
+    label = table.header[column]
+    with located(table.name(column)):
+        given = None if unit_in(label, _DEPTH_UNITS) else "km"
+        factor = si_factor("the depth's unit", given, label, _DEPTH_UNITS, may_scale=False)
+    depths = table.numbers_or_nan(column) * (factor / 1000)
+    if (deep := depths > DEEPEST_KM).any():
+        warn(
+            f"{source.path}: line {table.lines[int(deep.argmax())]} has a depth of "
+            f"{depths[deep][0]:g} km. If depths are in metres, name the column 'depth (m)'."
         )
-    cells = table.cells(column)
-    if cells and all(map(is_number, cells)):
-        name = table.header[column]
-        unit = unit_text(name) or next(
-            (word for word in key_of(name).split("_") if word in _DAYS_IN), ""
-        )
-        if unit.lower() not in _DAYS_IN:
-            raise InputError(
-                f"{table.name(column)} holds plain numbers with no unit. "
-                "Name it 'days', 'time (h)' or 'time (s)', or give dates."
-            )
-        return table.numbers(column) * _DAYS_IN[unit.lower()]
-    if date is not None and date != column and cells and len(cells[0].partition(":")[0]) <= 2:
-        days = [cell.removesuffix("T00:00:00") for cell in table.cells(date)]
-        cells = [f"{day} {time}" for day, time in zip(days, cells, strict=True)]
-    return parse_times(cells, table.lines)
+    return depths
 
 
 def _optional(table: Table, pattern: str) -> Floats | None:

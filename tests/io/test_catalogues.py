@@ -107,3 +107,79 @@ def test_real_catalogues(public_data):
         assert len(sq.read_catalogue(*folder.glob("comcat/*"))) == 4118
     miyagi = sq.read_catalogue(folder / "miyagi_2003/work.etas")
     assert ((miyagi.magnitude >= 2.5) & (miyagi.days >= 0.01) & (miyagi.days <= 18.68)).sum() == 536
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Year,Month,Day,Hours,Minutes,Seconds", "2009,4,{d},{h},30,15.5"),
+        ("year,month,day,h,min,s", "2009,4,{d},{h},30,15.5"),
+        ("YYYY,MM,DD,HH,MM,SS", "2009,4,{d},{h},30,15.5"),
+        ("year,mo,dy,hr,mn,sc", "2009,4,{d},{h},30,15.5"),
+        ("Anno,Mese,Giorno,Ora,Minuti,Secondi", "2009,4,{d},{h},30,15.5"),
+        ("Year,Month,Day,HHMM,Sec", "2009,4,{d},{h}30,15.5"),
+        ("year,month,day,time", "2009,4,{d},{h}:30:15.5"),
+        ("Date,HHMMSS", "2009-04-{d},{h}3015.5"),
+        ("Date,Hour", "2009-04-{d},{h}:30:15.5"),
+        ("Date,Ora", "{d}.04.2009,{h}:30:15.5"),
+        ("Date,Local,UTC", "2009-04-{d},00:00,{h}:30:15.5"),
+        ("Date,Time,Sec", "2009-04-{d},{h}:30,15.5"),
+        ("Date,Hour,Minute,Second", "2009-04-{d},{h},30,15.5"),
+        ("Time (JST)", "2009-04-{d} {japan}:30:15.5"),
+        ("Date,Time UTC+9", "2009-04-{d},{japan}:30:15.5"),
+        ("Time (local)", "2009-04-{d} {japan}:30:15.5+09:00"),
+    ],
+)
+def test_the_clock_is_found_wherever_it_stands(save, header, row):
+    rows = [row.format(d=d, h=h, japan=h + 9) for d, h in ((13, 1), (14, 13))]
+    assert_is_the_catalogue(
+        sq.read_catalogue(save(f"{header},Mag\n{rows[0]},6.3\n{rows[1]},4.7\n"))
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time mag\n2009-04-13 01:30:15.5 6.3\n2009-04-14 13:30:15.5 4.7\n",
+        "DATE,TIME,AUTHOR,TYPE,MAG\n2009-04-13,01:30:15.5,ISC,mb,6.3,ISC,MS,6.2\n"
+        "2009-04-14,13:30:15.5,ISC,mb,4.7\n",
+    ],
+)
+def test_rows_with_more_cells_than_names(save, text):
+    assert_is_the_catalogue(sq.read_catalogue(save(text)))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("year,month,day,hour,x,sec,mag\n2009,4,6,1,2,3,6.3\n", "no column is named as the minute"),
+        ("date,x,min,mag\n2009-04-06,1,2,6.3\n", "no column is named as the hour"),
+        ("date,a,b,mag\n2009-04-06,01:02,03:02,6.3\n", "both hold times of day"),
+        ("time (CST),mag\n2009-04-06 01:02,6.3\n", "zone 'CST'"),
+        ("date,local time,mag\n2009-04-06,01:02,6.3\n", "zone 'LOCAL'"),
+        ("time,depth (fathoms),mag\n2009-04-06 01:02,3,6.3\n", "unit 'fathoms'"),
+    ],
+)
+def test_unclear_clocks_and_depths_are_refused(save, text, message):
+    with pytest.raises(sq.InputError, match=r"input\.txt: .*" + message):
+        sq.read_catalogue(save(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("date,H,mag\n2009-04-06,10,6.3\n", "every event is put at midnight"),
+        ("date,hour,mag\n2009-04-06,10,6.3\n", "every event is put on the hour"),
+        ("Year,Mo,Da,Ho,Mi,Se,Mw\n1915,1,13,6,52,,7.1\n", r"\(Se\) is empty for 1 events"),
+        ("time,depth,mag\n2009-04-06 01:02,8300,6.3\n", "line 2 has a depth of 8300 km"),
+    ],
+)
+def test_rough_clocks_and_great_depths_draw_a_warning(save, text, message):
+    with pytest.warns(sq.SequelaWarning, match=message):
+        sq.read_catalogue(save(text))
+
+
+@pytest.mark.parametrize("name", ["depth (m)", "depth_m", "Depth [meters]"])
+def test_depths_in_metres(save, name):
+    catalogue = sq.read_catalogue(save(f"time,mag,{name}\n2009-04-06T01:32,6.3,8300\n"))
+    assert catalogue.depth_km == pytest.approx([8.3])

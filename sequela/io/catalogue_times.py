@@ -1,0 +1,198 @@
+"""A catalogue's times, from whichever columns hold the date, the clock and the zone."""
+
+import re
+from datetime import datetime
+
+import numpy as np
+
+from ..errors import InputError, warn
+from ..model.checks import Floats
+from .labels import find_column, key_of, mentions, unit_text, words
+from .numbers import is_number
+from .source import FilePath
+from .table import Table
+from .times import parse_times
+
+# Other abbreviations name several zones, or are used loosely for times that follow summer time.
+_OFFSETS = {"jst": "+09:00", "kst": "+09:00"}
+_ZONES = r"locale?|lt|[a-z][sd]t|(?:nz|a[ecwk]|[cew]e|ir)[sd]t|[cew]et|trt|wib|msk|pht|clt|beijing"
+_IN_ZONE = rf"(_(utc|gmt|ut|{_ZONES})(_?\d+){{0,2}})?"
+TIME = (
+    r"(local_|utc_)?(time|(origin|event)_?time|date_?time|timestamp|date_and_time|ora"
+    rf"|tempo(_origine)?){_IN_ZONE}"
+)
+DATE = rf"(origin_|event_)?date{_IN_ZONE}|data"
+DAYS = r"days?(_(after|since)\w*)?|(elapsed|time|t)_days?|t"
+YEAR = "year|yr|yyyy|anno"
+_MONTH, _DAY = "month|mo|mon|mese", "day|dy|da|dd|d|giorno"
+_HOUR = rf"(hours?|hrs?|hh|ho|h|ora|ore){_IN_ZONE}"
+_MINUTE, _SECOND = "minut(es?|[io])|mins?|mi|mn", "second[sio]?|secs?|ss(_s+)?|se|sc|s"
+_PACKED = rf"hh_?mm(_?ss(_s+)?)?{_IN_ZONE}|hr_?mn"
+_DAYS_IN = {"d": 1.0, "day": 1.0, "days": 1.0, "h": 1 / 24, "hours": 1 / 24, "min": 1 / 1440}
+_DAYS_IN |= {"s": 1 / 86400, "sec": 1 / 86400}
+
+CLOCK = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d*)?)?\s*([ap]m)?\s*(z|utc|gmt|[-+][\d:]+)?", re.I)
+_HAS_CLOCK = re.compile(r"\d(:|T)\d\d|[ _]\d\d?\.\d\d(?![\d.]*\d{4}$)", re.I)
+_HAS_ZONE = re.compile(r"(z|utc\)?|gmt\)?|:[\d.,]+\s*([ap]m|utc|gmt)?\s*[-+][\d:]+)$", re.I)
+
+
+def event_times(path: FilePath, table: Table, chosen: str | int | None) -> list[datetime] | Floats:
+    """Dates, or days from an origin of the file's own."""
+    date, calendar = table.find(DATE), _calendar(table)
+    column = None
+    if chosen is not None:
+        column = find_column(table.header, chosen, "", "time")
+    elif table.find(TIME) not in (None, table.find(_HOUR)) or not (calendar or date is not None):
+        column = find_column(table.header, None, DAYS if table.find(TIME) is None else TIME, "time")
+    if not table.rows:
+        return []
+    clock = None
+    if column is not None:
+        if all(map(is_number, table.cells(column))):
+            return _elapsed(table, column)
+        if re.match(r"\d\d?:", table.cells(column)[0]) and (calendar or date is not None):
+            clock, column = column, None
+    if column is None and calendar:
+        parts = zip(*map(table.numbers, calendar), strict=True)
+        used, cells = calendar, ["{:04g}-{:02g}-{:02g}".format(*row) for row in parts]
+    else:
+        used = [(date or 0) if column is None else column]
+        cells = table.cells(used[0])
+
+    # A workbook gives a bare date as midnight.
+    days = [re.sub(r"[T ]00:00:00$", "", cell) for cell in cells]
+    if clock is not None or not any(map(_HAS_CLOCK.search, days)):
+        parse_times(days, table.lines)  # A bad date is refused in the file's own words.
+        clocks, columns = _clocks(path, table, clock, used)
+        if columns:
+            cells = [f"{day} {time}" for day, time in zip(days, clocks, strict=True)]
+        used = used + columns
+    return parse_times(_with_zone(table, used, cells), table.lines)
+
+
+def _elapsed(table: Table, column: int) -> Floats:
+    name = table.header[column]
+    unit = unit_text(name) or next((w for w in key_of(name).split("_") if w in _DAYS_IN), "")
+    if unit.lower() not in _DAYS_IN:
+        raise InputError(
+            f"{table.name(column)} holds plain numbers with no unit. "
+            "Name it 'days', 'time (h)' or 'time (s)', or give dates."
+        )
+    return table.numbers(column) * _DAYS_IN[unit.lower()]
+
+
+def _after(table: Table, column: int | None) -> int | None:
+    """``MM`` is the month after a year, and the minute after an hour."""
+    names = [] if column is None else table.header[column + 1 : column + 2]
+    return column + 1 if column is not None and names and key_of(names[0]) == "mm" else None
+
+
+def _calendar(table: Table) -> list[int]:
+    year, month, day = map(table.find, (YEAR, _MONTH, _DAY))
+    if month is None:
+        month = _after(table, year) or _after(table, day)
+    return [] if year is None or month is None or day is None else [year, month, day]
+
+
+def _clocks(
+    path: FilePath, table: Table, clock: int | None, dated: list[int]
+) -> tuple[list[str], list[int]]:
+    """Each event's time of day, and the columns that it came from."""
+    hour, minute, second = map(table.find, (_HOUR, _MINUTE, _SECOND))
+    minute = _after(table, hour) if minute is None else minute
+    if minute is None and hour is not None and key_of(table.header[hour]) == "h":
+        hour = None  # On its own, H is as likely the depth.
+    if clock is None:
+        clock = _clock_column(table, dated)
+    if clock is None:
+        clock = table.find(_PACKED)
+    if clock is not None:
+        cells = table.cells(clock)
+        if re.fullmatch(_PACKED, name := key_of(table.header[clock])):
+            cells = [_unpacked(cell, 6 if "ss" in name else 4) for cell in cells]
+        if "" in cells:
+            raise InputError(
+                f"line {table.lines[cells.index('')]}: {table.name(clock)} is empty. "
+                "Give the time of day there."
+            )
+        if second is not None and all(re.fullmatch(r"\d+:\d+", cell) for cell in cells):
+            seconds = _part(path, table, second)
+            cells = [f"{cell}:{s:09.6f}" for cell, s in zip(cells, seconds, strict=True)]
+        return cells, [clock]
+
+    columns = [hour, minute, second]
+    found = [column for column in columns if column is not None]
+    if None in columns[: len(found)]:
+        missing = ("hour", "minute")[columns.index(None)]
+        raise InputError(
+            f"{table.name(found[-1])} is part of the time of day, but no column is named as the "
+            f"{missing}. Name the columns 'hour', 'minute' and 'second'."
+        )
+    if len(found) < 2:
+        lacking, start = ("minute", "on the hour") if found else ("time of day", "at midnight")
+        warn(
+            f"{path}: no column gives the {lacking}, so every event is put {start}. If the file "
+            "has it, name the columns 'time', or 'hour', 'minute' and 'second'."
+        )
+    parts = zip(*(_part(path, table, column) for column in columns), strict=True)
+    return ["{:02g}:{:02g}:{:09.6f}".format(*row) for row in parts], found
+
+
+def _clock_column(table: Table, dated: list[int]) -> int | None:
+    found = [
+        column
+        for column in range(table.width)
+        if column not in dated and any(map(CLOCK.fullmatch, table.cells(column)[:100]))
+    ]
+    found = [i for i in found if mentions(table.header[i], "utc|gmt|ut")] or found
+    if len(found) > 1:
+        raise InputError(
+            f"{table.name(found[0])} and {table.name(found[1])} both hold times of day. "
+            "Give time as the one to use."
+        )
+    return found[0] if found else None
+
+
+def _unpacked(cell: str, digits: int) -> str:
+    """``01:32`` from ``0132``, or from the ``132`` that a spreadsheet makes of it."""
+    whole, point, fraction = cell.partition(".")
+    if not whole.isdigit() or len(whole) > digits or (point and digits == 4):
+        return cell if ":" in cell or not cell else f"{cell}?"  # so that 1.30 is not taken as 1:30
+    return ":".join(re.findall("..", whole.zfill(digits))) + point + fraction
+
+
+def _part(path: FilePath, table: Table, column: int | None) -> Floats:
+    if column is None:
+        return np.zeros(len(table.rows))
+    values = table.numbers_or_nan(column)
+    if (empty := np.isnan(values)).any():  # Historical events are timed roughly.
+        warn(
+            f"{path}: {table.name(column)} is empty for {empty.sum()} events, the first on line "
+            f"{table.lines[int(empty.argmax())]}. It is taken as zero."
+        )
+    return np.nan_to_num(values)
+
+
+def _with_zone(table: Table, used: list[int], cells: list[str]) -> list[str]:
+    """The cells, with the offset that their columns' names or the titles state."""
+    bare = [not _HAS_ZONE.search(cell) for cell in cells]
+    label = " ".join(table.header[column] for column in used)
+    if not mentions(label, f"utc|gmt|ut|{_ZONES}"):
+        titles = " ".join(row.text[:1000] for row in table.above)
+        stated = re.search(r"\btimes?\b[^.;]{0,20}?\b([JK]ST|local|UTC[-+][\d:]+)\b", titles, re.I)
+        label += f" {stated[1]}" if stated else ""
+    zone = next((word for word in words(label) if re.fullmatch(_ZONES, word)), None)
+    if shift := re.search(
+        r"(?:utc|gmt|[(\[])\s*([-+])\s*(\d\d?)(?::?(\d\d))?(?![\d.])", label, re.I
+    ):
+        offset = f"{shift[1]}{int(shift[2]):02d}:{shift[3] or '00'}"
+    elif zone is None or not any(bare):
+        return cells
+    elif zone in _OFFSETS:
+        offset = _OFFSETS[zone]
+    else:
+        raise InputError(
+            f"{table.name(used[-1])} is in the zone '{zone.upper()}', whose offset from UTC is not "
+            "certain. State it as in 'time (UTC+1)', or give the times in UTC."
+        )
+    return [f"{cell} {offset}" if add else cell for cell, add in zip(cells, bare, strict=True)]
