@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import InputError, located, suggest
 from ..io import catalogue, demands, hazard, pushover, records
 from ..io.archive import is_zip
+from ..io.hazard.headings import values_in
 from ..io.hazard.rates import to_curve
 from ..io.quantities import FORCE, LENGTH, unit_in
 from ..io.records import list_file, waveforms
@@ -56,7 +57,16 @@ def describe(path: Path, hints: Hints) -> Description:
             source = open_source(path)
             kind = hints.kind or ("pushover" if hints.reactions else _kind_of(source))
         if source and kind in _DESCRIBERS:
-            return _DESCRIBERS[kind](source, hints)
+            try:
+                return _DESCRIBERS[kind](source, hints)
+            except InputError as error:
+                if hints.kind or hints.reactions or records.format_of(source):
+                    raise
+                others = ", ".join(each for each in _DESCRIBERS if each not in (kind, "station"))
+                raise InputError(
+                    f"{error} The file was taken to be of the kind '{kind}'. If it is not, give "
+                    f"--as with one of: {others}."
+                ) from None
     return _store(path) if kind == "store" else _collection(path, hints)
 
 
@@ -89,18 +99,25 @@ def _kind_of(source: Source) -> str:
         return "collection"
     if catalogue.is_catalogue(source, sheet):
         return "catalogue"
-    return _kind_by_shape(sheet.numeric_table())
+    try:
+        return _kind_by_shape(sheet.numeric_table())
+    except InputError:
+        return "record"  # Its reader knows more layouts, and gives the cause if it fails too.
 
 
 def _kind_by_shape(table: Table) -> str:
     """Accelerations keep changing sign. Hazard only falls, and a pushover rises first."""
+    if table.width > 2 and any(map(values_in, table.header)):
+        return "hazard"
+    if table.width > 2 and any(unit_in(name, FORCE) for name in table.header if "(" in name):
+        return "pushover"
     if table.width != 2 or any(len(row.cells) != 2 for row in table.rows):
         return "record"
     first, second = table.numbers(0), table.numbers(1)
     if (np.diff(np.sign(second[second != 0])) != 0).sum() > 3:
         return "record"
     falls = second.size > 1 and second[0] == second.max() and (np.diff(first) > 0).all()
-    named = any(hazard.two_columns.values_in(name) for name in table.header)
+    named = any(values_in(name) for name in table.header)
     return "hazard" if named or (falls and first[0] >= 0) else "pushover"
 
 

@@ -187,3 +187,75 @@ def test_real_curves(public_data):
     with pytest.warns(sq.SequelaWarning, match="steps up at 2"):
         dense = sq.read_hazard_curve(folder / "two_column/SeismicHazardData_3.660sec.txt")
     assert dense.rate([0.001, 0.401]) == pytest.approx([0.426945844, 3.62931237e-04])
+
+
+IN_GAL = np.array(LEVELS) * 980.665
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("im,P(exceedance in 50 years)\n", IN_50_YEARS),
+        table("im,50-year exceedance\n", IN_50_YEARS),
+        table("im,5% damped exceedance in 50 years\n", IN_50_YEARS),
+        table("Probability of exceedance in 50 years\nIML,value\n", IN_50_YEARS),
+        table("# poe in 50 years\n", IN_50_YEARS),
+        table("im,rate in 50 years\n", 50 * RATES),
+        table("Design level: 2% in 50 years\nim,rate\n", RATES),
+        table("investigation_time=50\nim,annual rate\n", RATES),
+        "# investigation_time=50.0\nlon,lat,0.005,0.1,0.5\n13,42,{},{},{}\n".format(*IN_50_YEARS),
+        table("Annual exceedance,im\n", LEVELS, RATES),
+        table("H,Sa (g)\n", LEVELS, RATES),
+        table("Units: cm/s2\nim,annual rate\n", RATES, IN_GAL),
+        table("im,annual rate (84%)\n", RATES),
+        table("im,MAFE (5% damping)\n", RATES),
+        table("im,1/Tr\n", RATES),
+        "im,return period,annual rate\n0.005,10,0.1\n0.1,100,0.01\n0.5,2000,0.0005\n",
+    ],
+)
+def test_headings_are_heeded(save, text):
+    assert_is_the_curve(sq.read_hazard_curve(save(text)))
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (table("im,P50\n", IN_50_YEARS), {}, "may not be annual rates"),
+        (table("Exposure of 50 years\nim,rate\n", RATES), {}, "speaks of 50 years"),
+        (table("im,rate in 50 years\n", RATES), {}, "probabilities or mean counts"),
+        (table("ag [g/10],rate\n", RATES), {}, "levels are in 'g/10'"),
+        (table("Sd (cm),rate\n", RATES), {}, "levels are in 'cm'"),
+        (table("SA(1.0) (cm/s),rate\n", RATES), {}, "levels are in 'cm/s'"),
+        (table("Peak Ground Acceleration (g),rate\n", RATES), {"imt": "SA(1)"}, "is for PGA"),
+        (table("Curve for SA(0.2)\nim,rate\n", RATES), {"imt": "SA(1)"}, r"is for SA\(0.2\)"),
+        (table("", LEVELS, 1 / RATES), {"values": "return_period"}, "columns were swapped"),
+        ("im,rate,rate 84\n0.1,0.1,0.2\n0.2,0.01,0.02\n", {}, "Give two columns"),
+    ],
+)
+def test_unclear_headings_are_refused(save, text, options, message):
+    with pytest.raises(sq.InputError, match=r"input\.txt: .*" + message):
+        sq.read_hazard_curve(save(text), **options)
+
+
+def test_a_doubt_is_settled_by_years_or_values(save):
+    assert_is_the_curve(sq.read_hazard_curve(save(table("im,P50\n", IN_50_YEARS)), years=50))
+    assert_is_the_curve(sq.read_hazard_curve(save(table("im,P50\n", RATES)), values="rate"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [(table("PGA,rate\n", RATES, IN_GAL), "implausible"), ("1e-4,0.8\n0.03,0.05\n", "swapped")],
+)
+def test_implausible_levels_draw_a_warning(save, text, message):
+    with pytest.warns(sq.SequelaWarning, match=message):
+        sq.read_hazard_curve(save(text))
+
+
+def test_usgs_json_with_hazard_curves(save):
+    total = {"component": "Total", "values": {"xs": LEVELS, "ys": RATES.tolist()}}
+    reply = {
+        "request": {"longitude": -118.25, "latitude": 34.05},
+        "response": {"hazardCurves": [{"imt": {"value": "SA0P8"}, "data": [total]}]},
+    }
+    curve = sq.read_hazard_curve(save(json.dumps(reply)), site=(-118.25, 34.05))
+    assert_is_the_curve(curve, "SA(0.8)")

@@ -32,3 +32,4 @@ class Entry:
     imt: str | None = None
     site: Site = field(default_factory=Site)
     pgv_in_m_s: float | None = None  # the size of the levels' unit, should they be PGV
+    doubt: str = ""  # why values of no stated kind cannot be taken as annual rates

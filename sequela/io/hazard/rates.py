@@ -13,6 +13,8 @@ from .entry import Entry, Values
 
 # A rise is a seam if it is no wider in level and no higher in rate than these shares.
 SEAM_WIDTH, SEAM_HEIGHT = 0.02, 0.1
+# In g. Agencies' curves end near 10 g, and most of their levels are far below that.
+HIGHEST_LEVEL, HIGHEST_MEDIAN_LEVEL = 50.0, 8.0
 
 
 def to_curve(
@@ -25,6 +27,11 @@ def to_curve(
             f"values is '{values}' but the file states '{entry.values}'. Leave it out."
         )
     kind = values or entry.values or ("probability" if years is not None else None)
+    if kind is None and entry.doubt:
+        raise InputError(
+            f"{entry.doubt}, so the values may not be annual rates. If they are probabilities, "
+            "give years, their span; if they are annual rates, give values='rate'."
+        )
     if years is not None and kind != "probability":
         raise InputError(
             f"years is the span of a probability, but each value is a {kind}. Leave it out."
@@ -47,10 +54,35 @@ def to_curve(
         levels, ordinates = _rates_of_probabilities(levels, ordinates, years or entry.years)
     elif kind == "return_period":
         checks.require("return periods", ordinates, ordinates > 1e-100, "Give years above zero.")
+        if ordinates.max() < 10 < levels.max() and _is_acceleration(measure):
+            raise InputError(
+                f"the return periods end at {ordinates.max():g} years and the levels at "
+                f"{levels.max():g} g, as if the columns were swapped. Put the levels first, or add "
+                "a header such as 'return period,PGA (g)'."
+            )
         ordinates = 1 / ordinates
     elif kind is None:
         _require_plain_rates(ordinates)
-    return HazardCurve(levels, _without_seams(path, levels, ordinates), measure)
+    curve = HazardCurve(levels, _without_seams(path, levels, ordinates), measure)
+    if _is_acceleration(measure):
+        _warn_of_implausible_levels(path, curve)
+    return curve
+
+
+def _is_acceleration(measure: str | None) -> bool:
+    name = measures.measure_name(measure or "PGA")
+    return name is not None and measures.units_of(name) == "g"
+
+
+def _warn_of_implausible_levels(path: FilePath, curve: HazardCurve) -> None:
+    span = f"{path}: the levels run from {curve.levels[0]:g} to {curve.levels[-1]:g} g"
+    if curve.levels[-1] > HIGHEST_LEVEL or np.median(curve.levels) > HIGHEST_MEDIAN_LEVEL:
+        warn(f"{span}, which is implausible. State their unit in the header, as in 'PGA (cm/s2)'.")
+    elif curve.levels[0] < 1e-3 and curve.levels[-1] < 0.2 and curve.rates[-1] > 0.005:
+        warn(
+            f"{span} and the rates end at {curve.rates[-1]:g}, as if the columns were swapped. "
+            "Put the levels first, or add a header such as 'annual rate,PGA (g)'."
+        )
 
 
 def _without_seams(path: FilePath, levels: Floats, rates: Floats) -> Floats:

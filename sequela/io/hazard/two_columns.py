@@ -1,60 +1,45 @@
 """A plain table of intensity levels against rates, probabilities or return periods."""
 
-import re
-
 import numpy as np
 
 from ...errors import InputError
-from ...model.units import G, to_m_s2
-from ..labels import acceleration_unit_in, measure_in, mentions, unit_text
-from ..numbers import UNSIGNED, header_number
 from ..source import Source
-from ..table import read_sheet
-from .entry import Entry, Values
+from ..table import Table, read_sheet
+from .entry import Entry
+from .headings import level_score, values_in, with_stated_levels, with_stated_values
 
 NAME = "two-column hazard curve"
-
-_VALUE_WORDS: dict[Values, str] = {
-    "return_period": r"return|rp|tr|ritorno|mri",
-    "probability": r"prob\w*|poe|pe|aep|apoe",
-    "rate": r"rates?|freq\w*|mafe?|afe|afoe|lambda|λ",
-}
-_VELOCITY_UNITS = {"m/s": 1.0, "cm/s": 0.01}
 
 
 def read(source: Source) -> list[Entry]:
     table = read_sheet(source).numeric_table()
-    if table.width != 2:
-        raise InputError(
-            f"line {table.lines[0]} has {table.width} values. Give two columns: the intensity "
-            "level, and its annual rate, probability or return period."
-        )
+    names = table.header or [""] * table.width
+    level, value = _columns(table, names)
     table.require_full_rows()
-    names = table.header or ["", ""]
-    level_column = int(values_in(names[0]) is not None and values_in(names[1]) is None)
-    level_name, value_name = names[level_column], names[1 - level_column]
-    levels, ordinates = table.numbers(level_column), table.numbers(1 - level_column)
+    levels, ordinates = table.numbers(level), table.numbers(value)
     if (np.diff(levels) < 0).all():
         levels, ordinates = levels[::-1], ordinates[::-1]
 
-    imt, unit = measure_in(level_name), acceleration_unit_in(level_name)
-    velocity_unit = _VELOCITY_UNITS.get((unit_text(level_name) or "").lower())
-    if unit:
-        levels = levels * (to_m_s2(unit) / G)
-    elif velocity_unit and imt is None:
-        imt = "PGV"
-    values = values_in(value_name)
-    years = _span(value_name) if values == "probability" else None
-    if "%" in value_name or mentions(value_name, "percent"):
-        ordinates = ordinates / 100
-    return [Entry(levels, ordinates, values, years, imt, pgv_in_m_s=velocity_unit)]
+    # The names of further columns say nothing of these two.
+    titles = "\n".join(
+        row.text[:300]
+        for row in table.above[-100:]
+        if table.width == 2 or len(row.cells) != table.width
+    )
+    entry = with_stated_levels(Entry(levels, ordinates, None), names[level], titles)
+    return [with_stated_values(entry, names[value], titles)]
 
 
-def values_in(name: str) -> Values | None:
-    return next((kind for kind, words in _VALUE_WORDS.items() if mentions(name, words)), None)
-
-
-def _span(name: str) -> float | None:
-    if match := re.search(rf"({UNSIGNED})[\s_-]*(?:y\b|yrs?|years?|anni)", name[:200], re.I):
-        return header_number(match[1], "the span of the probabilities")
-    return 1.0 if mentions(name, "annual|yearly|aep|apoe") else None
+def _columns(table: Table, names: list[str]) -> tuple[int, int]:
+    """That of the levels and that of their values."""
+    if table.width == 2:
+        return (1, 0) if level_score(names[1]) > level_score(names[0]) else (0, 1)
+    levels = [i for i, name in enumerate(table.header) if level_score(name) > 0]
+    kinds = [None if i in levels else values_in(name) for i, name in enumerate(table.header)]
+    # One curve may be given in several ways. A column of any other name may be a second curve.
+    if len(levels) == 1 and kinds.count(None) == 1 and len(set(kinds)) == len(kinds) > 1:
+        return levels[0], kinds.index("rate" if "rate" in kinds else "return_period")
+    raise InputError(
+        f"line {table.lines[0]} has {table.width} values. Give two columns: the intensity "
+        "level, and its annual rate, probability or return period."
+    )

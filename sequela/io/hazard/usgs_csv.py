@@ -7,6 +7,7 @@ from ..source import Source
 from ..table import Row, read_sheet
 from ..workbook import is_workbook
 from .entry import CM_PER_S, Entry, Site
+from .headings import with_stated_levels, with_stated_values
 
 NAME = "USGS CSV"
 
@@ -32,7 +33,12 @@ def read(source: Source) -> list[Entry]:
     names = table.cells(0) if first == 3 else [""] * len(table.rows)
     sites = map(Site, names, table.numbers(first - 2), table.numbers(first - 1))
     # The values are not marked as rates, since the program can be set to write probabilities.
-    return [
+    entries = [
         Entry(levels, table.row_numbers(row, first), None, None, None, site, CM_PER_S)
         for row, site in zip(table.rows, sites, strict=True)
     ]
+    # Early OpenQuake exports have this layout too, under a comment that gives their span.
+    titles = "\n".join(row.text[:1000] for row in table.above)
+    if not titles:
+        return entries
+    return [with_stated_values(with_stated_levels(e, "", titles), "", titles) for e in entries]

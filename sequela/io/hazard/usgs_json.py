@@ -21,13 +21,17 @@ def read(source: Source) -> list[Entry]:
     except (ValueError, RecursionError) as error:
         raise InputError(f"this is not valid JSON: {error}. Download it again.") from None
     responses = reply.get("response")
+    if isinstance(responses, dict) and "hazardCurves" in responses:
+        responses = responses["hazardCurves"]
     if not isinstance(responses, list) or not responses:
         raise InputError("there is no list 'response'. Give a reply of the USGS hazard service.")
     entries = []
     for index, response in enumerate(responses):
         with located(f"response[{index}]"):
             try:
-                entries.append(_entry(response["metadata"], response["data"]))
+                # Newer replies state the site once, in the request.
+                metadata = response.get("metadata") or reply.get("request", {}) | response
+                entries.append(_entry(metadata, response["data"]))
             except (KeyError, TypeError, AttributeError) as error:
                 raise InputError(
                     f"a key is missing or malformed ({error}). Download it again."
@@ -39,8 +43,11 @@ def _entry(metadata: dict[str, Any], components: list[dict[str, Any]]) -> Entry:
     total = next((each for each in components if each["component"].lower() == "total"), None)
     if total is None:
         raise InputError("there is no component 'Total'. Download the whole reply.")
-    levels = checks.vector("xvalues", metadata.get("xvals") or metadata["xvalues"])
-    rates = checks.vector("yvalues", total.get("yvals") or total["yvalues"])
+    if "values" in total:
+        levels, rates = (checks.vector(key, total["values"][key]) for key in ("xs", "ys"))
+    else:
+        levels = checks.vector("xvalues", metadata.get("xvals") or metadata["xvalues"])
+        rates = checks.vector("yvalues", total.get("yvals") or total["yvalues"])
     imt = metadata["imt"]["value"] if isinstance(metadata["imt"], dict) else metadata["imt"]
     site = Site()
     if "longitude" in metadata:
