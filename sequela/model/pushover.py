@@ -75,6 +75,14 @@ def _branch(x: Floats, y: Floats, notes: list[str]) -> Branch:
     spent = np.flatnonzero((y <= 0) & (np.arange(y.size) > y.argmax()))
     if spent.size:  # The curve ends where its strength does.
         i = spent[0]
+        if y[i + 1 :].any():
+            regained = y[i + 1 :].max() / y.max()
+            notes.append(
+                f"The force falls to zero at a displacement of {x[i]:.4g}, so the "
+                f"{y.size - 1 - i} points beyond it are left out."
+                + f" They regain {regained:.0%} of the peak: if that zero is a failed step, "
+                "remove its row." * int(regained > LEAST_REACH)
+            )
         x = np.r_[x[:i], np.interp(0, [y[i], y[i - 1]], [x[i], x[i - 1]])]
         y = np.r_[y[:i], 0.0]
     if x.size < 3 or y.max() <= 0:
