@@ -156,7 +156,7 @@ class _Reading:
 
 def _chosen(traces: list[Trace], component: int | str | None) -> Iterable[int]:
     if component == HORIZONTAL:
-        if any(trace.vertical is None and not trace.in_set for trace in traces[1:]):
+        if len(traces) > 1 and any(t.vertical is None and not t.in_set for t in traces):
             raise InputError(
                 "the file does not say which components are horizontal. Give component as a number."
             )

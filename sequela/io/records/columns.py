@@ -3,30 +3,48 @@
 import re
 
 from ...errors import InputError
-from ...model.units import acceleration_unit
-from ..labels import acceleration_unit_in, mentions, stated_units, unit_text
-from ..numbers import UNSIGNED, header_number
+from ..labels import acceleration_unit_in, key_of, mentions, stated_unit, unit_text
 from ..source import Source
-from ..table import Table, read_sheet
+from ..table import Table
+from .layout import sample_table
 from .time_column import climbs, step_of
+from .titles import (
+    TIME_UNITS,
+    known_unit,
+    require_acceleration,
+    title_count,
+    title_step,
+    title_units,
+)
 from .trace import Trace, check_count, check_sample_count, not_acceleration
 
 NAME = "plain columns"
 ALONG_ROWS = "rows"  # the component that reads a table of samples row by row
 
 MOST_COLUMNS = 2000
-_TIME_UNITS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3}
+_SPECTRUM = r"periods?(_s|_sec)?|periodo|freq(uency)?(_hz)?|p?sa(_g|_t\w*)?|spectral_acc\w*"
 _TIME = r"t|time|times|tempo|tiempo|temps|zeit|sec|seconds?"
 _OTHER_QUANTITIES = {"velocity": r"vel\w*", "displacement": r"dis|disp\w*|spost\w*"}
 _ACCELERATION = r"a|ac[ce]\w*"
 
 
 def read(source: Source, along_rows: bool = False) -> list[Trace]:
-    table = read_sheet(source).numeric_table()
+    table, leading_step = sample_table(source)
     check_sample_count(max(2, len(table.rows)))
-    notes = "\n".join(row.text[:1000] for row in table.above)
-    dt, units = _stated_step(notes), _stated_units(notes, table)
+    if any(re.fullmatch(_SPECTRUM, key_of(name)) for name in table.header):
+        raise not_acceleration("a spectrum")
+    notes = "\n".join(row.text[:1000].replace("\n", " ") for row in table.above)
+    if not any(acceleration_unit_in(n) or mentions(n, _ACCELERATION) for n in table.header):
+        require_acceleration(notes)
+    # Columns may each have a unit of their own, which is not the whole file's.
+    own_units = table.width > 1 and any(map(acceleration_unit_in, table.header))
+    units = title_units(notes.rpartition("\n")[0] if own_units else notes)
+    dt, count = leading_step or title_step(notes), title_count(notes)
 
+    if count and table.width > (3 if table.header else 1) and not climbs(table.numbers(0)):
+        along_rows |= count[0] == sum(len(row.cells) for row in table.rows)
+    if along_rows and len(table.rows) > 20 and table.width > 1 and climbs(table.numbers(0)):
+        raise InputError("column 1 rises as times do, so it holds no samples. Leave component out.")
     clock = None if along_rows else _time_column(table)
     short_last_row = len(table.rows[-1].cells) < table.width and not table.header
     if along_rows or (clock is None and short_last_row):
@@ -38,33 +56,9 @@ def read(source: Source, along_rows: bool = False) -> list[Trace]:
         traces = _components(
             table, clock, dt if clock is None else _step_of(table, clock, dt), units
         )
-    if count := re.search(r"\bNPTS\s*[=:]\s*(\d{1,12})", notes, re.I):
-        line = table.above[notes.count("\n", 0, count.start())].line
-        check_count(traces[0].samples.size, int(count[1]), line)
+    if count:
+        check_count(traces[0].samples.size, count[0], table.above[count[1]].line)
     return traces
-
-
-def _stated_step(notes: str) -> float | None:
-    name = r"\b(?:dt|time[ _]?step|sampling[ _]interval)"
-    unit = r"[ \t]*[(\[]?(ms|msec|s|sec)\b[)\]]?"
-    match = re.search(rf"{name}(?:{unit})?[ \t]*[=:][ \t]*({UNSIGNED})(?:{unit})?", notes, re.I)
-    if not match:
-        return None
-    return header_number(match[2], "the step") * _TIME_UNITS[(match[1] or match[3] or "s").lower()]
-
-
-def _stated_units(notes: str, table: Table) -> str | None:
-    """From the lines above the table, which are also refused if they name another quantity."""
-    if any(acceleration_unit_in(name) or mentions(name, _ACCELERATION) for name in table.header):
-        units = stated_units(notes)
-        return acceleration_unit(units) if units else None
-    other = re.search(r"(velocity|displacement)\s+(time|record|history|data|in\b)", notes, re.I)
-    if other and not re.search("acceler", notes, re.I):
-        raise not_acceleration(other[1].lower())
-    units = stated_units(notes)
-    if units and re.fullmatch(r"[cm]?m(/s(ec)?)?|in/s(ec)?", units.lower()):
-        raise not_acceleration(f"values in {units}")
-    return acceleration_unit(units) if units else None
 
 
 def _time_column(table: Table) -> int | None:
@@ -84,9 +78,9 @@ def _step_of(table: Table, column: int, stated: float | None) -> float | None:
     step = step_of(times, table.lines)
     if step >= 1 and unit not in ("ms", "msec"):  # It counts samples, or has units of its own.
         return stated
-    if unit not in _TIME_UNITS:
+    if unit not in TIME_UNITS:
         raise InputError(f"the time column is in {unit!r}. Give times in s or ms.")
-    dt = step / round(1 / _TIME_UNITS[unit])
+    dt = step / round(1 / TIME_UNITS[unit])
     if stated is not None and abs(stated / dt - 1) > 1e-3:
         raise InputError(
             f"the header gives a step of {stated:g} s but the time column has {dt:g} s. "
@@ -103,6 +97,12 @@ def _components(
             f"there are {table.width:,} columns, over the limit of {MOST_COLUMNS:,}. If the "
             f"samples run along the rows, give component='{ALONG_ROWS}'."
         )
+    if clock == 0 and table.width > 3 and len(table.rows) > 20 and not table.header:
+        later = table.numbers(2) - table.numbers(0)
+        if dt and ((later > 0) & (later < dt)).all():
+            raise InputError(
+                "each line holds several pairs of time and sample. Give one pair on each line."
+            )
     traces, quantity = [], None
     for column in (column for column in range(table.width) if column != clock):
         name = table.header[column] if table.header else ""
@@ -110,7 +110,8 @@ def _components(
             quantity = other
             continue
         label = name or f"column {column + 1}"
-        traces.append(Trace(table.numbers(column), dt, acceleration_unit_in(name) or units, label))
+        unit = acceleration_unit_in(name) or known_unit(unit_text(name)) or units
+        traces.append(Trace(table.numbers(column), dt, unit, label))
     if not traces:
         raise not_acceleration(quantity or "times only")
     return traces
@@ -119,7 +120,7 @@ def _components(
 def _other_quantity(name: str) -> str | None:
     if acceleration_unit_in(name):
         return None
-    unit = (unit_text(name) or "").lower().replace(" ", "")
+    unit = (stated_unit(name) or "").lower().replace(" ", "")
     if re.fullmatch(r"([cm]?m|in|ft)/s(ec)?", unit):
         return "velocity"
     if re.fullmatch(r"[cm]?m|in|ft", unit):

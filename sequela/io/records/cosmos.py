@@ -45,7 +45,7 @@ def read(source: Source) -> list[Trace]:
                 continue
             count = check_sample_count(header_number(data[1], f"line {number}: the count"))
             samples = counted_samples(source.lines, index + 1, count, field_layout(text), number)
-            units, vertical = acceleration_units(data[3]), label.lower() in ("up", "down")
+            units, vertical = acceleration_units(data[3]), _is_vertical(label)
             same_units = peak is not None and peak[2].lower() == data[3].strip().lower()
             traces.append(
                 Trace(samples, dt, units, label, vertical, peak[1] if peak and same_units else "")
@@ -55,3 +55,10 @@ def read(source: Source) -> list[Trace]:
     if not traces:
         raise not_acceleration(quantity)
     return traces
+
+
+def _is_vertical(label: str) -> bool | None:
+    """None for a label such as ``Other``, which does not tell."""
+    if re.fullmatch(r"up|down|vert\w*", label, re.I):
+        return True
+    return False if re.fullmatch(r"\d+( ?deg)?|h[12]|radial|long\w*|tran\w*", label, re.I) else None

@@ -9,12 +9,11 @@ import numpy as np
 from ...errors import InputError, located
 from ...model import checks
 from ...model.checks import Floats
-from ...model.units import acceleration_unit
 from ..labels import key_of, mentions
 from ..mat_file import is_mat_file, load_variables
 from ..source import Source
 from .time_column import climbs, step_of
-from .trace import Trace, check_sample_count, not_acceleration
+from .trace import Trace, acceleration_units, check_sample_count, not_acceleration
 
 NAME = "MATLAB"
 
@@ -22,7 +21,11 @@ _STEP = r"d_?t|dts|delta_?t|(time_?)?steps?|sampling_interval"
 _RATE = r"fs|sampl(e|ing)_?(rate|freq\w*)"
 _TIME = r"t|time|times|tempo"
 _ACCELERATION = r"a|ag|ac[ce]\w*|gms?|records?"
-_OTHER = {"velocity": r"v|vel\w*", "displacement": r"d|u|dis|disp\w*"}
+_OTHER = {
+    "velocity": r"v|vel\w*",
+    "displacement": r"d|u|dis|disp\w*",
+    "a spectrum": r"p?sa|periods?",
+}
 
 
 def recognises(source: Source) -> bool:
@@ -39,8 +42,8 @@ def read(source: Source) -> list[Trace]:
 def _traces(scope: dict[str, Any], prefix: str, in_set: bool) -> Iterator[Trace]:
     """The records among a file's variables or a structure's fields, which share a step."""
     text = next((value for name, value in scope.items() if key_of(name) in ("unit", "units")), "")
-    units = acceleration_unit(text) if isinstance(text, str) else None
-    steps, series = _steps(scope), {}
+    units = acceleration_units(text) if isinstance(text, str) else None
+    series = {}
     for name, value in scope.items():
         items = value if _is_cell(value) else [value]
         if all(isinstance(item, dict) for item in items):
@@ -55,6 +58,8 @@ def _traces(scope: dict[str, Any], prefix: str, in_set: bool) -> Iterator[Trace]
     chosen = named or cells or [name for name in series if not _other(name)]
     if series and not chosen:
         raise not_acceleration(_other(next(iter(series))))
+    lengths = {max(np.shape(item)) for name in chosen for item in series[name] if _is_series(item)}
+    steps = _steps(scope, lengths)
     for name in chosen:
         is_set = _is_cell(scope[name])
         if steps.size not in (0, 1, len(series[name])):
@@ -78,7 +83,7 @@ def _traces(scope: dict[str, Any], prefix: str, in_set: bool) -> Iterator[Trace]
                 )
 
 
-def _steps(scope: dict[str, Any]) -> Floats:
+def _steps(scope: dict[str, Any], lengths: set[int]) -> Floats:
     for name, value in scope.items():
         with located(name):
             if re.fullmatch(_STEP, key_of(name)):
@@ -93,8 +98,10 @@ def _steps(scope: dict[str, Any]) -> Floats:
     for name, value in scope.items():
         if re.fullmatch(_TIME, key_of(name)):
             with located(name):
-                columns = filter(_is_series, value if _is_cell(value) else [value])
-                return np.array([step_of(checks.vector("the times", times)) for times in columns])
+                columns = list(filter(_is_series, value if _is_cell(value) else [value]))
+                # A T of another length than the samples holds a spectrum's periods, not times.
+                if columns and all(times.size in lengths for times in columns):
+                    return np.array([step_of(checks.vector("the times", t)) for t in columns])
     return np.empty(0)
 
 

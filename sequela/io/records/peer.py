@@ -6,6 +6,7 @@ from ..labels import stated_units
 from ..numbers import UNSIGNED, header_number
 from ..source import Source
 from .samples import free_samples
+from .titles import require_acceleration, title_units
 from .trace import Trace, acceleration_units, check_count, check_sample_count, not_acceleration
 
 NAME = "PEER AT2"
@@ -37,6 +38,8 @@ def read(source: Source) -> list[Trace]:
     if other := re.search(r"(velocity|displacement)\s+(time|in\s+units)", header, re.I):
         raise not_acceleration(other[1].lower())
     units = acceleration_units(stated_units(header))
+    require_acceleration(header)
+    units = title_units(header) or units
     count = check_sample_count(header_number(match[1], f"line {line}: NPTS"))
     dt = header_number(match[2], f"line {line}: DT")
     samples = free_samples(source.text[match.end() + 1 :], line + 1)

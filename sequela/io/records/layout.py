@@ -1,0 +1,86 @@
+"""A plain record's table of samples, without what programs write around and among them."""
+
+import re
+from dataclasses import replace
+
+from ...errors import InputError
+from ..numbers import NUMBER, header_number, is_number
+from ..source import Source
+from ..table import Row, Sheet, Table, read_sheet
+from .trace import check_count
+
+# Fixed-width fields leave no blank before a minus sign.
+_JOINED = re.compile(r"(?<=\d)(?=-\d*\.\d)")
+
+
+def sample_table(source: Source) -> tuple[Table, float | None]:
+    """The table, and the step if a line of bare numbers at its top states one."""
+    sheet = _without_index(read_sheet(source))
+    if source.is_text and re.search(r"\d-\d?\.\d", source.text):
+        sheet = replace(sheet, rows=[_parted(row) for row in sheet.rows])
+    table = sheet.numeric_table()
+    _require_one_block(sheet, table)
+    return _without_count(table)
+
+
+def _parted(row: Row) -> Row:
+    cells = [part for cell in row.cells for part in _JOINED.split(cell)]
+    return replace(row, cells=cells) if all(map(is_number, cells)) else row
+
+
+def _without_index(sheet: Sheet) -> Sheet:
+    """pandas numbers the rows in a first column with no name, and unnamed columns likewise."""
+    header, rows = sheet.rows[:1], sheet.rows[1:]
+    if not rows or header[0].cells[0] or any(r.cells[0] != str(i) for i, r in enumerate(rows)):
+        return sheet
+    if any(len(row.cells) < 2 for row in rows):
+        return sheet
+    unnamed = all(cell == str(i) for i, cell in enumerate(header[0].cells[1:]))
+    kept = rows if unnamed else sheet.rows
+    return replace(sheet, rows=[replace(row, cells=row.cells[1:]) for row in kept])
+
+
+def _require_one_block(sheet: Sheet, table: Table) -> None:
+    if len(sheet.rows) == len(table.above) + len(table.rows):
+        return
+    data = set(table.lines)
+    for row in sheet.rows[len(table.above) :]:
+        inside = row.line < table.lines[-1] and row.line not in data
+        if inside and re.search(r"[^\W\d_]{2}", row.text):
+            raise InputError(
+                f"line {row.line}: {row.text[:40]!r} stands among the samples and may head another "
+                "series. Give each series a file of its own, or remove the line."
+            )
+
+
+def _without_count(table: Table) -> tuple[Table, float | None]:
+    """Many programs put the count first, alone or with the step."""
+    rows = table.rows
+    if len(rows) < 5 or len(rows[0].cells) > 2:
+        return table, None
+    taken = 2 if len(rows[0].cells) == len(rows[1].cells) == 1 else 1
+    cells = [cell for row in rows[:taken] for cell in row.cells]
+    if not all(re.fullmatch(NUMBER, cell, re.A) for cell in cells):
+        return table, None
+    values = [header_number(cell, f"line {rows[0].line}: a value") for cell in cells]
+    count, step = max(values), min(values)
+    if count < 4 or count % 1:
+        return table, None
+
+    layouts: list[tuple[int, float | None]] = [(taken, step)] if 0 < step < 1 else []
+    if len(rows[0].cells) == 1 and values[0] == count:
+        layouts.append((1, None))
+    for skipped, dt in layouts:
+        rest = rows[skipped:]
+        if count in (len(rest), sum(len(row.cells) for row in rest)):
+            header = table.header if len(table.header) == len(rest[0].cells) else []
+            return replace(table, header=header, rows=rest), dt
+
+    # No record starts with a large whole number that is its peak.
+    if count >= 100 and values[0] == count and (len(rows[0].cells) == 1 or 0 < step <= 0.1):
+        skipped = taken if 0 < step <= 0.1 else 1
+        samples = replace(table, rows=rows[skipped:]).all_numbers()
+        if count > abs(samples).max() * (1 if (samples % 1).any() else 10):
+            found = len(rows) - skipped if len(rows[-1].cells) == 2 else samples.size
+            check_count(found, int(count), rows[0].line)
+    return table, None
