@@ -1,25 +1,27 @@
 """Other programs' demands: a table with an intensity and a peak demand in each row."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError, located
+from ..errors import InputError, located, warn
 from ..model import measures
 from ..model.checks import Floats
 from ..model.units import G, acceleration_unit, to_m_s2
-from .labels import acceleration_unit_in, find_column, key_of, measure_in
-from .quantities import LENGTH, si_factor, unit_in
+from .labels import acceleration_unit_in, find_column, key_of, measure_in, mentions, stated_unit
+from .quantities import LENGTH, VELOCITY, si_factor, unit_in
 from .source import FilePath, open_source
 from .table import Sheet, Table, read_sheet
 
 Column = str | int | None
 
 INTENSITY = r"im|iml|intensity|pga|pgv|sa(_\w+)?|sa\d\w*|avg_?sa\w*"
+# What is left after the shaking, and a floor's acceleration, are used only when they are chosen.
 DEMAND = (
-    r"(\w+_)?(edp|demand|peak|drift|idr|midr|mid|isdr|disp|displacement|rotation|ductility)(_\w+)?"
+    r"(?!(\w+_)?(resid\w*|res|perm\w*|final|acc|accel\w*|vel|velocity)(_|$))(\w+_)?(max|peak)?"
+    r"(edp|demand|peak|drift|idr|midr|mid|m?isdr?|disp|displacement|rotation|ductility)(_\w+)?"
 )
 _LABELS = {
     "structure": r"structure|building|option|model",
@@ -29,7 +31,15 @@ _LABELS = {
 }
 _EVENTS = {"magnitude": r"mag|magnitude|mw", "distance_km": r"(distance|rjb|rrup|repi)(_km)?"}
 _RATIOS = {"1": 1.0, "-": 1.0, "ratio": 1.0, "rad": 1.0, "%": 0.01}
-_VELOCITIES = {"m/s": 1.0, "cm/s": 0.01, "in/s": 0.0254}
+_COLLAPSE_FLAG = (
+    r"((is|has|flag)_?)?collapsed?(_?(flag|indicator|status|case|y_n|yes_no|0_1|1_0))?|collasso"
+)
+_SUMMARY = re.compile(
+    r"(geo\w*\.? ?|log ?)?(mean|average|avg|median|media|std?\.? ?(dev\w*)?|standard deviation"
+    r"|sigma|dispersion|c\.?o\.?v|variance|max(imum)?|min(imum)?|total|sum|count)\.?( ?[-+].*)?:?"
+    r"|\d+(th|st|nd|rd)? ?(%|percentile|fractile)",
+    re.I,
+)
 _COLLAPSE = r"collapsed?|\+?inf(inity)?"
 NO_VALUE = rf"{_COLLAPSE}|nan"
 _FLAGS = dict.fromkeys(("1", "1.0", "true", "yes", "y", "x"), True)
@@ -70,7 +80,7 @@ def read_demands(
     With ``demand_path``, the demands stand in that file, row for row beside the intensities.
     """
     with located(path):
-        table = demand_table(read_sheet(open_source(path)), chosen)
+        table = _analyses(path, chosen)
         intensities = [_intensities(table, wanted[0], chosen)]
         for measure in wanted[1:]:
             named = [i for i, name in enumerate(table.header) if measure_in(name) == measure]
@@ -91,7 +101,7 @@ def read_demands(
         }
     with located(demand_path or path):
         if demand_path is not None:
-            table = demand_table(read_sheet(open_source(demand_path)), chosen)
+            table = _analyses(demand_path, chosen)
             if len(table.rows) != intensities[0].size:
                 raise InputError(
                     f"there are {len(table.rows)} demands for {intensities[0].size} intensities. "
@@ -102,6 +112,12 @@ def read_demands(
             column = find_column(table.header, chosen.capacity, "capacity", "capacity")
             known, label = LENGTH | _RATIOS, table.header[column]
             own = known[unit] if (unit := unit_in(label, known)) else factor
+            demand = table.header[_column(table, chosen.demand, DEMAND, "demand")]
+            if unit is None and stated_unit(label) not in (None, stated_unit(demand)):
+                raise InputError(
+                    f"{table.name(column)} is in '{stated_unit(label)}', which is not the "
+                    "demand's unit. Give both in one unit."
+                )
             numbers["capacity"] = _positive(table, column, "capacity") * own
     labels = {role: cells for role, cells in texts.items() if cells is not None}
     return ImportedDemands(intensities, peak * factor, units, collapsed, labels, numbers)
@@ -124,6 +140,37 @@ def demand_table(sheet: Sheet, chosen: DemandColumns) -> Table:
     return Table(table.above, table.header or [""] * table.width, table.rows, table.usual_mark)
 
 
+def _analyses(path: FilePath, chosen: DemandColumns) -> Table:
+    """The table without the rows of statistics that a spreadsheet has under its analyses."""
+    table = demand_table(read_sheet(open_source(path)), chosen)
+    record = chosen.record
+    if record is not None:
+        record = find_column(table.header, record, "", "record")
+    summaries: set[int] = set()
+    for column in {0, record or table.find(_LABELS["record"]) or 0}:
+        cells = table.cells(column)
+        found = [i for i, cell in enumerate(cells) if _SUMMARY.fullmatch(cell[:60])]
+        # A structure may be called "median". Its name then stands in many rows.
+        is_group = any(
+            re.fullmatch(_LABELS[role], key_of(table.header[column]))
+            or getattr(chosen, role) in (column, table.header[column])
+            for role in ("structure", "element", "mechanism")
+        )
+        summaries.update(i for i in found if not is_group or cells.count(cells[i]) == 1)
+    if not summaries:
+        return table
+    first = table.rows[min(summaries)]
+    if len(summaries) == len(table.rows):
+        raise InputError(
+            f"every row is a statistic, as line {first.line} is. Give a row for each analysis."
+        )
+    warn(
+        f"{path}: {len(summaries)} rows are statistics, not analyses, and are left out. The first "
+        f"is line {first.line}, {first.text[:40]!r}. If it is an analysis, rename it."
+    )
+    return replace(table, rows=[row for i, row in enumerate(table.rows) if i not in summaries])
+
+
 def _column(table: Table, chosen: Column, pattern: str, role: str) -> int:
     return (
         0
@@ -142,10 +189,15 @@ def _intensities(table: Table, measure: str, chosen: DemandColumns) -> Floats:
             f"{table.name(column)} is {measure_in(label)}, but the intensity measure is {measure}. "
             "Choose another column, or change intensity_measure."
         )
-    if known := {"m/s": _VELOCITIES, "m": LENGTH, "s": {"s": 1.0}}.get(measures.units_of(measure)):
-        factor = si_factor("intensity_units", given, label, known)
+    if known := {"m/s": VELOCITY, "m": LENGTH, "s": {"s": 1.0}}.get(measures.units_of(measure)):
+        factor = si_factor("intensity_units", given, label, known, may_scale=False)
     else:
         stated = acceleration_unit_in(label)
+        if stated is None and (other := stated_unit(label)):
+            raise InputError(
+                f"{table.name(column)} is in '{other}', which is no known unit of acceleration. "
+                "Convert it to g, m/s2 or cm/s2, and say so in the header."
+            )
         if not (given or stated):
             raise InputError(
                 "the intensity's units are not stated. Give intensity_units, such as 'g'."
@@ -170,12 +222,17 @@ def _demands(table: Table, chosen: DemandColumns) -> tuple[Floats, float, str, N
     """The values as written, their factor to SI, the units then, and the collapses."""
     column = _column(table, chosen.demand, DEMAND, "demand")
     label, known = table.header[column], LENGTH | _RATIOS
-    factor = si_factor("demand_units", chosen.demand_units, label, known)
-    unit = unit_in(f"({chosen.demand_units})" if chosen.demand_units else label, known)
+    has_capacity = chosen.capacity is not None or table.find("capacity") is not None
+    if has_capacity and chosen.demand_units == "1" and unit_in(label, known) is None:
+        label = ""  # Only the ratio to the capacity is used, so a force's unit cancels.
+    factor = si_factor("demand_units", chosen.demand_units, label, known, may_scale=False)
+    unit = (chosen.demand_units or unit_in(label, known) or "").strip().lower()
     collapsed = np.array(
         [bool(re.fullmatch(_COLLAPSE, cell, re.I)) for cell in table.cells(column)]
     )
-    flags = _optional(table, chosen.collapsed, r"collapsed?|is_collapsed?", "collapsed")
+    flags = _optional(table, chosen.collapsed, _COLLAPSE_FLAG, "collapsed")
+    if flags is None:
+        _require_no_other_flag(table)
     for index, (flag, line) in enumerate(zip(flags or [], table.lines, strict=False)):
         if flag.lower() not in _FLAGS:
             raise InputError(
@@ -189,6 +246,18 @@ def _demands(table: Table, chosen: DemandColumns) -> tuple[Floats, float, str, N
             "analysis collapsed write 'collapse' there; otherwise correct or remove the row."
         )
     return np.nan_to_num(peak), factor, "m" if unit in LENGTH else "1", collapsed
+
+
+def _require_no_other_flag(table: Table) -> None:
+    """In a column such as ``no collapse`` or ``converged``, true may mean either outcome."""
+    for column, name in enumerate(table.header):
+        if mentions(name, r"\w*collaps\w*|\w*converge\w*|failed|failure|unstable|instability"):
+            flags = {_FLAGS.get(cell.lower()) for cell in table.cells(column)}
+            if flags == {True, False}:
+                raise InputError(
+                    f"{table.name(column)} seems to mark collapses. If true there is a collapse, "
+                    "give it as collapsed; otherwise invert it or remove it."
+                )
 
 
 def _optional(table: Table, chosen: Column, pattern: str, role: str) -> list[str] | None:
