@@ -160,7 +160,9 @@ def test_an_oscillator_that_never_comes_to_rest_draws_a_warning():
     feeding = [any_oscillator(rng) for _ in range(43)][-1]
     with pytest.warns(sq.SequelaWarning, match="never come to rest"):
         history = sq.time_history(feeding, RECORDS[1], 2.5)
-    assert np.ptp(history.displacement[-1000:-1]) > feeding.yield_displacement
+    # Far past its backbone, it still creeps by more than a residual may err.
+    assert history.time[-1] > 200
+    assert np.ptp(history.displacement[-1000:-1]) > 0.01 * feeding.yield_displacement
 
 
 def test_history_has_a_sample_for_every_step():

@@ -191,14 +191,15 @@ class Engine:
                 f"the response of {self._describe(oscillator[worst], record[worst])} overflowed. "
                 "Check the scale factor and the units."
             )
-        # Light damping explains a lasting vibration. With this much, the loops must be feeding it.
+        # Light damping explains a lasting vibration. With this much, the spring is at fault.
         damped = self._table["viscosity"][oscillator] / 2 * LONGEST_REST_SECONDS > 15
         if (fed := (results["restless"] > results["collapsed"]) & damped).any():
             first = np.argmax(fed)
             warn(
                 f"{fed.sum()} analyses never come to rest, so their residuals mean nothing. The "
-                f"first is {self._describe(oscillator[first], record[first])}. Its hysteresis "
-                "loops give out energy: check its pinching ratios."
+                f"first is {self._describe(oscillator[first], record[first])}. It has lost its "
+                "stiffness, or its loops give out energy: give it a collapse displacement, and "
+                "check its pinching ratios."
             )
         # An oscillator left to come to rest can creep past its peak on the way.
         reached = results["residual"] if self._rest is None else np.zeros(results.size)
