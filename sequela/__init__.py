@@ -34,6 +34,7 @@ _HOMES = {
     "rotd50": "analysis.spectra",
     "run_grid": "analysis.runs",
     "run_ida": "analysis.incremental",
+    "run_random_sequences": "analysis.random_sequences",
     "run_sequence": "analysis.runs",
     "run_stripes": "analysis.incremental",
     "synthetic_record": "analysis.synthetic",
@@ -71,6 +72,7 @@ __all__ = [
     "rotd50",
     "run_grid",
     "run_ida",
+    "run_random_sequences",
     "run_sequence",
     "run_stripes",
     "synthetic_record",
@@ -85,6 +87,7 @@ if TYPE_CHECKING:
     from .analysis.incremental import run_ida, run_stripes
     from .analysis.inelastic_spectra import constant_ductility_spectrum, constant_strength_spectrum
     from .analysis.intensity import intensity
+    from .analysis.random_sequences import run_random_sequences
     from .analysis.runs import State, run_grid, run_sequence, time_history
     from .analysis.spectra import response_spectrum, rotd50
     from .analysis.synthetic import synthetic_record

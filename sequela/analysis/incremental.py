@@ -117,9 +117,14 @@ def in_stripes(engine: Engine, measure: Measure, levels: Floats, scale: bool) ->
 
 
 def traced(
-    engine: Engine, measure: Measure, capacities: Floats, tolerance: float, demand: DemandKind
+    engine: Engine,
+    measure: Measure,
+    capacities: Floats,
+    tolerance: float,
+    demand: DemandKind,
+    only: Indices | None = None,
 ) -> Columns:
-    """``capacities`` has the shape (oscillator, limit state)."""
+    """``capacities`` has the shape (oscillator, limit state). ``only`` picks some records."""
     checks.require("limit_states", capacities, capacities > 0, "Give displacements above zero.")
     if not 1e-6 <= checks.number("tolerance", tolerance) < 1:
         raise InputError(f"tolerance is {tolerance}. Give a share such as 0.01.")
@@ -127,6 +132,8 @@ def traced(
         raise InputError(f"demand is {demand!r}. Use 'peak' or 'residual'.")
     measure.require_scalable()
     oscillator, record, _ = grid_indices(engine, np.ones(1))  # of each curve
+    if only is not None:
+        oscillator, record = oscillator[np.isin(record, only)], record[np.isin(record, only)]
     limits, parts = capacities[oscillator], []
 
     def exceeds(curve: Indices, scales: Floats) -> np.ndarray:
@@ -157,7 +164,10 @@ def traced(
         low[wide], high[wide] = (edges[np.arange(curve.size), section + side] for side in (0, 1))
 
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    curve = columns["oscillator"] * len(engine.records) + columns["record"]
+    count = len(engine.records)
+    curve = np.searchsorted(
+        oscillator * count + record, columns["oscillator"] * count + columns["record"]
+    )
     order = np.lexsort((columns["scale"], curve))
     repeated = np.r_[False, (np.diff(curve[order]) == 0) & (np.diff(columns["scale"][order]) == 0)]
     # Rungs past the last crossing were run only because their lanes were free.

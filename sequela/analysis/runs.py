@@ -54,7 +54,7 @@ def run_grid(
     it; None chooses either for accuracy. ``threads`` defaults to all cores and never changes a
     result.
     """
-    engine, states = _prepare(oscillators, records, substeps=substeps, rest=rest, threads=threads)
+    engine, states = prepare(oscillators, records, substeps=substeps, rest=rest, threads=threads)
     factors = checks.vector("scales", scales)
     oscillator, record, scale = grid_indices(engine, factors)
     flat = engine.run(oscillator, record, scale, (states, oscillator)).demands
@@ -73,7 +73,7 @@ def run_sequence(
 
     ``scales`` holds a factor for each record. The demands have the shape (event,).
     """
-    engine, state = _prepare([oscillator], records, substeps=substeps, rest=rest)
+    engine, state = prepare([oscillator], records, substeps=substeps, rest=rest)
     events = len(engine.records)
     factors = np.ones(events) if scales is None else checks.vector("scales", scales)
     if factors.size != events:
@@ -113,7 +113,7 @@ def time_history(
 
     With ``rest=None`` the last sample is the oscillator at rest.
     """
-    engine, state = _prepare([oscillator], [record], substeps=substeps, rest=rest)
+    engine, state = prepare([oscillator], [record], substeps=substeps, rest=rest)
     structure, only = engine.oscillators[0], np.zeros(1, np.int64)
     job = only, only, np.array([checks.number("scale", scale)]), (state, only)
     outcome = engine.run(*job)  # Only a run can tell how many steps there are.
@@ -152,7 +152,7 @@ def grid_indices(engine: Engine, scales: Floats) -> tuple[Indices, Indices, Floa
     return oscillator, record, scales[level]
 
 
-def _prepare(oscillators: Any, records: Any, **settings: Any) -> tuple[Engine, np.ndarray]:
+def prepare(oscillators: Any, records: Any, **settings: Any) -> tuple[Engine, np.ndarray]:
     starts = listed("oscillators", oscillators, (Oscillator, State))
     intact = [start.oscillator if isinstance(start, State) else start for start in starts]
     engine = Engine(intact, listed("records", records, (Record,)), **settings)

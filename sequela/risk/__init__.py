@@ -1,9 +1,11 @@
 """From demands to fragility, hazard, annual risk, loss and life-cycle cost. Never loads Numba."""
 
+from .aftershocks import AftershockDay, fit_drawn_sequences
 from .closed_form import HazardFit, approximate_rate, closed_form_rate, fit_hazard, series_bounds
 from .cloud import CloudFit, demand_hazard, fit_censored_cloud, fit_cloud
 from .comparison import measure_quality
 from .cost import Costs, LifeCycleCost, life_cycle_cost
+from .cumulative import EventDamage, GammaDamage, event_damage
 from .decision import Option, break_even_year, rank_options
 from .fragility import Lognormal, widen, without_crossing
 from .ground_motion import GroundMotionModel
@@ -11,20 +13,29 @@ from .hazard import HazardCurve, annual_rate, extrapolated_share
 from .ida import fit_ida, ida_capacities, ida_percentiles
 from .lifetime import limit_state_probability
 from .loss import Vulnerability
+from .markov import damage_matrix, recovery_chain, recovery_time, resilience_loss
+from .omori import AftershockPrior, Omori, fit_b_value, fit_omori
+from .recovery_process import RecoveryProcess
 from .resampling import bootstrap
 from .seismicity import Source, compute_hazard
 from .sequential_cloud import fit_sequential_cloud
 from .stripes import fit_stripes
 
 __all__ = [
+    "AftershockDay",
+    "AftershockPrior",
     "CloudFit",
     "Costs",
+    "EventDamage",
+    "GammaDamage",
     "GroundMotionModel",
     "HazardCurve",
     "HazardFit",
     "LifeCycleCost",
     "Lognormal",
+    "Omori",
     "Option",
+    "RecoveryProcess",
     "Source",
     "Vulnerability",
     "annual_rate",
@@ -33,12 +44,17 @@ __all__ = [
     "break_even_year",
     "closed_form_rate",
     "compute_hazard",
+    "damage_matrix",
     "demand_hazard",
+    "event_damage",
     "extrapolated_share",
+    "fit_b_value",
     "fit_censored_cloud",
     "fit_cloud",
+    "fit_drawn_sequences",
     "fit_hazard",
     "fit_ida",
+    "fit_omori",
     "fit_sequential_cloud",
     "fit_stripes",
     "ida_capacities",
@@ -47,6 +63,9 @@ __all__ = [
     "limit_state_probability",
     "measure_quality",
     "rank_options",
+    "recovery_chain",
+    "recovery_time",
+    "resilience_loss",
     "series_bounds",
     "widen",
     "without_crossing",

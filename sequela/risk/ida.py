@@ -27,7 +27,7 @@ def ida_capacities(
     intensity and only a lower bound.
     """
     limit, found = checks.positive("capacity", capacity), []
-    for x, y in _curves(im, demand, record, collapsed):
+    for x, y in curves(im, demand, record, collapsed):
         i = int(np.argmax(y >= limit))
         if i == 0:
             found.append((x[-1], True))
@@ -86,7 +86,7 @@ def ida_percentiles(
     return np.transpose(columns)
 
 
-def _curves(
+def curves(
     im: ArrayLike, demand: ArrayLike, record: ArrayLike, collapsed: ArrayLike | None
 ) -> Iterator[tuple[Floats, Floats]]:
     """Each record's intensities and demands from the origin, with infinity for a collapse."""

@@ -43,19 +43,33 @@ def limit_state_probability(
             f"{MOST_EXPECTED_EVENTS:.0e}. Check that the rate is per year."
         )
 
-    n = np.arange(1, _last_count(most, published) + 1)
+    n = np.arange(1, last_count(most, published) + 1)
     chances = chances[np.minimum(n, chances.size) - 1]
     if repair_time is not None:
         chances = with_repair(chances, event_rate, repair_time, published)
+    within_n = _within_n(chances)
+    found = [_over_poisson(within_n, float(mean), published) for mean in expected.flat]
+    return np.array(found).reshape(spans.shape)[()]
+
+
+def first_excursion(chances: Floats, expected: float, published: bool) -> Floats:
+    """For each column of Π_n, with ``expected`` events."""
+    rows = np.minimum(np.arange(last_count(expected, published)), len(chances) - 1)
+    return _over_poisson(_within_n(chances[rows]), expected, published)
+
+
+def poisson_weights(counts: np.ndarray, mean: float) -> Floats:
+    return np.exp(xlogy(counts, mean) - mean - gammaln(counts + 1))  # eq. 2
+
+
+def _within_n(chances: Floats) -> Floats:
     with np.errstate(divide="ignore"):
-        within_n = -np.expm1(np.cumsum(np.log1p(-chances)))  # eq. 5
+        return -np.expm1(np.cumsum(np.log1p(-chances), axis=0))  # eq. 5
 
-    def over_poisson(mean: float) -> float:
-        counts = n[: _last_count(mean, published)]
-        weights = np.exp(xlogy(counts, mean) - mean - gammaln(counts + 1))  # eq. 2
-        return min(float(weights @ within_n[: counts.size]), 1.0)
 
-    return np.array([over_poisson(float(mean)) for mean in expected.flat]).reshape(spans.shape)[()]
+def _over_poisson(within_n: Floats, mean: float, published: bool) -> Any:
+    counts = np.arange(1, last_count(mean, published) + 1)
+    return np.minimum(poisson_weights(counts, mean) @ within_n[: counts.size], 1.0)
 
 
 def event_chances(event_probabilities: ArrayLike) -> Floats:
@@ -74,7 +88,7 @@ def with_repair(chances: Floats, event_rate: float, repair_time: float, publishe
     return np.minimum(mixed if published else mixed + chances * unrepaired[1:], 1.0)
 
 
-def _last_count(mean: float, published: bool) -> int:
+def last_count(mean: float, published: bool) -> int:
     if published:
         return math.ceil(mean + 2 * math.sqrt(mean) - 1e-9)
     return math.ceil(mean + 10 * math.sqrt(mean) + 30)  # The Poisson tail beyond is below 1e-20.

@@ -1,0 +1,82 @@
+"""Sequences of records drawn at random, as in an aftershock forecast (Jalayer and others, 2014)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..model import checks
+from ..model.checks import Floats
+from ..model.demands import Demands
+from ..model.oscillator import Oscillator
+from ..model.record import Record
+from .engine import Engine, Indices
+from .incremental import Columns
+from .runs import State, prepare
+
+# Lanes share a record. So a round runs only the records for which nearly the most sequences are
+# waiting, and the other queues grow meanwhile.
+_NEARLY = 0.75
+
+
+@dataclass(frozen=True, eq=False)
+class DrawnDemands(Demands):
+    """A flat element for each event, in order of sequence and event."""
+
+    sequence: Indices
+    event: Indices
+    record: Indices
+    residual_before: Floats
+
+
+def run_random_sequences(
+    oscillator: Oscillator | State,
+    records: Iterable[Record],
+    sequences: int,
+    events: int,
+    seed: Any,
+    *,
+    substeps: int | None = None,
+    rest: float | None = None,
+    threads: int | None = None,
+) -> DrawnDemands:
+    """Draw each event of each sequence from ``records``, with replacement. A collapse ends one."""
+    if not isinstance(oscillator, Oscillator | State):
+        raise InputError("give one Oscillator or State.")
+    engine, states = prepare(oscillator, records, substeps=substeps, rest=rest, threads=threads)
+    shape = checks.count("sequences", sequences), checks.count("events", events)
+    draws = checks.generator(seed).integers(len(engine.records), size=shape)
+    residual = oscillator.residual if isinstance(oscillator, State) else 0.0
+    return DrawnDemands(**run_draws(engine, 0, states, residual, draws, np.inf))
+
+
+def run_draws(
+    engine: Engine, oscillator: int, start: np.ndarray, residual: float, draws: Indices, stop: float
+) -> Columns:
+    """``draws`` has the shape (sequence, event). A sequence ends when its peak reaches ``stop``."""
+    count, events = draws.shape
+    states, residuals = np.repeat(start, count), np.full(count, residual)
+    position, waiting, parts = np.zeros(count, np.int64), np.arange(count), []
+    while waiting.size:
+        wanted = draws[waiting, position[waiting]]
+        queue = np.bincount(wanted)[wanted]
+        served = queue >= _NEARLY * queue.max()
+        sequence, record = waiting[served], wanted[served]
+        analyses = np.full_like(record, oscillator), record, np.ones(record.size)
+        outcome = engine.run(*analyses, (states, sequence), keep_states=True)
+        demands = outcome.demands
+        place = {"sequence": sequence, "event": position[sequence], "record": record}
+        parts.append(place | {"residual_before": residuals[sequence], **vars(demands)})
+        states[sequence], residuals[sequence] = outcome.states, demands.residual
+        position[sequence] += 1
+        position[sequence[demands.collapsed | (demands.peak >= stop)]] = events
+        waiting = np.flatnonzero(position < events)
+    columns = joined(parts)
+    order = np.lexsort((columns["event"], columns["sequence"]))
+    return {name: column[order] for name, column in columns.items()}
+
+
+def joined(parts: list[Columns]) -> Columns:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

@@ -1,0 +1,216 @@
+"""Damage that adds up over events. Equations are those of Iervolino and others (2012)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gammainc, gammaincc, ndtr
+
+from ..errors import InputError
+from ..model import checks
+from ..model.checks import Floats
+from .conventions import Convention, is_published
+from .hazard import HazardCurve
+from .ida import curves
+from .lifetime import MOST_EXPECTED_EVENTS, last_count, poisson_weights
+from .samples import FEWEST_POINTS
+
+_INTENSITY_BINS = 1500
+_CELLS = 2048  # of the capacity, when a distribution is compounded
+
+
+@dataclass(frozen=True)
+class GammaDamage:
+    """Poisson damaging events, each of which takes a gamma share of the capacity.
+
+    The mean share is ``shape/rate``.
+    """
+
+    shape: float
+    rate: float
+    events_per_year: float
+
+    def __post_init__(self) -> None:
+        checks.positive("shape", self.shape)
+        checks.positive("rate", self.rate)
+        checks.not_negative("events_per_year", self.events_per_year)
+
+    def failure_probability(
+        self,
+        years: ArrayLike,
+        capacity: float = 1.0,
+        convention: Convention = "consistent",
+        *,
+        survived_years: float = 0.0,
+        damaging_events: int | None = None,
+    ) -> Any:
+        """The chance that ``capacity``, a share of the intact one, is used up in ``years`` more.
+
+        Since it had that capacity, the structure may have survived some years (eq. 2.5), or a known
+        number of damaging events (eq. 2.6).
+        """
+        published = is_published(convention)
+        limit = self.rate * _capacity(capacity)
+
+        def outcome(expected: float, known: int) -> tuple[float, float]:
+            counts: Floats
+            weights: Floats
+            if published:  # eq. 2.3
+                counts, weights = np.array([expected]), np.ones(1)
+            else:  # eq. 2.2
+                counts = np.arange(last_count(expected, False) + 1.0)
+                weights = poisson_weights(counts, expected)
+            shapes = (counts + known) * self.shape
+            return weights @ gammaincc(shapes, limit), weights @ gammainc(shapes, limit)
+
+        return _conditional(outcome, self.events_per_year, years, survived_years, damaging_events)
+
+
+@dataclass(frozen=True, eq=False)
+class EventDamage:
+    """The share Δμ of the capacity that one event takes: zero, or a mixture of lognormals."""
+
+    event_rate: float  # of all events, a year
+    _weight: Floats  # the chance of a damaging event in each bin of intensity
+    _mean: Floats  # of Δμ in those events
+    _sigma: Floats  # of ln Δμ
+
+    @property
+    def damaging_share(self) -> float:
+        return float(self._weight.sum())
+
+    @property
+    def mean(self) -> float:
+        """Over all events."""
+        return float(self._weight @ self._mean)
+
+    def exceedance(self, damage: ArrayLike) -> Any:
+        """The chance that any one event takes more than ``damage``."""
+        level = checks.floats("damage", damage)
+        checks.require("damage", level, level >= 0, "Give zero or more.")
+        return ndtr(-self._standard(level)) @ self._weight
+
+    def gamma(self) -> GammaDamage:
+        """With the mean and the variance of the damaging events."""
+        mean = self.mean / self.damaging_share
+        square = self._weight @ (self._mean**2 * np.exp(self._sigma**2)) / self.damaging_share
+        variance = max(float(square) - mean**2, (1e-6 * mean) ** 2)
+        events = self.event_rate * self.damaging_share
+        return GammaDamage(mean**2 / variance, mean / variance, events)
+
+    def failure_probability(
+        self,
+        years: ArrayLike,
+        capacity: float = 1.0,
+        *,
+        survived_years: float = 0.0,
+        damaging_events: int | None = None,
+    ) -> Any:
+        """As ``GammaDamage``'s, but this distribution itself is compounded, by FFT."""
+        cell = _capacity(capacity) / (_CELLS - 0.5)
+        edges = cell * np.arange(_CELLS + 1)
+        z = self._standard(edges)
+        capped = self._mean * ndtr(z - self._sigma) + edges[:, None] * ndtr(-z)  # E[min(Δμ, edge)]
+        # Shared between neighbouring cells so that the mean is kept, however small the damage.
+        survival = np.diff(capped @ self._weight) / (cell * self.damaging_share)
+        masses = -np.diff(np.r_[1.0, survival])
+        # Damping the tail keeps sums beyond the transform's length from wrapping around.
+        tilt = np.exp(-5 * np.arange(_CELLS) / _CELLS)
+        transform = np.fft.rfft(masses * tilt, 8 * _CELLS)
+
+        def outcome(expected: float, known: int) -> tuple[float, float]:
+            total = np.fft.irfft(np.exp(expected * (transform - 1)) * transform**known)
+            survives = float(np.clip((total[:_CELLS] / tilt).sum(), 0, 1))
+            return 1 - survives, survives if survives > 1e-11 else 0.0
+
+        events = self.event_rate * self.damaging_share
+        return _conditional(outcome, events, years, survived_years, damaging_events)
+
+    def _standard(self, damage: Floats) -> Floats:
+        logs = np.log(np.maximum(damage, 1e-300))[..., None]
+        return (logs - np.log(self._mean)) / self._sigma + self._sigma / 2
+
+
+def event_damage(
+    im: ArrayLike,
+    peak: ArrayLike,
+    record: ArrayLike,
+    yield_displacement: float,
+    capacity: float,
+    hazard: HazardCurve,
+    collapsed: ArrayLike | None = None,
+    convention: Convention = "consistent",
+) -> EventDamage:
+    """From IDA curves, a limit state's displacement, and a hazard curve with its event rate.
+
+    ``Δμ = (peak − yield)/(capacity − yield)``; as published, the divisor is the capacity (eq. 3.1).
+    Events beyond the curves count as their highest intensity. A collapse counts as the capacity or
+    the peak before it, whichever is larger.
+    """
+    elastic = checks.positive("yield_displacement", yield_displacement)
+    if checks.positive("capacity", capacity) <= elastic:
+        raise InputError(
+            f"the capacity is {capacity:.4g} m, so there is none beyond yield at {elastic:.4g} m. "
+            "Use a severer limit state."
+        )
+    if not isinstance(hazard, HazardCurve) or hazard.event_rate is None:
+        raise InputError(
+            "the hazard curve needs event_rate, the annual rate of all events. Add it."
+        )
+    traces = list(curves(im, peak, record, collapsed))
+    if len(traces) < FEWEST_POINTS:
+        raise InputError(f"there are {len(traces)} records. Give at least {FEWEST_POINTS}.")
+    span = capacity if is_published(convention) else capacity - elastic
+    low, top = min(x[1] for x, _ in traces) / 100, min(x[-1] for x, _ in traces)
+    edges = np.geomspace(low, top, _INTENSITY_BINS + 1)
+    levels = np.r_[np.sqrt(edges[1:] * edges[:-1]), top]
+    chance = -np.diff(np.r_[hazard.rate(edges), 0]) / hazard.event_rate
+
+    def peaks(x: Floats, y: Floats) -> Floats:
+        stopped = max(elastic + span, y[np.isfinite(y)].max())
+        return np.asarray(np.interp(levels, x, np.where(np.isfinite(y), y, stopped)))
+
+    damage = np.maximum(np.array([peaks(*each) for each in traces]) - elastic, 0) / span
+    damaging = (damage > 0).sum(axis=0)
+    if not (used := (damaging > 0) & (chance > 0)).any():
+        raise InputError(f"no record causes damage up to {top:.4g}. Add higher levels.")
+    # By moments: the logarithms of damages near zero would give a lognormal a false tail.
+    mean, square = ((damage**n).sum(axis=0)[used] / damaging[used] for n in (1, 2))
+    sigma = np.sqrt(np.maximum(np.log(square / mean**2), 1e-12))
+    return EventDamage(hazard.event_rate, (chance * damaging / len(traces))[used], mean, sigma)
+
+
+def _capacity(share: float) -> float:
+    if not 0 < checks.number("capacity", share) <= 1:
+        raise InputError(f"capacity is {share}. Give the share that is left, above 0 and up to 1.")
+    return share
+
+
+def _conditional(
+    outcome: Callable[[float, int], tuple[float, float]],
+    events_per_year: float,
+    years: ArrayLike,
+    survived_years: float,
+    damaging_events: int | None,
+) -> Any:
+    """``outcome`` gives the chances of failing and of not, from expected and known events."""
+    spans = checks.floats("years", years)
+    checks.require("years", spans, spans >= 0, "Give zero or more years.")
+    past, known = events_per_year * checks.not_negative("survived_years", survived_years), 0
+    if damaging_events is not None:  # Their number says all that the years could.
+        past, known = 0.0, damaging_events and checks.count("damaging_events", damaging_events)
+    expected = past + events_per_year * spans
+    if expected.max(initial=0) > MOST_EXPECTED_EVENTS:
+        raise InputError(
+            f"these years hold over {MOST_EXPECTED_EVENTS:.0e} events. Check that the rate is per "
+            "year."
+        )
+    failed, survived = outcome(past, known)
+    if survived < 1e-300:
+        raise InputError("the model gives no chance of surviving that past. Give a shorter one.")
+    later = np.array([outcome(float(each), known) for each in expected.flat]).reshape(-1, 2)
+    # Each form keeps its digits where the other loses them.
+    found = (later[:, 0] - failed) / survived if failed < 0.5 else 1 - later[:, 1] / survived
+    return np.clip(found, 0, 1).reshape(spans.shape)[()]

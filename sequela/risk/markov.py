@@ -1,0 +1,144 @@
+"""Recovery under aftershocks, as a Markov chain (Iervolino and Giorgio, 2015, eq. 12 to 22).
+
+States run from the best, number 0, to the worst. A row of a matrix is the state before.
+"""
+
+import numbers
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import expm
+
+from ..errors import InputError, warn
+from ..model import checks
+from ..model.checks import Floats
+from .conventions import Convention, is_published
+from .fragility import Fragility
+from .hazard import HazardCurve, annual_rate
+
+
+def recovery_chain(
+    recovery: ArrayLike,
+    damage: ArrayLike,
+    expected_events: ArrayLike,
+    start: int | ArrayLike,
+    convention: Convention = "consistent",
+) -> Floats:
+    """The probability of each state after each step, of shape (steps + 1, states).
+
+    A step applies the ``damage`` matrix once for each of its events, and then ``recovery``. Either
+    may be a stack with a matrix for each step. ``start`` is a state, or the probability of each.
+    """
+    return _walk(_steps(recovery, damage, expected_events, convention), start)
+
+
+def recovery_time(
+    recovery: ArrayLike,
+    damage: ArrayLike,
+    expected_events: ArrayLike,
+    start: int | ArrayLike,
+    target: int = 0,
+    convention: Convention = "consistent",
+) -> Floats:
+    """The chance of having ended some step in ``target`` or better, of shape (steps + 1,)."""
+    steps = _steps(recovery, damage, expected_events, convention)
+    good = _state("target", target, steps.shape[1]) + 1
+    steps[:, :good] = np.eye(steps.shape[1])[:good]
+    return _walk(steps, start)[:, :good].sum(axis=1)
+
+
+def resilience_loss(states: ArrayLike, functionality: ArrayLike, step: float = 1.0) -> float:
+    """The area between the best state's functionality and the expected one, over the steps."""
+    chances, values = checks.floats("states", states), checks.vector("functionality", functionality)
+    if chances.ndim != 2 or chances.shape[1] != values.size:
+        raise InputError(
+            f"functionality has {values.size} values for states of shape {chances.shape}. "
+            "Give one for each state."
+        )
+    short = values[0] - chances @ values
+    return float((short[1:] + short[:-1]).sum() * checks.positive("step", step) / 2)
+
+
+def damage_matrix(fragilities: Sequence[Sequence[Fragility]], hazard: HazardCurve) -> Floats:
+    """The transitions in one event (eq. 16). The hazard needs its ``event_rate``.
+
+    Each state but the worst has a list: the fragility from it to each severer state. Where they
+    cross, a state is at least as likely to be passed as any beyond it.
+    """
+    if not isinstance(hazard, HazardCurve) or hazard.event_rate is None:
+        raise InputError("the hazard curve needs event_rate, the rate of all its events. Add it.")
+    matrix = np.eye(len(fragilities) + 1)
+    for state, curves in enumerate(fragilities):
+        if len(curves) != len(fragilities) - state:
+            raise InputError(
+                f"state {state} has {len(curves)} fragilities. Give {len(fragilities) - state}, "
+                "one for each severer state."
+            )
+        reached = np.array([annual_rate(curve, hazard) for curve in curves]) / hazard.event_rate
+        reached = np.minimum(np.maximum.accumulate(reached[::-1])[::-1], 1)
+        matrix[state, state:] = np.r_[1, reached] - np.r_[reached, 0]
+    return matrix
+
+
+def transition_matrices(name: str, given: ArrayLike) -> Floats:
+    """As a stack, checked. Rows that miss 1 only by rounding are scaled to it."""
+    stack = checks.floats(name, given)
+    if stack.ndim not in (2, 3) or stack.shape[-1] != stack.shape[-2] or stack.size == 0:
+        raise InputError(f"{name} has shape {stack.shape}. Give a square matrix, or one a step.")
+    checks.require(name, stack, stack >= 0, "Give probabilities from 0 to 1.")
+    stack = stack.reshape(-1, *stack.shape[-2:])
+    sums = stack.sum(axis=2)
+    for step, row in np.argwhere(np.abs(sums - 1) > 1e-6)[:1]:
+        when = f" in step {step}" * (len(stack) > 1)
+        raise InputError(
+            f"the row of state {row} of {name}{when} sums to {sums[step, row]:.7g}. Each row holds "
+            "the chances of going from one state, counted from 0: make it sum to 1."
+        )
+    return stack / sums[:, :, None]
+
+
+def _steps(
+    recovery: ArrayLike, damage: ArrayLike, expected_events: ArrayLike, convention: Convention
+) -> Floats:
+    published, events = is_published(convention), checks.vector("expected_events", expected_events)
+    checks.require("expected_events", events, events >= 0, "Give zero or more.")
+    mend, harm = transition_matrices("recovery", recovery), transition_matrices("damage", damage)
+    if mend.shape[1] != harm.shape[1] or not {len(mend), len(harm)} <= {1, events.size}:
+        raise InputError(
+            f"recovery has shape {np.shape(recovery)} and damage {np.shape(damage)}. Give both the "
+            f"same states, and one matrix or one for each of the {events.size} steps."
+        )
+    if np.triu(mend, 1).any():
+        warn("The recovery matrix has an entry above its diagonal: recovery can worsen a state.")
+    if np.tril(harm, -1).any():
+        warn("The damage matrix has an entry below its diagonal: an event can better a state.")
+    same = np.eye(harm.shape[1])
+    change = events[:, None, None] * (harm - same)
+    if published:  # eq. 19 to 22, which allow one event at most
+        mend_it = "The published form allows at most 1. Use shorter steps, or 'consistent'."
+        checks.require("expected_events", events, events <= 1, mend_it)
+    return np.maximum(same + change if published else expm(change), 0) @ mend
+
+
+def _walk(steps: Floats, start: int | ArrayLike) -> Floats:
+    size = steps.shape[1]
+    if np.ndim(start) == 0:
+        path = [np.eye(size)[_state("start", start, size)]]
+    else:
+        path = [checks.vector("start", start)]
+        if path[0].size != size or (path[0] < 0).any() or abs(path[0].sum() - 1) > 1e-6:
+            raise InputError(f"start is {start!r}. Give {size} probabilities that sum to 1.")
+    for step in steps:
+        path.append(path[-1] @ step)
+    return np.array(path)
+
+
+def _state(name: str, value: object, size: int) -> int:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Integral)
+        or value not in range(size)
+    ):
+        raise InputError(f"{name} is {value!r}. Give a state from 0, the best, to {size - 1}.")
+    return int(value)

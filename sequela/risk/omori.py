@@ -1,0 +1,214 @@
+"""The rate and the magnitudes of aftershocks: by maximum likelihood, or updated from a prior."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import exprel, softmax
+
+from ..errors import InputError, warn
+from ..model import checks
+from ..model.checks import Floats
+
+FEWEST_EVENTS = 5  # for maximum likelihood
+_C_RANGE, _P_RANGE, _B_RANGE = (1e-7, 100.0), (0.05, 5.0), (0.05, 5.0)
+_DEVIATIONS = np.linspace(-8, 8, 401)  # the grid of a posterior, in deviations of its prior
+
+
+@dataclass(frozen=True)
+class Omori:
+    """``k/(t + c)^p`` aftershocks a day, t days after the mainshock."""
+
+    k: float
+    c: float
+    p: float
+
+    def __post_init__(self) -> None:
+        checks.not_negative("k", self.k)
+        checks.positive("c", self.c)
+        checks.positive("p", self.p)
+
+    def expected(self, start: ArrayLike, end: ArrayLike) -> Any:
+        """The mean number of events between two days, or between each of two arrays."""
+        return self.k * _exposure(self.c, self.p, *_span(start, end))
+
+
+def fit_omori(days: ArrayLike, start: float, end: float) -> Omori:
+    """Maximum likelihood (Ogata, 1983), from the events between the days ``start`` and ``end``."""
+    from scipy.optimize import minimize
+
+    times = _within(days, start, end)
+    _require_enough(times.size, f"from day {start:g} to day {end:g}")
+
+    def misfit(x: Floats) -> float:  # k is at its best, the count over the exposure.
+        c, p = np.exp(x)
+        return float(np.log(_exposure(c, p, start, end)) + p * np.log(times + c).mean())
+
+    bounds = np.log([_C_RANGE, _P_RANGE])
+    options = {"xatol": 1e-8, "fatol": 1e-13, "maxiter": 2000}
+    found = min(
+        (
+            minimize(misfit, np.log([c, 1.1]), method="Nelder-Mead", bounds=bounds, options=options)
+            for c in (1e-3, 0.05, 1.0)
+        ),
+        key=lambda result: result.fun,
+    )
+    c, p = np.exp(found.x).tolist()
+    if c > 0.99 * _C_RANGE[1] or not 1.01 * _P_RANGE[0] < p < 0.99 * _P_RANGE[1]:
+        warn(
+            f"The events from day {start:g} to day {end:g} do not decay as Omori's law does: the "
+            f"fit ends at c = {c:.3g} and p = {p:.3g}, the edge of its range."
+        )
+    return Omori(times.size / float(_exposure(c, p, start, end)), c, p)
+
+
+def fit_b_value(magnitudes: ArrayLike, min_magnitude: float, max_magnitude: float = 10.0) -> float:
+    """Maximum likelihood for a truncated Gutenberg-Richter law. Smaller events are left out."""
+    from scipy.optimize import minimize_scalar
+
+    excess, width = _excess(magnitudes, min_magnitude, max_magnitude)
+    _require_enough(excess.size, f"of magnitude {min_magnitude:g} or more")
+    found = minimize_scalar(
+        lambda b: -_magnitude_likelihood(b, excess, width), bounds=_B_RANGE, method="bounded"
+    )
+    return float(found.x)
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """What is known of a sequence. ``k``, ``c``, ``p`` and ``b`` are posterior means."""
+
+    k: float
+    c: float
+    p: float
+    b: float
+    _grid: tuple[Floats, Floats, Floats]  # c, p, and the mean k there times its probability
+
+    def expected(self, start: float, end: float) -> float:
+        """The mean number of events between two days, over all that the parameters may be."""
+        c, p, weighted_k = self._grid
+        return float((weighted_k * _exposure(c, p, *_span(start, end))).sum())
+
+
+@dataclass(frozen=True)
+class AftershockPrior:
+    """A generic sequence, and the coefficient of variation of each of its parameters.
+
+    The defaults centre on the Italian ones of Lolli and Gasperini (2003). k has a gamma law; the
+    others are lognormal about these medians.
+    """
+
+    a: float = -1.66
+    b: float = 0.95
+    c: float = 0.03
+    p: float = 0.93
+    k_variation: float = 1.5
+    b_variation: float = 0.25
+    c_variation: float = 1.5
+    p_variation: float = 0.25
+
+    def __post_init__(self) -> None:
+        if not -10 <= checks.number("a", self.a) <= 5:
+            raise InputError(f"a is {self.a}. Give a productivity such as -1.66.")
+        for each in fields(self)[1:]:
+            checks.positive(each.name, getattr(self, each.name))
+
+    def generic(self, mainshock_magnitude: float, min_magnitude: float) -> Omori:
+        """For magnitudes up to the mainshock's (Iervolino and Giorgio, 2015, eq. 11)."""
+        width = _width(min_magnitude, mainshock_magnitude)
+        return Omori(10 ** (self.a + self.b * width) - 10**self.a, self.c, self.p)
+
+    def update(
+        self,
+        days: ArrayLike,
+        magnitudes: ArrayLike,
+        start: float,
+        end: float,
+        mainshock_magnitude: float,
+        min_magnitude: float,
+    ) -> Posterior:
+        """Bayes's rule with the events between two days. There may be none."""
+        every, sizes = checks.floats("days", days), checks.floats("magnitudes", magnitudes)
+        if every.shape != sizes.shape:
+            raise InputError(
+                f"there are {every.size} days and {sizes.size} magnitudes. Give one for each."
+            )
+        _span(start, end)
+        seen = (every >= start) & (every <= end) & (sizes >= min_magnitude - 1e-9)
+        times, generic = every[seen], self.generic(mainshock_magnitude, min_magnitude)
+
+        c, p = _nodes(self.c, self.c_variation)[:, None], _nodes(self.p, self.p_variation)
+        p = np.minimum(p, 20.0)  # Beyond, powers overflow and the likelihood is nil.
+        # The gamma prior of k is conjugate, so k integrates out.
+        shape = self.k_variation**-2 + times.size
+        rate = self.k_variation**-2 / generic.k + _exposure(c, p, start, end)
+        prior = -(_DEVIATIONS[:, None] ** 2 + _DEVIATIONS**2) / 2
+        decay = p * np.log(times + c).sum(axis=1, keepdims=True)
+        weight = softmax(prior - decay - shape * np.log(rate))
+        weighted_k = weight * shape / rate
+
+        b = _nodes(self.b, self.b_variation)
+        largest = float(sizes[seen].max(initial=mainshock_magnitude))
+        likelihood = _magnitude_likelihood(b, *_excess(sizes[seen], min_magnitude, largest))
+        means = (weighted_k, weight * c, weight * p, softmax(likelihood - _DEVIATIONS**2 / 2) * b)
+        k_mean, c_mean, p_mean, b_mean = (float(each.sum()) for each in means)
+        return Posterior(k_mean, c_mean, p_mean, b_mean, (c, p, weighted_k))
+
+
+def _nodes(median: float, variation: float) -> Floats:
+    return median * np.exp(math.sqrt(math.log1p(variation**2)) * _DEVIATIONS)
+
+
+def _exposure(c: Any, p: Any, start: Any, end: Any) -> Any:
+    """The integral of ``(t + c)^-p``, in a form that holds at p = 1."""
+    length = np.log1p((end - start) / (start + c))
+    return (start + c) ** (1 - p) * length * exprel((1 - p) * length)
+
+
+def _span(start: ArrayLike, end: ArrayLike) -> tuple[Floats, Floats]:
+    first, last = np.broadcast_arrays(checks.floats("start", start), checks.floats("end", end))
+    checks.require("start", first, first >= 0, "Give days after the mainshock.")
+    checks.require("end", last, last >= first, "Give a day that is not before the start.")
+    return first, last
+
+
+def _within(days: ArrayLike, start: float, end: float) -> Floats:
+    if checks.number("end", end) <= checks.not_negative("start", start):
+        raise InputError(f"end is {end}. Give a day after the start, {start}.")
+    times = checks.floats("days", days).ravel()
+    return np.sort(times[(times >= start) & (times <= end)])
+
+
+def _require_enough(count: int, which: str) -> None:
+    if count < FEWEST_EVENTS:
+        raise InputError(
+            f"there are {count} events {which}, and a fit needs {FEWEST_EVENTS}. "
+            "Give more, or update an AftershockPrior."
+        )
+
+
+def _width(low: float, high: float) -> float:
+    if not -3 <= checks.number("min_magnitude", low) < checks.number("the magnitude", high) <= 10:
+        raise InputError(
+            f"the magnitudes run from {low:g} to {high:g}. Give a rising range that ends by 10."
+        )
+    return high - low
+
+
+def _excess(magnitudes: ArrayLike, low: float, high: float) -> tuple[Floats, float]:
+    """Magnitudes over the lowest that rounds to ``low``, and the width of their range."""
+    width, sizes = _width(low, high), checks.floats("magnitudes", magnitudes).ravel()
+    checks.require("magnitudes", sizes, sizes <= high + 1e-9, f"Give at most {high:g}.")
+    sizes = sizes[sizes >= low - 1e-9]
+    for step in (0.1, 0.01):
+        if np.allclose(sizes / step, np.round(sizes / step), rtol=0, atol=1e-4):
+            edge = (math.ceil(low / step - 1e-6) - 0.5) * step
+            return sizes - edge, high + step / 2 - edge
+    return sizes - low, width
+
+
+def _magnitude_likelihood(b: Any, excess: Floats, width: float) -> Any:
+    beta = b * math.log(10)
+    return excess.size * np.log(beta / -np.expm1(-beta * width)) - beta * excess.sum()
