@@ -70,7 +70,11 @@ def risk(study: Study, out: Out) -> None:
 @app.command()
 def example(
     name: Annotated[
-        str, typer.Argument(help="retrofit, sweep or intensity-measures.", show_default=False)
+        str,
+        typer.Argument(
+            help="retrofit, sweep, intensity-measures, aftershocks, cumulative-damage or recovery.",
+            show_default=False,
+        ),
     ],
     folder: Annotated[
         Path | None, typer.Argument(metavar="[DIR]", help="Where to put it.", show_default="./NAME")

@@ -32,7 +32,7 @@ class Progress(Protocol):
 class _Prepared:
     work: Work
     measures: list[Measure]  # the study's own first
-    first_record: int
+    rows: np.ndarray  # of its records, in the store
 
 
 def compute_store(plan: Plan, motions: Motions, threads: int | None, progress: Progress) -> Store:
@@ -61,7 +61,7 @@ def _prepare(
     assert not isinstance(analysis, ImportedAnalysis)
     oscillators = [variant.oscillator for variant in plan.variants if variant.oscillator]
     rows, levels = motions.of(name)
-    records = motions.records[rows]
+    records = [motions.records[row] for row in rows]
     engine = Engine(
         oscillators,
         records,
@@ -79,7 +79,7 @@ def _prepare(
             f"it has {work.count:,} time histories, over the limit of {MOST_ANALYSES:,}. "
             "Use fewer values, or split the study."
         )
-    return _Prepared(work, used, rows.start)
+    return _Prepared(work, used, rows)
 
 
 def _table(plan: Plan, name: str, prepared: _Prepared) -> StoredTable:
@@ -90,6 +90,6 @@ def _table(plan: Plan, name: str, prepared: _Prepared) -> StoredTable:
         about[key] = measures.units_of(measure.name), f"{measure.name} of the scaled record"
         if key not in columns:  # Stripes and levels bring their nominal values.
             columns[key] = measure.of(*place)
-    columns["record"] = columns["record"] + np.int64(prepared.first_record)
+    columns["record"] = prepared.rows[columns["record"]]
     kept = {key: columns[key] for key in about if key in columns}
     return StoredTable(kept, about, analysis_attributes(plan, name))

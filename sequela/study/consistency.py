@@ -5,14 +5,13 @@ from collections.abc import Iterable
 
 from ..errors import InputError, suggest
 from ..model import measures
+from .consistency_time import check_time_tables
 from .schema import (
     ElastoplasticStructure,
     IdaAnalysis,
     ImportedAnalysis,
     ImportedStructure,
-    SequenceAnalysis,
     SequentialCloudAnalysis,
-    StripesAnalysis,
     StudyFile,
 )
 
@@ -36,6 +35,7 @@ def check_study(study: StudyFile) -> None:
     _check_analyses(study)
     _check_mechanisms(study)
     _check_life_cycle(study)
+    check_time_tables(study)
 
 
 def require_distinct(key: str, names: Iterable[str]) -> None:
@@ -63,7 +63,7 @@ def _check_sources(study: StudyFile) -> None:
             )
         return
     if study.records is None and not all(
-        isinstance(each, StripesAnalysis) for each in study.analyses.values()
+        each.kind in ("stripes", "aftershocks") for each in study.analyses.values()
     ):
         raise InputError("records: this table is missing. Add [records] with files or suite.")
     for measure in (*study.measures, *study.stored_measures):
@@ -151,9 +151,11 @@ def fitted_analysis(study: StudyFile) -> str | None:
         if chosen is not None:
             raise InputError("fragility: there is no limit state to fit. Add [[limit_states]].")
         return None
-    clouds = [
-        name for name, kind in study.analyses.items() if not isinstance(kind, SequenceAnalysis)
-    ]
+    clouds = [name for name, analysis in study.analyses.items() if analysis.kind in _METHODS]
+    own_fits = study.of_kind("aftershocks") or study.of_kind("back-to-back")
+    needs_fit = study.hazard or study.compare_measures or "fragility" in study.model_fields_set
+    if own_fits and not (clouds or needs_fit):
+        return None
     if not clouds:
         raise InputError(
             "limit_states: no analysis gives a cloud to fit. "

@@ -8,12 +8,17 @@ import numpy as np
 from ..errors import InputError, listing, located, suggest
 from ..io.atomic import write_csv
 from ..io.exports.common import Fragilities
-from ..io.exports.nrml import write_nrml_fragility, write_nrml_vulnerability
+from ..io.exports.nrml import (
+    write_nrml_fragility,
+    write_nrml_state_fragility,
+    write_nrml_vulnerability,
+)
 from ..io.exports.pelicun import write_pelicun_fragility
 from ..io.store import Store
 from ..model import measures
 from ..risk import Vulnerability
 from .findings.assessment import assess
+from .findings.damaged import damaged_fragilities
 from .plan import Plan
 
 FOLDER = "export"
@@ -41,7 +46,7 @@ def export(
 
 def _intact_fragilities(plan: Plan, store: Store) -> tuple[Fragilities, dict[str, str]]:
     if plan.fragility_analysis is None or not plan.settings.limit_states:
-        raise InputError("the study has no fragilities. Add limit states.")
+        raise InputError("the study has no fragilities. Add limit states and an IDA or a cloud.")
     assessed = assess(plan, store, resample=False)
     if failed := [each for row in assessed for each in row if each.failure]:
         raise InputError(
@@ -53,14 +58,26 @@ def _intact_fragilities(plan: Plan, store: Store) -> tuple[Fragilities, dict[str
         variant.name: {state: each.fits[0] for state, each in zip(states, row, strict=True)}
         for variant, row in zip(plan.variants, assessed, strict=True)
     }
+    return fragilities, _measures(plan)
+
+
+def _measures(plan: Plan) -> dict[str, str]:
     measure = plan.settings.intensity_measure
-    periods = {variant.name: float(f"{variant.period:.4g}") for variant in plan.variants}
-    return fragilities, {
-        name: measures.at_period(measure, period) for name, period in periods.items()
+    return {
+        variant.name: measures.at_period(measure, float(f"{variant.period:.4g}"))
+        for variant in plan.variants
     }
 
 
 def _nrml_fragility(plan: Plan, store: Store, folder: Path) -> Iterator[Path]:
+    states = [state.name for state in plan.settings.limit_states]
+    for name in plan.settings.of_kind("back-to-back"):
+        curves = {each.name: each.fragilities for each in damaged_fragilities(plan, store, name)}
+        path = folder / "state_dependent_fragility.xml"
+        write_nrml_state_fragility(path, curves, states, _measures(plan), plan.title)
+        yield path
+        if plan.fragility_analysis is None:
+            return
     write_nrml_fragility(
         path := folder / "fragility.xml", *_intact_fragilities(plan, store), plan.title
     )

@@ -3,35 +3,45 @@
 import os
 from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 from pathlib import Path
 
 import numpy as np
 
 from ..errors import InputError, listing, located, warn
+from ..io.catalogue import read_catalogue
 from ..io.paths import expand_paths
 from ..io.records.collection import read_records
 from ..io.suites import record_suite
+from ..model.catalogue import DAY
 from ..model.checks import Floats
 from ..model.record import Record, content_hash
-from .schema import RecordFiles, Records, StripesAnalysis, StudyFile, SyntheticRecords
+from .schema import (
+    AftershocksAnalysis,
+    RecordFiles,
+    Records,
+    StripesAnalysis,
+    StudyFile,
+    SyntheticRecords,
+)
 
 
 @dataclass(frozen=True)
 class Motions:
-    """The study's own records, and after them those of each analysis of stripes."""
+    """The study's own records, and after them those that an analysis brings."""
 
     records: list[Record]
     shared: int
-    stripes: dict[str, tuple[slice, Floats]]  # the rows, and the level of each
+    own: dict[str, tuple[np.ndarray, Floats]]
 
-    def of(self, analysis: str) -> tuple[slice, Floats]:
-        return self.stripes.get(analysis, (slice(0, self.shared), np.empty(0)))
+    def of(self, analysis: str) -> tuple[np.ndarray, Floats]:
+        """Its rows, and a value for each of its own records: its stripe's level, or its day."""
+        return self.own.get(analysis, (np.arange(self.shared), np.empty(0)))
 
 
 def load_motions(study: StudyFile, folder: Path) -> Motions:
     records = _load(study.records, folder, "records") if study.records else []
-    shared, stripes = len(records), {}
+    shared, own = len(records), {}
     for name, analysis in study.analyses.items():
         if isinstance(analysis, StripesAnalysis):
             groups = [
@@ -39,9 +49,53 @@ def load_motions(study: StudyFile, folder: Path) -> Motions:
                 for i, each in enumerate(analysis.stripes)
             ]
             levels = np.repeat([each.level for each in analysis.stripes], [*map(len, groups)])
-            stripes[name] = slice(len(records), len(records) + levels.size), levels
+            own[name] = len(records) + np.arange(levels.size), levels
             records += [record for group in groups for record in group]
-    return Motions(_with_distinct_names(records), shared, stripes)
+        elif isinstance(analysis, AftershocksAnalysis):
+            with located(f"analyses.{name}"):
+                events, days = _in_time(_sequence(analysis, folder))
+            own[name] = np.r_[len(records) + np.arange(days.size), :shared], days
+            records += events
+    return Motions(_with_distinct_names(records), shared, own)
+
+
+def _sequence(analysis: AftershocksAnalysis, folder: Path) -> list[Record]:
+    if analysis.sequence is not None:
+        return _load(analysis.sequence, folder, "sequence")
+    from ..analysis.synthetic import synthetic_record
+
+    settings, records = analysis.synthetic_sequence, []
+    assert settings is not None
+    catalogue = read_catalogue(folder / settings.catalogue)
+    events = np.flatnonzero(catalogue.magnitude >= settings.min_magnitude - 1e-9)
+    if catalogue.start is None or events.size == 0:
+        raise InputError(
+            f"{settings.catalogue}: it has no dated event of magnitude {settings.min_magnitude:g} "
+            "or more. Give a catalogue that begins with the mainshock."
+        )
+    for index in events.tolist():
+        rng = np.random.default_rng([settings.seed, index])
+        record = synthetic_record(catalogue.magnitude[index], settings.distance_km, rng)
+        records.append(replace(record, time=catalogue.start + catalogue.days[index] * DAY))
+    return records
+
+
+def _in_time(records: list[Record]) -> tuple[list[Record], Floats]:
+    if undated := [record.name for record in records if record.time is None]:
+        raise InputError(
+            f"sequence: there is no time for {listing(undated)}. Name the records in a list file "
+            "with the columns file and time."
+        )
+    times = [record.time for record in records if record.time]
+    days = np.array([(time - min(times)) / DAY for time in times])
+    ordered = [records[i] for i in np.argsort(days, kind="stable")]
+    for one, other in pairwise(ordered):
+        if one.time == other.time:
+            raise InputError(
+                f"sequence: {one.name} and {other.name} have the same time. "
+                "Give one component of each event."
+            )
+    return ordered, np.sort(days)
 
 
 def _load(settings: Records, folder: Path, place: str) -> list[Record]:

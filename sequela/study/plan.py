@@ -51,7 +51,7 @@ class Plan:
 
     @property
     def imports_demands(self) -> bool:
-        return self.variants[0].oscillator is None
+        return bool(self.variants) and self.variants[0].oscillator is None
 
     @property
     def intensity_label(self) -> str:

@@ -6,15 +6,20 @@ from typing import Any
 
 from .._version import __version__
 from ..io.store import Store
+from .findings.aftershocks import aftershocks_chapter
 from .findings.assessment import assess
 from .findings.buildings import buildings_chapter
 from .findings.chapter import Chapter, Table
 from .findings.comparison import comparison_chapter
+from .findings.cumulative import cumulative_chapter
 from .findings.curves import ida_chapter, spectra_chapter, stripes_chapter
+from .findings.damaged import damaged_chapter, damaged_fragilities
 from .findings.demands import imported_chapter, scaled_chapter, sequence_chapter
 from .findings.fragility import fragility_chapter
 from .findings.life_cycle import life_cycle_chapter
 from .findings.loss import loss_chapter
+from .findings.recovery_chain import chain_chapter
+from .findings.recovery_process import process_chapter
 from .findings.reliability import reliability_chapter
 from .findings.systems import systems_chapter
 from .plan import Plan
@@ -25,6 +30,7 @@ _BY_KIND = {
     "sequence": sequence_chapter,
     "ida": ida_chapter,
     "stripes": stripes_chapter,
+    "aftershocks": aftershocks_chapter,
 }
 
 SYNTHETIC = "synthetic"
@@ -59,7 +65,9 @@ def find_results(plan: Plan, store: Store, input_warnings: list[str]) -> Results
         each.suite or (SYNTHETIC if each.synthetic else "files")
         for each in plan.settings.record_sets
     ]
-    source = ", ".join(dict.fromkeys(sources)) or "imported"
+    analyses_of = plan.settings.analyses.values()
+    sources += [SYNTHETIC for each in analyses_of if getattr(each, "synthetic_sequence", None)]
+    source = ", ".join(dict.fromkeys(sources)) or ("imported" if plan.variants else "none")
     analyses = {
         name: {
             "kind": analysis.kind,
@@ -94,7 +102,17 @@ def find_results(plan: Plan, store: Store, input_warnings: list[str]) -> Results
 
 def _chapters(plan: Plan, store: Store) -> Iterator[Chapter | None]:
     study = plan.settings
-    assessed = assess(plan, store) if study.limit_states else []
+    assessed = assess(plan, store) if study.limit_states and plan.fragility_analysis else []
+    damaged = {
+        name: damaged_fragilities(plan, store, name) for name in study.of_kind("back-to-back")
+    }
+    if study.recovery and study.recovery.chain:
+        yield chain_chapter(plan, study.recovery.chain, next(iter(damaged.values()), []))
+    if study.recovery and study.recovery.process:
+        yield process_chapter(study.recovery.process)
+    yield from (damaged_chapter(plan, found) for found in damaged.values())
+    if study.cumulative_damage:
+        yield cumulative_chapter(plan, store)
     if study.life_cycle:
         yield life_cycle_chapter(plan, assessed)
     if study.compare_measures:

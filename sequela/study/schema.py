@@ -1,5 +1,6 @@
 """Every key of the study file. docs/study-file.md is its reference."""
 
+from datetime import datetime
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -13,6 +14,7 @@ from pydantic import (
 
 from ..errors import InputError
 from ..model import checks, measures
+from ..model.catalogue import as_utc
 from ..risk.conventions import Convention
 from ..risk.decision import ADMISSIBLE_COLLAPSE_PROBABILITY
 from .fields import (
@@ -27,6 +29,7 @@ from .fields import (
     lower_case,
     to_sweep,
 )
+from .schema_time import Aftershocks, CumulativeDamage, Recovery, SyntheticSequence, Time
 
 Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
 # Pydantic reads a table's tag before the table's own validators run.
@@ -306,6 +309,39 @@ class StripesAnalysis(Analysis):
     scale: bool = True
 
 
+class AftershocksAnalysis(Analysis):
+    kind: Literal["aftershocks"]
+    sequence: Records | None = None
+    synthetic_sequence: SyntheticSequence | None = None
+    start: Time | None = None
+    days: Annotated[int, Field(ge=1, le=1000)]
+    sequences: Annotated[int, Field(ge=10, le=100_000)] = 200
+    events: Annotated[int, Field(ge=1, le=1000)] = 50
+    seed: Annotated[int, Field(ge=0)] = 0
+    fewest_records: Annotated[int, Field(ge=3)] = 10
+    period: Literal["intact", "post-mainshock"] = "intact"
+
+    @model_validator(mode="after")
+    def _one_sequence(self) -> "AftershocksAnalysis":
+        exactly_one(self, "sequence", "synthetic_sequence")
+        return self
+
+    def first_day(self, mainshock: datetime) -> datetime:
+        start = as_utc(self.start or mainshock)
+        if start < mainshock:
+            raise InputError(
+                f"start is {start:%Y-%m-%d %H:%M} UTC, before the first record, which is the "
+                f"mainshock, at {mainshock:%Y-%m-%d %H:%M}. Give a later start."
+            )
+        return start
+
+
+class BackToBackAnalysis(Analysis):
+    kind: Literal["back-to-back"]
+    levels: _Levels
+    first_shocks: Count = 10
+
+
 class Fragility(Section):
     analysis: str | None = None
     method: Literal["cloud", "censored-cloud", "varying-cloud", "stripes", "ida"] | None = None
@@ -410,7 +446,9 @@ AnyAnalysis = Annotated[
     | SequentialCloudAnalysis
     | IdaAnalysis
     | StripesAnalysis
-    | ImportedAnalysis,
+    | ImportedAnalysis
+    | AftershocksAnalysis
+    | BackToBackAnalysis,
     Field(discriminator="kind"),
     _TAGGED,
 ]
@@ -426,16 +464,31 @@ class StudyFile(Section):
     compare_measures: list[_Measure] = Field(default_factory=list)
     stored_measures: list[_Measure] = Field(default_factory=list)
     records: Records | None = None
-    structures: Annotated[list[AnyStructure], Field(min_length=1)]
+    structures: Annotated[list[AnyStructure], Field(min_length=1)] = Field(default_factory=list)
     analyses: Annotated[
         dict[Annotated[Name, AfterValidator(_analysis_name)], AnyAnalysis], Field(min_length=1)
-    ]
+    ] = Field(default_factory=dict)
     limit_states: list[Annotated[LimitState, _shorthand("name")]] = Field(default_factory=list)
     fragility: Fragility = Fragility()
     hazard: Hazard | None = None
     life_cycle: LifeCycle | None = None
     mechanisms: list[Mechanism] = Field(default_factory=list)
     spectra: Spectra | None = None
+    aftershocks: Aftershocks | None = None
+    cumulative_damage: CumulativeDamage | None = None
+    recovery: Recovery | None = None
+
+    @model_validator(mode="after")
+    def _something_to_run(self) -> "StudyFile":
+        """Only recovery from typed numbers needs no structure."""
+        typed = self.model_fields_set <= {"title", "description", "aftershocks", "recovery"}
+        for key in ("structures", "analyses"):
+            if not (getattr(self, key) or (self.recovery and typed)):
+                raise InputError(f"{key}: this key is missing. Add it.")
+        return self
+
+    def of_kind(self, kind: str) -> list[str]:
+        return [name for name, analysis in self.analyses.items() if analysis.kind == kind]
 
     @property
     def measures(self) -> list[str]:
@@ -447,4 +500,5 @@ class StudyFile(Section):
         stripes = [
             each for analysis in self.analyses.values() for each in getattr(analysis, "stripes", ())
         ]
-        return [self.records, *stripes] if self.records else stripes
+        sequences = [getattr(analysis, "sequence", None) for analysis in self.analyses.values()]
+        return [each for each in (self.records, *stripes, *sequences) if each]

@@ -102,13 +102,14 @@ def _settings(plan: Plan, name: str) -> str:
         "records": study.records and study.records.model_dump(exclude_defaults=True),
         "intensity_measure": study.intensity_measure,
     }
-    if isinstance(analysis, IdaAnalysis) and analysis.levels is None:
+    traces = isinstance(analysis, IdaAnalysis) and analysis.levels is None
+    if traces or analysis.kind in ("aftershocks", "back-to-back"):
         traced = [
             study.fragility.demand,
             *(f"{x:.9g}" for each in plan.variants for x in each.capacities),
         ]
         settings["limit_states"] = sha256(" ".join(traced).encode()).hexdigest()
-    return json.dumps(settings, sort_keys=True)
+    return json.dumps(settings, sort_keys=True, default=str)
 
 
 def input_digests(plan: Plan) -> dict[str, str]:
@@ -118,6 +119,8 @@ def input_digests(plan: Plan) -> dict[str, str]:
     for analysis in study.analyses.values():
         if isinstance(analysis, ImportedAnalysis):
             named += filter(None, (analysis.file, analysis.demand_file))
+        elif synthetic := getattr(analysis, "synthetic_sequence", None):
+            named.append(synthetic.catalogue)
     try:
         return {
             path.as_posix().removeprefix(f"{folder.as_posix()}/"): sha256(

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..analysis import incremental
+from ..analysis.back_to_back import back_to_back
 from ..analysis.engine import Engine
 from ..analysis.incremental import Columns
 from ..analysis.intensity import Measure
@@ -21,9 +22,12 @@ from ..errors import InputError, suggest
 from ..model.checks import Floats
 from ..model.record import Record
 from ..risk.samples import FEWEST_POINTS
+from .aftershock_work import Forecasts
 from .plan import Plan, cloud_scales
 from .schema import (
+    AftershocksAnalysis,
     Analysis,
+    BackToBackAnalysis,
     IdaAnalysis,
     ScaledAnalysis,
     SequenceAnalysis,
@@ -41,24 +45,32 @@ class Work:
 def work_of(
     plan: Plan, analysis: Analysis, engine: Engine, measure: Measure, levels: Floats
 ) -> Work:
-    """``levels`` has that of each record of stripes."""
+    """``levels`` has a value for each record that the analysis brings itself."""
     if isinstance(analysis, ScaledAnalysis):
         return _scaled(engine, analysis)
     if isinstance(analysis, SequenceAnalysis):
         return _sequence(engine, analysis)
     if isinstance(analysis, SequentialCloudAnalysis):
         return _sequential_cloud(engine, analysis, plan)
+    if isinstance(analysis, AftershocksAnalysis):
+        forecasts = Forecasts(plan, analysis, engine, levels.size)
+        return Work(forecasts.count, forecasts.run)
     measure.require_scalable()
     curves = len(engine.oscillators) * len(engine.records)
     if isinstance(analysis, StripesAnalysis):
         return Work(
             curves, partial(incremental.in_stripes, engine, measure, levels, analysis.scale)
         )
+    capacities = np.array([variant.capacities for variant in plan.variants])
+    if isinstance(analysis, BackToBackAnalysis):
+        grid, first = np.unique(analysis.levels.values), analysis.first_shocks
+        hosts = 1 + (capacities.shape[1] - 1) * min(first, len(engine.records))
+        run = partial(back_to_back, engine, measure, capacities, grid, first)
+        return Work(curves * hosts * grid.size, run)
     assert isinstance(analysis, IdaAnalysis)
     if analysis.levels is not None:
         fixed = analysis.levels.values
         return Work(curves * len(fixed), partial(incremental.at_levels, engine, measure, fixed))
-    capacities = np.array([variant.capacities for variant in plan.variants])
     trace = partial(
         incremental.traced,
         engine,

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import InputError, collected_warnings, located
-from ..io.store import Store, read_store, write_store
+from ..io.store import Store, StoredTable, read_store, write_store
 from .export import FOLDER, export
 from .imported import import_store
 from .motions import load_motions
@@ -32,6 +32,8 @@ def run_study(path: Path, folder: Path, threads: int | None, progress: "Progress
         _require_writable(folder)
         if plan.imports_demands:
             store = import_store(plan)
+        elif not plan.variants:
+            store = Store(StoredTable({}, {}), StoredTable({}, {}), {}, plan.text)
         else:
             from .compute import compute_store  # loads Numba
 

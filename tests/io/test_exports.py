@@ -9,6 +9,7 @@ from scipy import stats
 
 import sequela as sq
 from sequela import risk
+from sequela.io.exports.nrml import write_nrml_state_fragility
 
 pytestmark = pytest.mark.filterwarnings("ignore:Some names are written")
 
@@ -77,6 +78,15 @@ def test_openquake_gives_back_the_probabilities(openquake, tmp_path, imt, unit):
             model[imt, name].build(model.limitStates), curves.values(), strict=True
         ):
             assert theirs(IM * unit) == pytest.approx(ours(IM), abs=tolerance)
+
+
+def test_openquake_reads_state_dependent_fragilities(openquake, tmp_path):
+    rows = [[*LOGNORMAL.values()], [risk.Lognormal(0.4, 0.6)]]
+    write_nrml_state_fragility(tmp_path / "s.xml", {"frame": rows}, ["a", "b"], "PGA", "")
+    model = openquake.to_python(str(tmp_path / "s.xml"))
+    passed, next_one = model["PGA", "frame/DS1"].build(model.limitStates)
+    assert passed(IM) == pytest.approx(np.ones(IM.size))
+    assert next_one(IM) == pytest.approx(rows[1][0](IM), abs=1e-7)
 
 
 @each_measure

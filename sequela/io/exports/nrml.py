@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -41,6 +41,29 @@ def write_nrml_fragility(
         (_continuous if all(c.is_lognormal for c in curves.values()) else _discrete)(
             function, curves, measure
         )
+    _write(path, root)
+
+
+def write_nrml_state_fragility(
+    path: Path,
+    fragilities: Mapping[str, Sequence[Sequence[Curve]]],
+    limit_states: Sequence[str],
+    imt: Measures,
+    description: str,
+) -> None:
+    """A function ``structure/DSn`` for each damage state, as Real-Time Loss Tools reads them."""
+    root, model = _model("fragility", description)
+    states = list(identifiers(limit_states, _TOOL, letter_first=True).values())
+    SubElement(model, "limitStates").text = " ".join(states)
+    for name, identifier in identifiers(fragilities, _TOOL).items():
+        measure, rows = measure_of(imt, name, _KINDS, _TOOL), fragilities[name]
+        for start in range(len(states) + 1):
+            function = SubElement(model, "fragilityFunction", id=f"{identifier}/DS{start}")
+            # The last state has no curves of its own, and borrows a range of intensities.
+            curves = [*rows[0][:start], *(rows[start] if start < len(rows) else ())]
+            _continuous(function, dict(zip(states, curves, strict=True)), measure)
+            for reached in function.findall("params")[:start]:
+                reached.attrib |= {"mean": "1e-10", "stddev": "1e-10"}
     _write(path, root)
 
 

@@ -43,8 +43,9 @@ def panels(
     height: float = 2.9,
     sharey: bool = False,
     stacked: bool = False,
+    columns: int | None = None,
 ) -> list["Axes"]:
-    columns = 1 if stacked else count if count <= 3 else 2 if count == 4 else 3
+    columns = columns or (1 if stacked else count if count <= 3 else 2 if count == 4 else 3)
     rows = -(-count // columns)
     figure.set_size_inches(WIDTH, rows * (height if columns == 3 else height + 0.6) + 0.5)
     grid = list(figure.subplots(rows, columns, squeeze=False, sharey=sharey).flat)

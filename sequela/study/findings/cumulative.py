@@ -1,0 +1,185 @@
+"""The lifetime of a structure whose damage adds up."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import gammaincc
+
+from ... import risk
+from ...errors import located
+from ...io.store import Store
+from ...model.hysteresis import Elastoplastic
+from ...risk.conventions import CONVENTIONS
+from ..plan import Plan
+from ..schema_time import CumulativeDamage
+from ..variants import Variant
+from .chapter import Chapter, Column, Plot, Table
+from .drawing import MOST_SERIES, legend, log_scale, panels, style, wrapped
+from .fitting import Sample, rows_by_oscillator, sample_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MODELS = {
+    "compounded": "Computed distribution",
+    "gamma_consistent": "Gamma",
+    "gamma_published": "Gamma, as published",
+}
+_PROBABILITIES = [Column(key, heading, ".3g") for key, heading in _MODELS.items()]
+_EVENT = [
+    Column("structure", "Structure"),
+    Column("convention", "Convention"),
+    Column("damaging_share", "Damaging share", ".3g"),
+    Column("mean", "Mean damage", ".3g"),
+    Column("one_event_failure", "Failure in one event", ".3g"),
+    Column("shape", "Gamma shape", ".3g"),
+    Column("rate", "Gamma rate", ".3g"),
+    Column("events_per_year", "Damaging events a year", ".3g"),
+]
+
+
+@dataclass(frozen=True)
+class _Life:
+    name: str
+    damage: dict[str, risk.EventDamage]  # by convention
+
+    def probabilities(self, years: Any, **given: Any) -> dict[str, Any]:
+        found = {"compounded": self.damage["consistent"].failure_probability(years, **given)}
+        for convention in CONVENTIONS:
+            model = self.damage[convention].gamma()
+            found[f"gamma_{convention}"] = model.failure_probability(
+                years, convention=convention, **given
+            )
+        return {key: value.tolist() for key, value in found.items()}
+
+
+def cumulative_chapter(plan: Plan, store: Store) -> Chapter:
+    settings, names = plan.settings.cumulative_damage, [s.name for s in plan.settings.limit_states]
+    assert settings is not None and plan.hazards is not None
+    table, state = store.demands[plan.fragility_analysis or ""], settings.limit_state or names[-1]
+    lives, cases = [], []
+    warnings: list[str] = []
+    for variant, rows, hazard in zip(
+        plan.variants, rows_by_oscillator(plan, table), plan.hazards, strict=True
+    ):
+        assert variant.oscillator is not None
+        sample = sample_of(plan, table, rows, demand="peak")
+        limits = variant.oscillator.yield_displacement, variant.capacities[names.index(state)]
+        ida = sample.im, sample.demand, sample.record
+        with located(f"cumulative_damage: {variant.name}"):
+            damage: dict[str, risk.EventDamage] = {
+                each: risk.event_damage(*ida, *limits, hazard, sample.collapsed, each)
+                for each in CONVENTIONS
+            }
+            lives.append(life := _Life(variant.name, damage))
+            cases += [
+                {"structure": life.name, "case": case, "years": years}
+                | life.probabilities(years, **given)
+                for case, years, given in _cases(settings)
+            ]
+        warnings += _cautions(variant, sample, limits[1], hazard, damage["consistent"])
+    years = np.arange(settings.years + 1)
+    curves = [life.probabilities(years) for life in lives]
+    yearly = [
+        {"structure": life.name, "year": year} | {key: curve[key][year] for key in curve}
+        for life, curve in zip(lives, curves, strict=True)
+        for year in years.tolist()
+    ]
+    first, name = cases[0], Column("structure", "Structure")
+    return Chapter(
+        "Cumulative damage",
+        f"Each event takes a share of the displacement capacity up to '{state}', and the structure "
+        "fails when the shares add up to 1. A gamma law with the same mean and variance fits that "
+        "share only roughly, so the computed distribution is compounded too.",
+        f"{first['structure']} fails by cumulative damage within {settings.years} years with "
+        f"probability {first[f'gamma_{settings.convention}']:.3g} by the {settings.convention} "
+        f"gamma model, and {first['compounded']:.3g} by the computed distribution.",
+        tables=[
+            Table(
+                "cumulative_damage",
+                "Probability of failure",
+                [name, Column("case", "Case"), Column("years", "Years"), *_PROBABILITIES],
+                cases,
+                in_terminal=True,
+            ),
+            Table("event_damage", "Damage in one event", _EVENT, [*_event_rows(lives)], True),
+            Table("lifetime", "By year", [*map(Column, ("structure", "year", *_MODELS))], yearly),
+        ],
+        plots=[
+            Plot(
+                "The chance that one event takes more than a share of the capacity, and the "
+                "lifetime distribution.",
+                partial(_draw, lives[: MOST_SERIES // 3], curves),
+            )
+        ],
+        warnings=warnings,
+    )
+
+
+def _cases(settings: CumulativeDamage) -> Iterator[tuple[str, int, dict[str, Any]]]:
+    yield "new", settings.years, {}
+    more = settings.further_years or settings.years
+    if share := settings.capacity_left:
+        yield f"{share * 100:g}% of the capacity left", more, {"capacity": share}
+    if past := settings.survived_years:
+        yield f"survived {past:g} years", more, {"survived_years": past}
+    if count := settings.damaging_events:
+        yield (
+            f"survived {count} damaging event{'s' * (count > 1)}",
+            more,
+            {"damaging_events": count},
+        )
+
+
+def _event_rows(lives: list[_Life]) -> Iterator[dict[str, Any]]:
+    for life in lives:
+        for convention, damage in life.damage.items():
+            yield vars(damage.gamma()) | {
+                "structure": life.name,
+                "convention": convention,
+                "damaging_share": damage.damaging_share,
+                "mean": damage.mean,
+                "one_event_failure": float(damage.exceedance(1)),
+            }
+
+
+def _cautions(
+    variant: Variant,
+    sample: Sample,
+    capacity: float,
+    hazard: risk.HazardCurve,
+    damage: risk.EventDamage,
+) -> Iterator[str]:
+    spring = variant.oscillator and variant.oscillator.hysteresis
+    if not isinstance(spring, Elastoplastic) or spring.hardening < 0:
+        yield (
+            f"{variant.name} pinches, softens or degrades, but the cumulative-damage model assumes "
+            "that an event does the same damage whatever came before. Its lifetime may be too long."
+        )
+    top = sample.im == sample.im.max()
+    standing = np.mean((sample.demand[top] < capacity) & ~sample.collapsed[top])
+    if standing * hazard.rate(sample.im.max()) > 0.05 * damage.mean * damage.event_rate:
+        yield (
+            f"Events beyond the highest level, {sample.im.max():g}, matter to the cumulative "
+            f"damage of {variant.name} but count as that level. Add higher levels."
+        )
+
+
+def _draw(lives: list[_Life], curves: list[dict[str, Any]], figure: "Figure") -> None:
+    shares = np.linspace(1e-4, 2, 200)
+    grid = panels(figure, 2 * len(lives), columns=2)
+    for one, many, life, curve in zip(grid[::2], grid[1::2], lives, curves, strict=False):
+        one.plot(shares, life.damage["consistent"].exceedance(shares), **style(0))
+        for i, damage in enumerate(life.damage.values(), 1):
+            law = damage.gamma()
+            chance = damage.damaging_share * gammaincc(law.shape, law.rate * shares)
+            one.plot(shares, np.maximum(chance, 1e-9), **style(i))
+        one.set(xlabel="Share of the capacity", ylabel="Chance of more, in one event")
+        one.set_title(wrapped(life.name))
+        log_scale(one)
+        lines = [many.plot(curve[key], **style(i))[0] for i, key in enumerate(_MODELS)]
+        many.set(xlabel="Years", ylabel="Probability of failure", title=wrapped(life.name))
+    legend(figure, lines, list(_MODELS.values()))

@@ -1,0 +1,114 @@
+"""The aftershocks that a study expects, from what was known at the time."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from ... import risk
+from ...errors import InputError, collected_warnings, located
+from ...io.catalogue import read_catalogue
+from ...io.hazard import HazardFiles
+from ...model import measures
+from ...model.catalogue import DAY
+from ...model.checks import Floats
+from ..schema_time import Aftershocks
+
+DAYS_A_YEAR = 365.25
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """One day's seismicity."""
+
+    seen: int  # events that it rests on
+    posterior: risk.omori.Posterior
+    fit: tuple[risk.Omori, float] | None  # and b, by maximum likelihood
+    expected: float
+    b: float
+    max_magnitude: float
+    by_likelihood: bool
+
+
+@dataclass(frozen=True)
+class Seismicity:
+    settings: Aftershocks
+    folder: Path
+    mainshock: datetime | None = None
+
+    @cached_property
+    def prior(self) -> risk.AftershockPrior:
+        return risk.AftershockPrior(**self.settings.prior.model_dump())
+
+    @cached_property
+    def events(self) -> tuple[Floats, Floats]:
+        """Days after the mainshock, and magnitudes, of the events that count."""
+        if self.settings.catalogue is None or self.mainshock is None:
+            return np.empty(0), np.empty(0)
+        found = read_catalogue(self.folder / self.settings.catalogue)
+        days = found.days + ((found.start - self.mainshock) / DAY if found.start else 0)
+        # The catalogue's own entry for the mainshock may be a few seconds off the record's time.
+        after = days >= max(self.settings.complete_after_days, 1e-3)
+        counted = after & (found.magnitude >= self.settings.min_magnitude - 1e-9)
+        return days[counted], found.magnitude[counted]
+
+    def outlook(self, start: float) -> Outlook:
+        settings, (days, sizes) = self.settings, self.events
+        days, sizes = days[days <= start], sizes[days <= start]
+        # With no catalogue nothing was watched, which is not the same as a quiet spell.
+        window = min(settings.complete_after_days, start), start
+        window = window if settings.catalogue else (start, start)
+        low, high = settings.min_magnitude, float(sizes.max(initial=settings.mainshock_magnitude))
+        posterior = self.prior.update(days, sizes, *window, settings.mainshock_magnitude, low)
+        fit = None
+        if days.size >= risk.omori.FEWEST_EVENTS:
+            with collected_warnings() as no_decay:
+                omori = risk.fit_omori(days, *window)
+            fit = None if no_decay else (omori, risk.fit_b_value(sizes, low, high))
+        chosen = fit if settings.estimate == "maximum-likelihood" else None
+        rate, b = chosen or (posterior, posterior.b)
+        expected = float(rate.expected(start, start + 1))
+        return Outlook(days.size, posterior, fit, expected, b, high, chosen is not None)
+
+    def hazard(self, measure: str, events: float, b: float, largest: float) -> risk.HazardCurve:
+        settings = self.settings
+        with located("aftershocks"):
+            source = risk.Source(
+                events,
+                b,
+                settings.min_magnitude,
+                largest,
+                distance_km=settings.distance_km,
+                radius_km=settings.radius_km,
+                depth_km=settings.depth_km,
+            )
+            return risk.compute_hazard(source, self._model, measure.replace("RotD50", "SA"))
+
+    def daily_hazard(self, measure: str, day: int, outlook: Outlook) -> risk.HazardCurve:
+        files = self.settings.hazard_files
+        if files is None:
+            return self.hazard(measure, outlook.expected, outlook.b, outlook.max_magnitude)
+        with located(f"aftershocks.hazard_files[{day}]"):
+            daily = self.settings.hazard_rates_per == "day"
+            given = HazardFiles([self.folder / files[day]], None, None, None)
+            if None in given.measures:
+                raise InputError(
+                    f"{given.place}: the file does not state its intensity measure. "
+                    f"Head the levels with {measures.standard(measure)}."
+                )
+            curve = given.curve(measure)
+            rates = curve.rates / (1 if daily else DAYS_A_YEAR)
+            if rates[0] > outlook.expected:
+                raise InputError(
+                    f"{given.place}: the curve starts at {rates[0]:.3g} a day, but only "
+                    f"{outlook.expected:.3g} events are expected. Check hazard_rates_per, the "
+                    "catalogue and min_magnitude."
+                )
+            return risk.HazardCurve(curve.levels, rates, curve.imt, outlook.expected)
+
+    @cached_property
+    def _model(self) -> risk.GroundMotionModel:
+        name = self.settings.ground_motion_model or ""
+        return risk.GroundMotionModel(name, **self.settings.site_conditions)
