@@ -43,7 +43,9 @@ def event_times(path: FilePath, table: Table, chosen: str | int | None) -> list[
     if chosen is not None:
         column = find_column(table.header, chosen, "", "time")
     elif table.find(TIME) not in (None, table.find(_HOUR)) or not (calendar or date is not None):
-        column = find_column(table.header, None, DAYS if table.find(TIME) is None else TIME, "time")
+        column = _time_column(table)
+    elif date is not None and any(map(_HAS_CLOCK.search, table.cells(date))):
+        calendar = []  # Year, month and day only repeat a part of it.
     if not table.rows:
         return []
     clock = None
@@ -68,6 +70,15 @@ def event_times(path: FilePath, table: Table, chosen: str | int | None) -> list[
             cells = [f"{day} {time}" for day, time in zip(days, clocks, strict=True)]
         used = used + columns
     return parse_times(_with_zone(table, used, cells), table.lines)
+
+
+def _time_column(table: Table) -> int:
+    """Of several, the one in UTC."""
+    named = [i for i, name in enumerate(table.header) if re.fullmatch(TIME, key_of(name))]
+    in_utc = [i for i in named if mentions(table.header[i], "utc|gmt")]
+    if len(in_utc) == 1:
+        return in_utc[0]
+    return find_column(table.header, None, TIME if named else DAYS, "time")
 
 
 def _elapsed(table: Table, column: int) -> Floats:

@@ -26,7 +26,7 @@ _UNIT_WORDS = r"[ck]?m|mm|ft|[km]?n|kgf?|tons?|tonnes?|tf|kips?|k?lb[fs]?|g|gal|
 _REMARK = re.compile(
     r"(t\d? ?= ?)?[\d.,]+ ?(s|sec)?([,;].*)?|t\d([,;].*)?|t[,;].*|(\w+ ?= ?)?[\d.]+ ?%.*|[-+]?[xyz]"
     r"|[ufr][xyz123]|max|min|peak|abs|mean|median|total|roof|top|base|geomean|rotd\d+|srss|rock|soil"
-    r"|pg[av]|sa|iml?|edp|m?idr",
+    r"|\w+ ?= ?[\d.]+.*|pg[av]|sa|iml?|edp|m?idr",
     re.I,
 )
 
@@ -127,6 +127,6 @@ def measure_in(label: str) -> str | None:
         period := re.search(r"(?<![\d.])(\d*\.?\d+)[ -]?s(ec(ond)?s?)?\b", label, re.I)
     ):
         label = f"SA({period[1]})"
-    ends = [match.start() for match in re.finditer(r"[\s_(\[,]|$", label[:80])]
+    ends = [match.start() for match in re.finditer(r"[\s_(\[,;]|$", label[:80])]
     named = next(filter(None, (measures.measure_name(label[:end]) for end in reversed(ends))), None)
     return None if named and named.endswith("(T)") else named

@@ -125,6 +125,8 @@ def test_real_catalogues(public_data):
         ("Date,Local,UTC", "2009-04-{d},00:00,{h}:30:15.5"),
         ("Date,Time,Sec", "2009-04-{d},{h}:30,15.5"),
         ("Date,Hour,Minute,Second", "2009-04-{d},{h},30,15.5"),
+        ("Local time,Time UTC", "2009-04-01 00:00,2009-04-{d} {h}:30:15.5"),
+        ("year,month,day,date", "2009,4,{d},2009-04-{d} {h}:30:15.5"),
         ("Time (JST)", "2009-04-{d} {japan}:30:15.5"),
         ("Date,Time UTC+9", "2009-04-{d},{japan}:30:15.5"),
         ("Time (local)", "2009-04-{d} {japan}:30:15.5+09:00"),

@@ -209,6 +209,7 @@ IN_GAL = np.array(LEVELS) * 980.665
         table("Units: cm/s2\nim,annual rate\n", RATES, IN_GAL),
         table("im,annual rate (84%)\n", RATES),
         table("im,MAFE (5% damping)\n", RATES),
+        table("im (Vs30=760),rate\n", RATES),
         table("im,1/Tr\n", RATES),
         "im,return period,annual rate\n0.005,10,0.1\n0.1,100,0.01\n0.5,2000,0.0005\n",
     ],
@@ -249,6 +250,11 @@ def test_a_doubt_is_settled_by_years_or_values(save):
 def test_implausible_levels_draw_a_warning(save, text, message):
     with pytest.warns(sq.SequelaWarning, match=message):
         sq.read_hazard_curve(save(text))
+
+
+def test_an_export_without_its_comment_has_the_measure_of_its_name(save):
+    path = save(OPENQUAKE.split("\n", 1)[1], "hazard_curve-mean-SA(0.8)_4.csv")
+    assert_is_the_curve(sq.read_hazard_curve(path, site=0, years=50), "SA(0.8)")
 
 
 def test_usgs_json_with_hazard_curves(save):

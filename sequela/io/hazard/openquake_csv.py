@@ -34,6 +34,8 @@ def read(source: Source) -> list[Entry]:
     settings = " ".join(row.text for row in table.above)
     time = re.search(rf"investigation_time\s*=\s*['\"]*({UNSIGNED})", settings, re.I)
     named = re.search(r"\bimt\s*=\s*['\"]*([A-Za-z_]\w*(?:\([^)]*\))?)", settings, re.I)
+    # Without its comment, an export states the measure only in its name.
+    named = named or re.match(r"hazard_curve-.*?-(PG[AV]|SA\([\d.]+\))", source.path.name)
     years = header_number(time[1], "investigation_time") if time else None
     imt = measures.standard(named[1]) if named else None
 

@@ -31,7 +31,10 @@ _ACCELERATION = r"a|ac[ce]\w*"
 def read(source: Source, along_rows: bool = False) -> list[Trace]:
     table, leading_step = sample_table(source)
     check_sample_count(max(2, len(table.rows)))
-    if any(re.fullmatch(_SPECTRUM, key_of(name)) for name in table.header):
+    # A title such as "Sa(T1) = 0.5 g" or "Frequency band" can pass for the columns' names.
+    names = [key_of(name) for name in table.header if "=" not in name]
+    is_title = names[:1] == ["frequency"] and not any(map(unit_text, table.header))
+    if not is_title and any(re.fullmatch(_SPECTRUM, name) for name in names):
         raise not_acceleration("a spectrum")
     notes = "\n".join(row.text[:1000].replace("\n", " ") for row in table.above)
     if not any(acceleration_unit_in(n) or mentions(n, _ACCELERATION) for n in table.header):

@@ -11,12 +11,14 @@ from .trace import not_acceleration
 TIME_UNITS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3}
 
 # These lines describe the record or its site, not the samples.
-_ASIDE = re.compile(r"peak|\bmax|\bpg[avd]|initial|wave|vs_?30|rupture|fault|slip", re.I)
+_ASIDE = re.compile(
+    r"peak|\bmax|\bpg[avd]|initial|wave|vs_?30|soil|shear|station|rupture|fault|slip", re.I
+)
 _OTHER = re.compile(r"\b(veloc|displ)(?:ity|ities|acements?)\b|^\W*(vel|disp?)\.? *[(\[]", re.I)
 _SPECTRUM = re.compile(r"\W*(\w+ ){0,2}(response|fourier|design|elastic) spectr(um|a)\b", re.I)
 _IN_UNITS = re.compile(
     r"\bacc(?:el\w*)?\b[a-z .]{0,30}?"
-    r"(?:[(\[]([^()\[\]]{1,20})[)\]]|(?:\bin |[,:] *)([^\s,;]{1,20}))",
+    r"(?:[(\[]([^()\[\]]{1,20})[)\]]|(?:\bin |: *)([^\s,;]{1,20}))",
     re.I,
 )
 _LIKE_A_UNIT = re.compile(
@@ -32,12 +34,17 @@ _COUNT = re.compile(
 )
 
 
+def _about_the_samples(titles: str) -> list[str]:
+    """Each line up to any aside, as in ``Velocity (cm/s) at station X``."""
+    return [_ASIDE.split(line)[0] for line in titles.split("\n")]
+
+
 def require_acceleration(titles: str) -> None:
-    lines = [line for line in titles.split("\n") if not _ASIDE.search(line)]
+    lines = _about_the_samples(titles)
     for line in lines:
         if _SPECTRUM.match(line) and not re.search("time|match|compatible|scaled", titles, re.I):
             raise not_acceleration("a spectrum")
-    if any(re.search(r"\bacc(el|\b)", line, re.I) for line in lines):
+    if any(re.search(r"\bacc(el(?!erometer)|\b)", line, re.I) for line in lines):
         return
     for line in lines:
         if (other := _OTHER.search(line)) and not re.search(r"[=:]\s*[-+.\d]", line):
@@ -65,8 +72,7 @@ def title_units(titles: str) -> str | None:
             return unit
     found = {
         unit
-        for line in titles.split("\n")
-        if not _ASIDE.search(line)
+        for line in _about_the_samples(titles)
         for match in _IN_UNITS.finditer(line)
         if (unit := known_unit((match[1] or match[2]).rstrip(".")))
     }
