@@ -47,7 +47,30 @@ def test_elastoplastic(race, report, records):
         f"Elastoplastic: {ours * 1e9:.2f} ns a step; gmspy {peers['gmspy'] * 1e9:.1f}, "
         f"sdof {peers['sdof'] * 1e9:.1f}: {ratio:.0f} times the faster"
     )
-    assert ratio >= 15
+    assert ratio >= 25
+
+
+def test_one_oscillator_under_many_records(race, report, records):
+    rng, k = np.random.default_rng(0), (2 * np.pi / 0.8) ** 2
+    many = [
+        sq.Record(each.acceleration[rng.integers(200) :] * rng.uniform(0.5, 2), each.dt)
+        for each in (records * 46)[:2000]
+    ]
+    loads = [(-record.acceleration, record.dt) for record in many]
+
+    def with_gmspy():
+        for load, dt in loads:
+            sdf_response(1.0, 0.05, k, 1.5, 0.0, load, dt)
+
+    def with_sdof():
+        for load, dt in loads:
+            sdof.integrate(load, dt, k, 0.1 * np.sqrt(k), 1.0, fy=1.5)
+
+    peers = {"gmspy": (with_gmspy, steps(many)), "sdof": (with_sdof, steps(many))}
+    ours, peers = race(grid([sq.Oscillator.elastoplastic(0.8, 1.5)], many), peers)
+    ratio = min(peers.values()) / ours
+    report(f"One oscillator, 2,000 records: {ours * 1e9:.2f} ns a step: {ratio:.1f} times")
+    assert ratio >= 4
 
 
 def test_pinching4(race, report, records):
@@ -73,4 +96,4 @@ def test_pinching4(race, report, records):
         f"Pinching4: {ours * 1e9:.2f} ns a step; OpenSeesPy {peers['OpenSeesPy'] * 1e9:.0f}: "
         f"{ratio:.0f} times"
     )
-    assert ratio >= 300
+    assert ratio >= 700

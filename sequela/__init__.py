@@ -13,6 +13,7 @@ from .errors import InputError, SequelaWarning
 _HOMES = {
     "Catalogue": "model.catalogue",
     "Demands": "model.demands",
+    "DesignProblem": "study.design",
     "History": "model.demands",
     "Oscillator": "model.oscillator",
     "Pinching4": "model.hysteresis",
@@ -37,6 +38,7 @@ _HOMES = {
     "run_random_sequences": "analysis.random_sequences",
     "run_sequence": "analysis.runs",
     "run_stripes": "analysis.incremental",
+    "run_study": "study.workflow",
     "synthetic_record": "analysis.synthetic",
     "time_history": "analysis.runs",
     "write_nrml_fragility": "io.exports.nrml",
@@ -47,6 +49,7 @@ _HOMES = {
 __all__ = [
     "Catalogue",
     "Demands",
+    "DesignProblem",
     "History",
     "InputError",
     "Oscillator",
@@ -75,6 +78,7 @@ __all__ = [
     "run_random_sequences",
     "run_sequence",
     "run_stripes",
+    "run_study",
     "synthetic_record",
     "time_history",
     "write_nrml_fragility",
@@ -107,6 +111,8 @@ if TYPE_CHECKING:
     from .model.oscillator import Oscillator
     from .model.pushover import PushoverCurve
     from .model.record import Record
+    from .study.design import DesignProblem
+    from .study.workflow import run_study
 
 
 def __getattr__(name: str) -> Any:

@@ -48,13 +48,27 @@ def _options(
 
 
 @app.command()
-def run(study: Study, out: Out, threads: Threads = None) -> None:
-    """Run a study: write demands.h5, results.json, CSV tables and report.html."""
-    from .study.terminal import ProgressBar, show_summary
-    from .study.workflow import run_study
+def run(
+    study: Study,
+    out: Out,
+    threads: Threads = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="State the count, size and time, and run nothing.")
+    ] = False,
+) -> None:
+    """Run a study, or go on with it: write demands.h5, results.json, CSV tables and report.html."""
+    from .study import workflow
+    from .study.cluster import connected
+    from .study.terminal import ProgressBar, show_estimate, show_summary
 
-    with ProgressBar() as progress:
-        results = run_study(study, out, threads, progress)
+    if dry_run:
+        show_estimate(workflow.dry_run(study, threads))
+        return
+    with connected(scheduler) as client, ProgressBar() as progress:
+        results = workflow.run(study, out, threads, progress, client)
     show_summary(results, out)
 
 
@@ -72,7 +86,8 @@ def example(
     name: Annotated[
         str,
         typer.Argument(
-            help="retrofit, sweep, intensity-measures, aftershocks, cumulative-damage or recovery.",
+            help="retrofit, sweep, optimise, intensity-measures, aftershocks, cumulative-damage or "
+            "recovery.",
             show_default=False,
         ),
     ],
@@ -82,10 +97,11 @@ def example(
     threads: Threads = None,
 ) -> None:
     """Copy a bundled study to a folder and run it there."""
-    from .study.examples import copy_example
+    from .study.examples import copy_example, run_script
 
     study = copy_example(name, folder or Path(name))
     run(study, study.parent, threads)
+    run_script(name, study.parent)
 
 
 @app.command()

@@ -1,37 +1,27 @@
-"""Runs any batch of analyses: chooses their steps, groups them for the kernels, and threads."""
+"""Runs any analyses of some oscillators and records: chooses the steps, and gives the demands."""
 
-import math
 import os
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..errors import InputError, warn
-from ..kernels.layout import JOB, RESULT, STATE
-from ..kernels.simd import WIDTH
-from ..kernels.stepper import LONGEST_REST_SECONDS, UNTIL_AT_REST, run_jobs
+from ..kernels.layout import STATE
+from ..kernels.stepper import LONGEST_REST_SECONDS
 from ..model import checks
 from ..model.checks import Floats
 from ..model.demands import Demands
 from ..model.oscillator import Oscillator
 from ..model.record import Record
+from .batch import Batch, Indices, Progress, Runner, run_batch
 from .packing import pack, slope_range
-
-Indices = NDArray[np.int64]
 
 STEPS_PER_PERIOD = 100
 # More steps than this in one analysis means a period, a step or a rest in the wrong units.
 MOST_STEPS = 2_000_000_000
-# Lane-steps in one call of the kernel: some milliseconds, so that Ctrl-C and progress get through.
-TASK_SIZE = 10_000_000
 # Results this small beside the peak are rounding error, and are reported as zero.
 ROUNDING = 1e-10
-
-_NO_STATES = np.empty(0, STATE)
-_NO_TRACE = np.empty((0, 2))
 
 
 @dataclass(frozen=True)
@@ -53,7 +43,8 @@ class Engine:
         time_step: float | None = None,  # the longest integration step, in place of substeps
         rest: float | None = None,
         threads: int | None = None,
-        progress: Callable[[int], None] | None = None,
+        progress: Progress | None = None,
+        runner: Runner = run_batch,
         steps_per_period: int = STEPS_PER_PERIOD,
     ) -> None:
         self.oscillators, self.records = oscillators, records
@@ -62,8 +53,8 @@ class Engine:
         self._dt = np.array([record.dt for record in records])
         self._substeps = None if substeps is None else checks.count("substeps", substeps)
         self._rest = None if rest is None else checks.not_negative("rest", rest)
-        self._threads = _usable_cores() if threads is None else checks.count("threads", threads)
-        self._progress = progress
+        self.threads = _usable_cores() if threads is None else checks.count("threads", threads)
+        self._progress, self._runner = progress, runner
 
         softest, stiffest = slope_range(self._table)
         # A step has one solution only while 4/h² + k > 0 on the steepest descending piece.
@@ -98,7 +89,7 @@ class Engine:
         start: tuple[np.ndarray, Indices] | None = None,
         *,
         keep_states: bool = False,
-        trace: Floats = _NO_TRACE,
+        trace: Floats | None = None,
     ) -> Outcome:
         """Run one analysis for each element of the three arrays.
 
@@ -107,22 +98,12 @@ class Engine:
         """
         start_states, start_index = start or (self.intact_states(1), np.zeros_like(oscillator))
         substeps = self._choose_substeps(oscillator, record)
-        group = (substeps * len(self.records) + record) * 2 + self._table["model"][oscillator]
-        order = np.argsort(group, kind="stable")
-        jobs = np.empty(order.size, JOB)
-        jobs["oscillator"], jobs["state"] = oscillator[order], start_index[order]
-        jobs["scale"], jobs["result"] = scale[order], order
-        results = np.zeros(order.size, RESULT)
-        states = np.empty(order.size, STATE) if keep_states else _NO_STATES
-
-        def run_task(task: np.ndarray) -> int:
-            motion, parts = self.records[record[task["result"][0]]], substeps[task["result"][0]]
-            shaking = motion.acceleration, motion.dt, parts, self._rest_steps(motion.dt / parts)
-            run_jobs(task, self._table, start_states, *shaking, results, states, trace)
-            return task.size
-
-        groups = np.split(jobs, np.flatnonzero(np.diff(group[order])) + 1)
-        self._run_tasks(run_task, list(self._split(groups, record, substeps)))
+        analyses = oscillator, start_index, record, scale, substeps
+        batch = Batch(self._table, start_states, *analyses, self._rest, keep_states)
+        if trace is None:
+            results, states = self._runner(batch, self.records, self.threads, self._progress)
+        else:
+            results, states = run_batch(batch, self.records, 1, None, trace)
         demands = self._demands(results, oscillator, record, substeps)
         return Outcome(demands, results["steps"], states)
 
@@ -155,31 +136,6 @@ class Engine:
     def _describe(self, oscillator: int, record: int) -> str:
         period, motion = self.oscillators[oscillator].period, self.records[record]
         return f"oscillator {oscillator} (T = {period:.3g} s) under record {motion.name or record}"
-
-    def _rest_steps(self, h: float) -> int:
-        return UNTIL_AT_REST if self._rest is None else math.ceil(self._rest / h - 1e-9)
-
-    def _split(
-        self, groups: list[np.ndarray], record: Indices, substeps: Indices
-    ) -> Iterator[np.ndarray]:
-        for jobs in groups:
-            first = jobs["result"][0]
-            steps = self.records[record[first]].acceleration.size * int(substeps[first])
-            size = WIDTH * max(1, TASK_SIZE // (WIDTH * steps))
-            for start in range(0, jobs.size, size):
-                yield jobs[start : start + size]
-
-    def _run_tasks(self, run_task: Callable[[np.ndarray], int], tasks: list[np.ndarray]) -> None:
-        # Plain threads around nogil kernels: Numba's own pools do not survive a fork, or two
-        # Python threads that call in at once.
-        threads = min(self._threads, len(tasks))
-        pool = ThreadPoolExecutor(threads)
-        try:
-            for done in (pool.map if threads > 1 else map)(run_task, tasks):
-                if self._progress:
-                    self._progress(done)
-        finally:
-            pool.shutdown(cancel_futures=True)
 
     def _demands(
         self, results: np.ndarray, oscillator: Indices, record: Indices, substeps: Indices

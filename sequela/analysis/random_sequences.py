@@ -16,10 +16,6 @@ from .engine import Engine, Indices
 from .incremental import Columns
 from .runs import State, prepare
 
-# Lanes share a record. So a round runs only the records for which nearly the most sequences are
-# waiting, and the other queues grow meanwhile.
-_NEARLY = 0.75
-
 
 @dataclass(frozen=True, eq=False)
 class DrawnDemands(Demands):
@@ -58,21 +54,17 @@ def run_draws(
     """``draws`` has the shape (sequence, event). A sequence ends when its peak reaches ``stop``."""
     count, events = draws.shape
     states, residuals = np.repeat(start, count), np.full(count, residual)
-    position, waiting, parts = np.zeros(count, np.int64), np.arange(count), []
-    while waiting.size:
-        wanted = draws[waiting, position[waiting]]
-        queue = np.bincount(wanted)[wanted]
-        served = queue >= _NEARLY * queue.max()
-        sequence, record = waiting[served], wanted[served]
+    sequence, parts = np.arange(count), []
+    for event in range(events):
+        record = draws[sequence, event]
         analyses = np.full_like(record, oscillator), record, np.ones(record.size)
         outcome = engine.run(*analyses, (states, sequence), keep_states=True)
         demands = outcome.demands
-        place = {"sequence": sequence, "event": position[sequence], "record": record}
+        place = {"sequence": sequence, "event": np.full_like(record, event), "record": record}
         parts.append(place | {"residual_before": residuals[sequence], **vars(demands)})
         states[sequence], residuals[sequence] = outcome.states, demands.residual
-        position[sequence] += 1
-        position[sequence[demands.collapsed | (demands.peak >= stop)]] = events
-        waiting = np.flatnonzero(position < events)
+        if not (sequence := sequence[~demands.collapsed & (demands.peak < stop)]).size:
+            break
     columns = joined(parts)
     order = np.lexsort((columns["event"], columns["sequence"]))
     return {name: column[order] for name, column in columns.items()}

@@ -92,6 +92,15 @@ def read_store(path: FilePath) -> Store:
             ) from None
 
 
+def stored_inputs(path: Path) -> str | None:
+    """The digest of what a store was computed from, if it is readable and has one."""
+    try:
+        with h5py.File(path, "r") as file:
+            return _attributes(file["records"]).get("inputs")
+    except (OSError, KeyError, RuntimeError, TypeError, ValueError):
+        return None
+
+
 def _read(file: h5py.File) -> Store:
     attributes = _attributes(file)
     if attributes.get("format") != FORMAT:

@@ -36,7 +36,9 @@ def enter(block: np.ndarray, lane: int, oscillator: Row, state: Row, inertia: fl
 
 
 @kernel
-def advance(block: np.ndarray, loads: np.ndarray, count: int, h: float) -> tuple[int, int]:
+def advance(
+    block: np.ndarray, loads: np.ndarray, shared: bool, count: int, h: float
+) -> tuple[int, int]:
     """Take ``count`` steps, or fewer if lanes collapse. Returns the steps and those lanes."""
     u, z, w = load(block, U), load(block, Z), load(block, W)
     highest, lowest, excess_sum = load(block, HIGHEST), load(block, LOWEST), load(block, EXCESS)
@@ -48,8 +50,9 @@ def advance(block: np.ndarray, loads: np.ndarray, count: int, h: float) -> tuple
 
     step = collapsed = 0
     while step < count and not collapsed:
+        ground = splat(loads.flat[step]) if shared else load(loads, step)
         # r − f(u), the force that the step must balance
-        push = fma(minus_two * linear, u, fma(minus_two, z, fma(scale, splat(loads[step]), w)))
+        push = fma(minus_two * linear, u, fma(minus_two, z, fma(scale, ground, w)))
         trial = fma(z_gain, push, z)
         z = maximum(minimum(trial, z_limit), -z_limit)
         excess = trial - z

@@ -59,8 +59,17 @@ STATE = np.dtype(
     ]
 )
 
-# One analysis to run.
-JOB = np.dtype([("oscillator", "i8"), ("state", "i8"), ("scale", "f8"), ("result", "i8")])
+# One analysis to run. Its record is a stretch of the ground motion that the kernel is given.
+JOB = np.dtype(
+    [
+        ("oscillator", "i8"),
+        ("state", "i8"),
+        ("scale", "f8"),
+        ("result", "i8"),
+        ("first_sample", "i8"),
+        ("samples", "i8"),
+    ]
+)
 
 RESULT = np.dtype(
     [

@@ -42,6 +42,7 @@ def advance(
     oscillators: np.ndarray,
     states: np.ndarray,
     loads: np.ndarray,
+    shared: bool,
     count: int,
     h: float,
 ) -> tuple[int, int]:
@@ -51,7 +52,8 @@ def advance(
     while step < count and not collapsed:
         u, f, w, work = load(block, U), load(block, F), load(block, W), load(block, WORK)
         direction = load(block, DIRECTION)
-        push = fma(splat(-2.0), f, fma(load(block, SCALE), splat(loads[step]), w))
+        ground = splat(loads.flat[step]) if shared else load(loads, step)
+        push = fma(splat(-2.0), f, fma(load(block, SCALE), ground, w))
         du = push * load(block, GAIN)
         df = du * load(block, SLOPE)
         off_piece = (splat(0.0) > push * direction) | ((u + du) * direction > load(block, END))

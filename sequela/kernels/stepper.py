@@ -127,14 +127,12 @@ def run_jobs(
     end_states: np.ndarray,
     trace: np.ndarray,
 ) -> None:
-    """Run jobs that share a model, a record and a step, and fill their rows of ``results``.
+    """Run jobs that share a model and a step, and fill their rows of ``results``.
 
     ``end_states`` is filled likewise unless it is empty. ``trace`` takes the first job's
     displacement and force after each step, unless it is empty.
     """
     h = dt / substeps
-    record_end = (ground.size - 1) * substeps
-    free_from = record_end + substeps
     model = oscillators[jobs[0].oscillator].model
 
     memory = np.zeros(BLOCK_ROWS * WIDTH + 8)
@@ -142,11 +140,14 @@ def run_jobs(
     block = memory[offset : offset + BLOCK_ROWS * WIDTH].reshape(BLOCK_ROWS, WIDTH)
     lane_oscillators = np.empty(WIDTH, oscillators.dtype)
     states = np.empty(WIDTH, start_states.dtype)
-    loads = np.empty(STRETCH)
+    # A row for each step. Where the lanes share a record, its loads alone fill the first elements.
+    loads, one_lane = np.zeros((STRETCH, WIDTH)), np.empty(STRETCH)
+    free_from = np.empty(WIDTH, np.int64)  # the first step with no ground motion
     looks = np.empty((WIDTH, 2))
 
     for first in range(0, jobs.size, WIDTH):
         running = collapsed = 0
+        shared = True
         for lane in range(min(WIDTH, jobs.size - first)):
             job = jobs[first + lane]
             lane_oscillators[lane] = oscillators[job.oscillator]
@@ -155,28 +156,35 @@ def run_jobs(
             block[SCALE, lane] = job.scale
             results[job.result].energy = -_dissipated(lane_oscillators[lane], states[lane])
             looks[lane, 0] = looks[lane, 1] = -np.inf
+            free_from[lane] = job.samples * substeps
+            shared &= job.first_sample == jobs[first].first_sample
             running |= 1 << lane
             collapsed |= states[lane].collapsed << lane
 
-        step = 0
+        step, quiet_from = 0, free_from[: min(WIDTH, jobs.size - first)].min()
         while True:
-            finished = collapsed
-            if rest_steps != UNTIL_AT_REST:
-                if step == record_end + rest_steps:
-                    finished = running
-            elif step >= free_from and step % STRETCH == 0:
-                rested = (step - free_from) * h
-                for lane in range(WIDTH):
-                    if running >> lane & 1 and _rest_is_over(
+            finished, count = collapsed, 1 if trace.size else STRETCH - step % STRETCH
+            for lane in range(WIDTH if step + STRETCH + substeps >= quiet_from else 0):
+                if not running >> lane & 1:
+                    continue
+                if rest_steps != UNTIL_AT_REST:
+                    left = free_from[lane] - substeps + rest_steps - step
+                    finished |= (left == 0) << lane
+                    count = min(count, left) if left else count
+                elif (
+                    step >= free_from[lane]
+                    and step % STRETCH == 0
+                    and _rest_is_over(
                         block,
                         lane,
                         lane_oscillators[lane],
                         states[lane],
                         looks,
-                        rested,
+                        (step - free_from[lane]) * h,
                         results[jobs[first + lane].result],
-                    ):
-                        finished |= 1 << lane
+                    )
+                ):
+                    finished |= 1 << lane
             running &= ~finished
             while finished:
                 lane = first_lane(finished)
@@ -190,15 +198,20 @@ def run_jobs(
             if not running:
                 break
 
-            count = 1 if trace.size else STRETCH - step % STRETCH
-            if rest_steps != UNTIL_AT_REST:
-                count = min(count, record_end + rest_steps - step)
-            _fill_loads(ground, substeps, step, loads, count)
+            for lane in range(1 if shared else WIDTH):
+                if shared or running >> lane & 1:
+                    job = jobs[first + lane]
+                    record = ground[job.first_sample : job.first_sample + job.samples]
+                    _fill_loads(
+                        record, substeps, step, loads.ravel() if shared else one_lane, count
+                    )
+                    for row in range(0 if shared else count):
+                        loads[row, lane] = one_lane[row]
             if model == ELASTOPLASTIC:
-                taken, collapsed = elastoplastic.advance(block, loads, count, h)
+                taken, collapsed = elastoplastic.advance(block, loads, shared, count, h)
             else:
                 taken, collapsed = pinching.advance(
-                    block, lane_oscillators, states, loads, count, h
+                    block, lane_oscillators, states, loads, shared, count, h
                 )
             if trace.size:
                 trace[step, 0], trace[step, 1] = block[U, 0], block[F, 0]

@@ -1,16 +1,22 @@
 """Runs a study's analyses and gathers their demands into a store."""
 
+import shutil
+import time
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Protocol
 
 import numpy as np
 
+from ..analysis.batch import RESULT, WIDTH, Runner, run_batch
+from ..analysis.batch import Progress as Advance
 from ..analysis.engine import Engine
 from ..analysis.intensity import Measure
 from ..errors import InputError, located
 from ..io import store_columns
 from ..io.store import Store, StoredTable
 from ..model import measures
+from .chunks import Chunks
 from .motions import Motions
 from .plan import Plan
 from .record_measures import record_measures, spectra_table
@@ -20,6 +26,7 @@ from .work import Work, work_of
 
 # All rows of an analysis are held in memory, at about 250 bytes each.
 MOST_ANALYSES = 50_000_000
+STORED_BYTES = 81  # of a row of a grid
 
 
 class Progress(Protocol):
@@ -30,16 +37,61 @@ class Progress(Protocol):
 
 @dataclass(frozen=True)
 class _Prepared:
+    engine: Engine
     work: Work
     measures: list[Measure]  # the study's own first
     rows: np.ndarray  # of its records, in the store
 
 
-def compute_store(plan: Plan, motions: Motions, threads: int | None, progress: Progress) -> Store:
+@dataclass(frozen=True)
+class Estimate:
+    counts: dict[str, int]  # time histories, by analysis
+    seconds: float
+
+    @property
+    def bytes(self) -> int:
+        return sum(self.counts.values()) * STORED_BYTES
+
+
+def estimate(plan: Plan, motions: Motions, threads: int | None) -> Estimate:
+    """Time a spread of each analysis's oscillators and records, unscaled and in full blocks."""
+    prepared, seconds = _prepare_all(plan, motions, threads, None, run_batch), 0.0
+    for each in prepared.values():
+        engine, rng = each.engine, np.random.default_rng(0)
+        pairs = (rng.integers(len(of), size=48) for of in (engine.oscillators, engine.records))
+        oscillator, record = (np.repeat(index, WIDTH) for index in pairs)
+        engine.run(oscillator[:1], record[:1], np.ones(1))  # loads the kernel
+        start = time.perf_counter()
+        engine.run(oscillator, record, np.ones(record.size))
+        seconds += (time.perf_counter() - start) * each.work.count / record.size
+    return Estimate({name: each.work.count for name, each in prepared.items()}, seconds)
+
+
+def _prepare_all(
+    plan: Plan, motions: Motions, threads: int | None, advance: Advance | None, runner: Runner
+) -> dict[str, _Prepared]:
     prepared = {}
     for name in plan.settings.analyses:  # All are checked before any runs.
         with located(f"{plan.path}: analyses.{name}"):
-            prepared[name] = _prepare(plan, name, motions, threads, progress)
+            prepared[name] = _prepare(plan, name, motions, threads, advance, runner)
+    return prepared
+
+
+def _require_room(folder: Path, histories: int) -> None:
+    kept = sum(path.stat().st_size for path in folder.glob("*"))
+    needed = histories * (STORED_BYTES + RESULT.itemsize) - kept
+    if needed > (free := shutil.disk_usage(folder.parent).free):
+        raise InputError(
+            f"{folder.parent}: the run needs {needed / 1e6:,.0f} MB, and {free / 1e6:,.0f} MB are "
+            "free. Free some space, or choose another folder."
+        )
+
+
+def compute_store(
+    plan: Plan, motions: Motions, threads: int | None, progress: Progress, chunks: Chunks
+) -> Store:
+    prepared = _prepare_all(plan, motions, threads, progress.advance, chunks)
+    _require_room(chunks.folder, sum(each.work.count for each in prepared.values()))
     with located(plan.path):
         measure_records = record_measures(plan, motions.records, threads)
 
@@ -55,7 +107,12 @@ def compute_store(plan: Plan, motions: Motions, threads: int | None, progress: P
 
 
 def _prepare(
-    plan: Plan, name: str, motions: Motions, threads: int | None, progress: Progress
+    plan: Plan,
+    name: str,
+    motions: Motions,
+    threads: int | None,
+    advance: Advance | None,
+    runner: Runner,
 ) -> _Prepared:
     analysis = plan.settings.analyses[name]
     assert not isinstance(analysis, ImportedAnalysis)
@@ -69,7 +126,8 @@ def _prepare(
         time_step=analysis.time_step,
         rest=analysis.rest,
         threads=threads,
-        progress=progress.advance,
+        progress=advance,
+        runner=runner,
     )
     engine.check_steps()
     used = [Measure(measure, oscillators, records, threads) for measure in plan.settings.measures]
@@ -79,7 +137,7 @@ def _prepare(
             f"it has {work.count:,} time histories, over the limit of {MOST_ANALYSES:,}. "
             "Use fewer values, or split the study."
         )
-    return _Prepared(work, used, rows)
+    return _Prepared(engine, work, used, rows)
 
 
 def _table(plan: Plan, name: str, prepared: _Prepared) -> StoredTable:

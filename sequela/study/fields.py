@@ -67,6 +67,32 @@ class Sweep:
     values: tuple[float, ...]
 
 
+@dataclass(frozen=True)
+class Interval(Sweep):
+    """The two ends of a parameter that is sampled."""
+
+    log: bool
+
+
+@dataclass(frozen=True)
+class Column(Sweep):
+    """A parameter whose values are in a table."""
+
+    name: str
+
+
+def to_parameter(given: Any) -> Sweep:
+    keys = lower_case(given) if isinstance(given, dict) else {}
+    if "column" in keys:
+        if len(keys) > 1 or not isinstance(keys["column"], str):
+            raise InputError('give a column\'s heading alone, as { column = "NAME" }.')
+        return Column((), keys["column"])
+    if keys and "count" not in keys:
+        log = str(keys.get("spacing")).lower() == "log"
+        return Interval(_range(keys | {"count": 2}), log)
+    return to_sweep(given)
+
+
 def to_sweep(given: Any) -> Sweep:
     if isinstance(given, dict):
         return Sweep(_range(lower_case(given)))
@@ -103,6 +129,7 @@ def _name(text: str) -> str:
 
 
 Swept = Annotated[Sweep, PlainValidator(to_sweep), PlainSerializer(lambda sweep: sweep.values)]
+Parameter = Annotated[Sweep, PlainValidator(to_parameter)]
 Name = Annotated[str, AfterValidator(_name)]
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]

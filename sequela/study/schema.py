@@ -21,13 +21,14 @@ from .fields import (
     Count,
     Name,
     NotNegative,
+    Parameter,
     Positive,
     Section,
     Sweep,
     Swept,
     exactly_one,
     lower_case,
-    to_sweep,
+    to_parameter,
 )
 from .schema_time import Aftershocks, CumulativeDamage, Recovery, SyntheticSequence, Time
 
@@ -117,18 +118,32 @@ class ImportedStructure(Structure):
     collapse_demand: Positive | None = None
 
 
+class Sample(Section):
+    method: Literal["latin-hypercube", "sobol"]
+    count: Annotated[int, Field(ge=1, le=1_000_000)]
+    seed: Annotated[int, Field(ge=0)]
+
+
 class SimulatedStructure(Structure):
-    damping: Swept = Sweep((0.05,))
-    collapse_displacement: Swept | None = None
+    sample: Sample | None = None
+    table: Name | None = None
+    damping: Parameter = Sweep((0.05,))
+    collapse_displacement: Parameter | None = None
+
+    @model_validator(mode="after")
+    def _one_list_of_oscillators(self) -> "SimulatedStructure":
+        if self.sample:
+            exactly_one(self, "sample", "table")
+        return self
 
 
 class ElastoplasticStructure(SimulatedStructure):
     model: Literal["elastoplastic"]
     participation_factor: Positive = 1.0
-    period: Swept
-    yield_acceleration: Swept | None = None
-    yield_acceleration_g: Swept | None = None
-    hardening: Swept = Sweep((0.0,))
+    period: Parameter
+    yield_acceleration: Parameter | None = None
+    yield_acceleration_g: Parameter | None = None
+    hardening: Parameter = Sweep((0.0,))
 
     @model_validator(mode="after")
     def _one_strength(self) -> "ElastoplasticStructure":
@@ -136,13 +151,13 @@ class ElastoplasticStructure(SimulatedStructure):
         return self
 
 
-_Point = Annotated[list[Swept], Field(min_length=2, max_length=2)]
+_Point = Annotated[list[Parameter], Field(min_length=2, max_length=2)]
 _Backbone = Annotated[list[_Point], Field(min_length=4, max_length=4)]
-_Ratios = Annotated[list[Swept], Field(min_length=3, max_length=3)]
-_Damage = Annotated[list[Swept], Field(min_length=5, max_length=5)]
+_Ratios = Annotated[list[Parameter], Field(min_length=3, max_length=3)]
+_Damage = Annotated[list[Parameter], Field(min_length=5, max_length=5)]
 _Argument = Annotated[
     Sweep | str,
-    PlainValidator(lambda given: given if isinstance(given, str) else to_sweep(given)),
+    PlainValidator(lambda given: given if isinstance(given, str) else to_parameter(given)),
 ]
 
 
@@ -152,14 +167,14 @@ class CyclicRules(SimulatedStructure):
     unloading_damage: _Damage | None = None
     reloading_damage: _Damage | None = None
     strength_damage: _Damage | None = None
-    energy_capacity: Swept | None = None
+    energy_capacity: Parameter | None = None
     damage_by: Literal["energy", "cycle"] | None = None
 
 
 class Pinching4Structure(CyclicRules):
     model: Literal["pinching4"]
     participation_factor: Positive = 1.0
-    mass: Swept
+    mass: Parameter
     opensees: list[_Argument] | None = None
     backbone: _Backbone | None = None
     backbone_negative: _Backbone | None = None

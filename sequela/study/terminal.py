@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from types import TracebackType
+from typing import TYPE_CHECKING
 
 from rich import box, progress
 from rich.console import Console
@@ -11,6 +12,9 @@ from rich.text import Text
 from .findings.chapter import Table
 from .outputs import REPORT
 from .results import Results
+
+if TYPE_CHECKING:
+    from .compute import Estimate
 
 MOST_ROWS = 24
 
@@ -50,6 +54,15 @@ class ProgressBar:
             if error is None:  # A sequential cloud can end before its last event.
                 self._bar.update(self._task, total=self._bar.tasks[0].completed)
             self._bar.stop()
+
+
+def show_estimate(estimate: "Estimate") -> None:
+    console, seconds = Console(highlight=False), estimate.seconds
+    for name, count in estimate.counts.items():
+        console.print(Text(f"{name}: {count:,} time histories"))
+    span = f"{seconds:.2g} s" if seconds < 90 else f"{seconds / 60:,.0f} min"
+    console.print(f"A store of about {estimate.bytes / 1e6:,.1f} MB.")
+    console.print(f"About {span} for the time histories on this machine, before fits and report.")
 
 
 def show_summary(results: Results, folder: Path) -> None:

@@ -1,6 +1,5 @@
 """Expands a study's structures into oscillators, one for each combination of swept values."""
 
-import itertools
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from ..model.oscillator import Oscillator
 from ..model.units import G
 from .buildings import idealise, numbers_of
 from .fields import Sweep
+from .sampling import Combinations, combinations
 from .schema import (
     CyclicRules,
     ElastoplasticStructure,
@@ -71,33 +71,34 @@ class Variant:
 
 def expand(study: StudyFile, folder: Path) -> list[Variant]:
     """In the order of the structures; within one, the later parameter varies faster."""
-    count = sum(
-        math.prod(len(sweep.values) for _, sweep in _sweeps(_parameters(structure)))
-        for structure in study.structures
-    )
+    combined = []
+    for structure in study.structures:
+        with located(f"structures[{structure.label!r}]"):
+            drawn = getattr(structure, "sample", None), getattr(structure, "table", None)
+            sweeps = dict(_sweeps(_parameters(structure)))
+            combined.append(combinations(sweeps, *drawn, folder))
+    count = sum(each.count for each in combined)
     if count > MOST_OSCILLATORS:
         raise InputError(
             f"structures: the combinations make {count:,} oscillators, over the limit of "
             f"{MOST_OSCILLATORS:,}. Use fewer values, or split the study."
         )
     variants: list[Variant] = []
-    for structure in study.structures:
+    for structure, values in zip(study.structures, combined, strict=True):
         with located(f"structures[{structure.label!r}]"):
-            variants += _variants(structure, study.limit_states, folder)
+            variants += _variants(structure, values, study.limit_states, folder)
     return variants
 
 
 def _variants(
-    structure: AnyStructure, limit_states: list[LimitState], folder: Path
+    structure: AnyStructure, values: Combinations, limit_states: list[LimitState], folder: Path
 ) -> Iterator[Variant]:
     parameters = _parameters(structure)
-    varying = {key: sweep.values for key, sweep in _sweeps(parameters) if len(sweep.values) > 1}
     building = idealise(structure, folder) if isinstance(structure, PushoverStructure) else None
     gamma = getattr(building or structure, "participation_factor", 1.0)
     with located("limit_states"):
         own = _own_limit_states(structure, [state.name for state in limit_states], folder)
-    for values in itertools.product(*varying.values()):
-        swept = dict(zip(varying, values, strict=True))
+    for swept in values:
         chosen = {key: _choose(value, key, swept) for key, value in parameters.items()}
         oscillator = _oscillator(structure, building, chosen)
         capacities = _capacities(own, gamma, oscillator, limit_states)
@@ -140,7 +141,9 @@ def _sweeps(value: Any, path: str = "") -> Iterator[tuple[str, Sweep]]:
 def _choose(value: Any, path: str, swept: Mapping[str, float]) -> Any:
     if isinstance(value, list):
         return [_choose(item, f"{path}[{index}]", swept) for index, item in enumerate(value)]
-    return swept.get(path, value.values[0]) if isinstance(value, Sweep) else value
+    if not isinstance(value, Sweep):
+        return value
+    return swept[path] if path in swept else value.values[0]
 
 
 def _oscillator(

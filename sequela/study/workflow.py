@@ -1,56 +1,144 @@
 """A study from its file to its output folder."""
 
 import json
+import shutil
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from ..errors import InputError, collected_warnings, located
-from ..io.store import Store, StoredTable, read_store, write_store
+from filelock import FileLock, Timeout
+
+from ..errors import InputError, collected_warnings, located, warn
+from ..io.source import FilePath
+from ..io.store import Store, StoredTable, read_store, stored_inputs, write_store
 from .export import FOLDER, export
+from .fingerprint import run_digest
 from .imported import import_store
-from .motions import load_motions
-from .outputs import remove_outputs, write_outputs
+from .motions import Motions, load_motions
+from .outputs import RESULTS, remove_outputs, write_outputs
 from .plan import Plan, load_plan
 from .results import Results, find_results
 from .stored import input_digests, require_matching_store
 
 if TYPE_CHECKING:
-    from .compute import Progress
+    from .compute import Estimate, Progress
 
-STORE = "demands.h5"
+STORE, CHUNKS = "demands.h5", ".chunks"
 
 
-def run_study(path: Path, folder: Path, threads: int | None, progress: "Progress") -> Results:
+def run_study(
+    study: FilePath, out: FilePath, *, threads: int | None = None, client: Any = None
+) -> dict[str, Any]:
+    """Do what ``sequela run`` does, and give the content of results.json.
+
+    With a Dask ``client``, the time histories run on its workers.
+    """
+    for warning in run(Path(study), Path(out), threads, _Silent(), client).warnings:
+        warn(warning)
+    return json.loads((Path(out) / RESULTS).read_bytes())
+
+
+def run(
+    path: Path, folder: Path, threads: int | None, progress: "Progress", client: Any = None
+) -> Results:
     """Check all the input, run the analyses, store the demands, and write the results."""
     with collected_warnings() as plan_warnings:
         plan = load_plan(path)
-    with collected_warnings() as warnings:
-        with located(path):
-            motions = load_motions(plan.settings, path.parent)
-        _require_writable(folder)
-        if plan.imports_demands:
-            store = import_store(plan)
-        elif not plan.variants:
-            store = Store(StoredTable({}, {}), StoredTable({}, {}), {}, plan.text)
-        else:
-            from .compute import compute_store  # loads Numba
+    with collected_warnings() as warnings, located(path):
+        motions = load_motions(plan.settings, path.parent)
+    with _claimed(folder):
+        # Kept with the records, because redoing the risk does not read them again.
+        notes = {"files": json.dumps(input_digests(plan))}
+        with collected_warnings() as later:
+            if plan.imports_demands:
+                store = import_store(plan)
+            elif not plan.variants:
+                store = Store(StoredTable({}, {}), StoredTable({}, {}), {}, plan.text)
+            else:
+                notes["inputs"] = run_digest(plan, motions.records, motions.shared)
+                store = _unchanged(plan, folder, notes["inputs"]) or _computed(
+                    plan, motions, folder, threads, progress, client
+                )
+        notes["warnings"] = store.records.attributes.get("warnings", json.dumps(warnings + later))
+        store = replace(store, records=replace(store.records, attributes=notes))
+        write_store(folder / STORE, store)
+        shutil.rmtree(folder / CHUNKS, ignore_errors=True)
+        remove_outputs(folder)
+        return _conclude(plan, store, folder, plan_warnings)
 
-            store = compute_store(plan, motions, threads, progress)
-    # Kept with the records, because redoing the risk does not read them again.
-    notes = {"warnings": json.dumps(warnings), "files": json.dumps(input_digests(plan))}
-    store = replace(store, records=replace(store.records, attributes=notes))
-    write_store(folder / STORE, store)
-    remove_outputs(folder)
-    return _conclude(plan, store, folder, plan_warnings)
+
+def dry_run(path: Path, threads: int | None) -> "Estimate":
+    """Check all the input, and write nothing."""
+    from .compute import Estimate, estimate
+
+    plan = load_plan(path)
+    with located(path):
+        motions = load_motions(plan.settings, path.parent)
+    return Estimate({}, 0.0) if plan.imports_demands else estimate(plan, motions, threads)
+
+
+class _Silent:
+    def start(self, total: int) -> None:
+        pass
+
+    def advance(self, analyses: int) -> None:
+        pass
+
+
+def _unchanged(plan: Plan, folder: Path, digest: str) -> Store | None:
+    """The folder's store, if it came from the same inputs."""
+    if stored_inputs(folder / STORE) == digest:
+        with suppress(InputError):
+            return replace(read_store(folder / STORE), study=plan.text)
+    return None
+
+
+def _computed(
+    plan: Plan,
+    motions: Motions,
+    folder: Path,
+    threads: int | None,
+    progress: "Progress",
+    client: Any,
+) -> Store:
+    from .chunks import Chunks  # These load Numba.
+    from .cluster import OnCluster
+    from .compute import compute_store
+
+    chunks = Chunks(folder / CHUNKS, None if client is None else OnCluster(client))
+    return compute_store(plan, motions, threads, progress, chunks)
+
+
+@contextmanager
+def _claimed(folder: Path) -> Iterator[None]:
+    """The system lets go of the lock when its process ends, however that happens."""
+    _require_writable(folder)
+    lock = FileLock(folder / ".lock")
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise InputError(
+            f"{folder}: another run is writing there. Wait for it, or choose another folder."
+        ) from None
+    try:
+        for unfinished in folder.glob(".*.part"):
+            unfinished.unlink()
+        yield
+    finally:
+        lock.release()
 
 
 def redo_risk(path: Path, folder: Path) -> Results:
     """Write the results again from the stored demands. Needs neither the records nor Numba."""
     with collected_warnings() as plan_warnings:
         plan = load_plan(path)
-    return _conclude(plan, _store_of(plan, folder), folder, plan_warnings)
+    if not folder.is_dir():
+        raise InputError(f"{folder / STORE}: there is no such file. Make it with 'sequela run'.")
+    with _claimed(folder):
+        return _conclude(plan, _store_of(plan, folder), folder, plan_warnings)
 
 
 def export_study(path: Path, folder: Path, formats: list[str]) -> tuple[list[Path], list[str]]:

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -51,6 +52,17 @@ def test_retrofit_with_record_files_and_an_openquake_curve(tmp_path, command, pu
     assert done.status == 0, done.err
     assert len(results_in(tmp_path)["tables"]["ranking"]) == 6
     assert "rest on 14 records" in done.out
+
+
+def test_the_optimiser_matches_a_dense_grid(tmp_path, command, far_field):
+    out = command("example", "optimise", tmp_path).out
+    rows = re.findall(
+        r"period (\S+) s, strength (\S+) g, life-cycle cost (\S+), .*? (\S+e-\d+)", out
+    )
+    found, grid = ([float(each.replace(",", "")) for each in row] for row in rows)
+    assert 0.99 * grid[2] < found[2] <= 1.0003 * grid[2]  # the optimiser's own tolerance
+    assert found[:2] == pytest.approx(grid[:2], rel=0.15)
+    assert found[3] <= 2.1e-3
 
 
 def test_an_edited_example_is_not_overwritten(tmp_path, command):

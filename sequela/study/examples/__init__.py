@@ -1,5 +1,6 @@
 """The bundled studies. Each folder here is one."""
 
+import runpy
 from importlib.resources import files
 from pathlib import Path
 
@@ -49,6 +50,13 @@ def copy_example(name: str, folder: Path) -> Path:
     for file, text in bundled.items():
         write_text(folder / file, text if suites_installed() else _synthetic(text))
     return folder / STUDY
+
+
+def run_script(name: str, folder: Path) -> None:
+    """Run the copy of the script that an example has beside its study, if it has one."""
+    if (files(__name__) / name / f"{name}.py").is_file():
+        print(f"\nRunning {folder / name}.py", flush=True)
+        runpy.run_path(str(folder / f"{name}.py"))
 
 
 def _synthetic(text: str) -> str:

@@ -11,17 +11,11 @@ from ..plan import Plan
 from ..variants import Variant
 from .chapter import Chapter, Column, Plot, Table, existing, in_brackets, quantiles
 from .drawing import MOST_SERIES, legend, log_scale, panels, style, wrapped
+from .maps import AXIS_LABELS, sweep_maps
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_AXIS_LABELS = {
-    "period": "Period (s)",
-    "yield_acceleration_g": "Yield acceleration (g)",
-    "yield_acceleration": "Yield acceleration (m/s²)",
-    "mass": "Mass (kg)",
-    "collapse_displacement": "Collapse displacement (m)",
-}
 MOST_SCALE_PANELS = 6
 
 
@@ -53,7 +47,7 @@ def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...
     columns = [
         Column("oscillator"),
         Column("structure", "Structure"),
-        *(Column(key, _AXIS_LABELS.get(key, key), "g") for key in swept),
+        *(Column(key, AXIS_LABELS.get(key, key), "g") for key in swept),
         Column("scale", "Scale", "g"),
         Column("peak_16_m"),
         Column("peak_median_m", "Median peak (m)", "#.3g"),
@@ -66,8 +60,11 @@ def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...
     plots = []
     for structure in plan.settings.structures[:MOST_SERIES]:
         members = [i for i, variant in enumerate(variants) if variant.structure is structure]
-        if len(members) > 1:
+        listed = getattr(structure, "sample", None) or getattr(structure, "table", None)
+        if len(members) > 1 and not listed:
             plots.append(_sweep_plot([variants[i] for i in members], ductility[members], scales))
+    last = int(np.argmax(np.abs(scales)))
+    plots += sweep_maps(plan, ductility[:, last], f"Median ductility at scale {scales[last]:g}")
     if single := [i for i, variant in enumerate(variants) if not variant.swept]:
         plots.append(_cloud_plot(plan, table, single))
     return Chapter(
@@ -110,11 +107,11 @@ def _sweep_plot(variants: list[Variant], ductility: Floats, scales: tuple[float,
                 for line, shade in zip(lines, shades, strict=True)
             ]
             axes.axhline(1, color="#777777", linewidth=0.8)
-            axes.set(title=f"Scale {scales[level]:g}", xlabel=_AXIS_LABELS.get(keys[0], keys[0]))
+            axes.set(title=f"Scale {scales[level]:g}", xlabel=AXIS_LABELS.get(keys[0], keys[0]))
             log_scale(axes)
         if len(keys) > 1:
             labels = [f"{series[line]:g}" for line in lines]
-            legend(figure, drawn, labels, _AXIS_LABELS.get(keys[1], keys[1]))
+            legend(figure, drawn, labels, AXIS_LABELS.get(keys[1], keys[1]))
 
     held = "".join(f", at {key} = {first.swept[key]:g}" for key in keys[2:])
     return Plot(f"{first.structure.label}: median peak over yield displacement{held}.", draw)

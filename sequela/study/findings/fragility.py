@@ -15,6 +15,7 @@ from ..plan import Plan
 from .assessment import Assessment
 from .chapter import Chapter, Column, Plot, Table, in_brackets
 from .drawing import MOST_SERIES, legend, panels, style, wrapped
+from .maps import sweep_maps
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -94,6 +95,9 @@ def fragility_chapter(plan: Plan, store: Store, assessed: list[list[Assessment]]
     )
     caption += f" The bands are {confidence:.0%} bootstrap intervals." * resampled
     plots = [Plot(caption, partial(_draw_fragilities, plan, shown))]
+    if with_hazard:
+        last = np.array([(row[-1].annual_rates or [np.nan])[0] for row in assessed])
+        plots += sweep_maps(plan, last, f"Annual rate of '{plan.settings.limit_states[-1].name}'")
     if len(later) > len(first):
         keys = [column.key for column in columns]
         keys = [*keys[:2], "event", *keys[2:], *["event_probability"] * with_hazard]

@@ -1,0 +1,100 @@
+"""Runs chunks on a Dask cluster. The caller alone writes to disk."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from ..analysis.batch import Answer, Batch, run_batch
+from ..errors import InputError
+from ..model.record import Record
+from .fingerprint import program_digest
+
+
+@dataclass(frozen=True, eq=False)
+class _Suite:
+    """Dask would send a list's records one by one."""
+
+    records: Sequence[Record]
+
+
+@contextmanager
+def connected(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask. Install Sequela with its 'cluster' extra."
+        ) from None
+    try:
+        client = Client(address, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"--scheduler: {address} does not answer ({error}). Start it, or check the address."
+        ) from None
+    with client:
+        yield client
+
+
+class OnCluster:
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        self._sent: dict[tuple[int, ...], Any] = {}
+
+    def __call__(
+        self, chunks: Iterable[tuple[int, Batch]], records: Sequence[Record]
+    ) -> Iterator[tuple[int, Answer]]:
+        from distributed import as_completed
+
+        client, waiting, running = self._client, iter(chunks), as_completed(loop=self._client.loop)
+
+        def submit() -> None:
+            # Two for each thread keep it busy, while few chunks are held in memory.
+            room = 2 * max(sum(client.nthreads().values()), 1) - running.count()
+            for number, chunk in islice(waiting, max(room, 0)):
+                task = number, chunk, self._suite(records), program_digest()
+                running.add(client.submit(_run_chunk, *task, pure=False))
+
+        try:
+            submit()
+            for future in running:
+                yield _answer(future)
+                submit()
+        finally:
+            client.cancel(list(running.futures))
+
+    def _suite(self, records: Sequence[Record]) -> Any:
+        key = tuple(map(id, records))
+        if key not in self._sent:
+            # A task, unlike scattered data, is run again if the workers that hold it are lost.
+            self._sent[key] = self._client.submit(_same, _Suite(records), pure=False)
+        return self._sent[key]
+
+
+def _same(suite: _Suite) -> _Suite:
+    return suite
+
+
+def _run_chunk(number: int, chunk: Batch, suite: _Suite, program: str) -> tuple[int, Answer]:
+    if program != program_digest():
+        raise InputError("a worker has another version of Sequela. Install the same one on all.")
+    for record in suite.records:
+        record.acceleration.flags.writeable = False
+    return number, run_batch(chunk, suite.records, threads=1)
+
+
+def _answer(future: Any) -> tuple[int, Answer]:
+    from concurrent.futures import CancelledError
+
+    from distributed import KilledWorker
+
+    try:
+        return future.result()
+    except (CancelledError, KilledWorker, OSError) as error:
+        raise InputError(
+            f"the cluster lost a chunk ({error}). Finished ones are kept: run the command again."
+        ) from None

@@ -1,0 +1,88 @@
+"""The values of a structure's swept parameters: grids, seeded samples and tables."""
+
+import itertools
+import math
+import warnings
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError, located, suggest
+from ..io.quantities import read_table
+from ..model.checks import Floats
+from .fields import Column, Interval, Sweep
+from .schema import Sample
+
+
+@dataclass(frozen=True)
+class Combinations:
+    """Each row of a sample or a table, crossed with every list and range."""
+
+    keys: list[str]  # of the parameters that vary
+    rows: list[dict[str, float]]
+    grid: dict[str, tuple[float, ...]]
+
+    @property
+    def count(self) -> int:
+        return len(self.rows) * math.prod(map(len, self.grid.values()))
+
+    def __iter__(self) -> Iterator[dict[str, float]]:
+        for row, values in itertools.product(self.rows, itertools.product(*self.grid.values())):
+            chosen = row | dict(zip(self.grid, values, strict=True))
+            yield {key: chosen[key] for key in self.keys}
+
+
+def combinations(
+    sweeps: Mapping[str, Sweep], sample: Sample | None, table: str | None, folder: Path
+) -> Combinations:
+    intervals = {key: each for key, each in sweeps.items() if isinstance(each, Interval)}
+    columns = {key: each.name for key, each in sweeps.items() if isinstance(each, Column)}
+    if intervals and not sample:
+        raise InputError(
+            f"{next(iter(intervals))}: the range lacks 'count'. Add it, or give the structure a "
+            "sample."
+        )
+    if columns and not table:
+        raise InputError(f'{next(iter(columns))}: a column needs a table. Add table = "FILE".')
+    if (sample and not intervals) or (table and not columns):
+        key, form = ("sample", "from = 1, to = 2") if sample else ("table", 'column = "NAME"')
+        raise InputError(f"{key}: no parameter uses it. Write one as {{ {form} }}.")
+    drawn = (
+        _sampled(intervals, sample) if sample else _read(columns, folder / table) if table else {}
+    )
+    lists = (values.tolist() for values in drawn.values())
+    rows = [dict(zip(drawn, row, strict=True)) for row in zip(*lists, strict=True)] or [{}]
+    grid = {key: s.values for key, s in sweeps.items() if key not in drawn and len(s.values) > 1}
+    return Combinations([key for key in sweeps if key in drawn or key in grid], rows, grid)
+
+
+def _sampled(intervals: Mapping[str, Interval], sample: Sample) -> dict[str, Floats]:
+    rng, count = np.random.default_rng(sample.seed), sample.count
+    if sample.method == "sobol":
+        from scipy.stats import qmc
+
+        with warnings.catch_warnings():  # of counts other than a power of two
+            warnings.simplefilter("ignore", UserWarning)
+            unit = qmc.Sobol(len(intervals), seed=rng).random(count).T
+    else:
+        unit = np.array([(rng.permutation(count) + rng.random(count)) / count for _ in intervals])
+    drawn = {}
+    for (key, interval), share in zip(intervals.items(), unit, strict=True):
+        low, high = interval.values
+        drawn[key] = low * (high / low) ** share if interval.log else low + (high - low) * share
+    return drawn
+
+
+def _read(columns: Mapping[str, str], path: Path) -> dict[str, Floats]:
+    with located(path):
+        table = read_table(path)
+        names = [name.strip().lower() for name in table.names]
+        for key, name in columns.items():
+            if names.count(name.lower()) != 1:
+                raise InputError(
+                    f"no one column is headed '{name}', for {key}. {suggest(name.lower(), names)}"
+                )
+        table.require_full_rows()
+        return {key: table.numbers(names.index(name.lower())) for key, name in columns.items()}
