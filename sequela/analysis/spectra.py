@@ -17,6 +17,7 @@ from .runs import time_history
 
 Interpolation = Literal["auto", "linear", "band-limited"]
 
+_ANALYSES_AT_ONCE = 250_000
 _NEVER_YIELDS = 1e100  # m/s²
 # Finer than the engine's default: no yielding damps the error in an elastic oscillator's phase.
 _STEPS_PER_PERIOD = 200
@@ -58,9 +59,10 @@ def spectra(
 ) -> Floats:
     """Pseudo-acceleration in g, of shape (period, record)."""
     distinct, position = np.unique(periods, return_inverse=True)
-    flexible = distinct[distinct > 0]
     table = np.tile([record.pga for record in records], (distinct.size, 1))
-    if flexible.size:
+    size = max(1, _ANALYSES_AT_ONCE // len(records))
+    for first in range(int((distinct == 0).sum()), distinct.size, size):
+        flexible = distinct[first : first + size]
         oscillator, record = np.indices((flexible.size, len(records))).reshape(2, -1)
         steps = np.array([each.dt for each in records])
         coarse = _is_coarse(steps[record], flexible[oscillator], interpolation)
@@ -70,7 +72,7 @@ def spectra(
         elastic = [Oscillator.elastoplastic(period, _NEVER_YIELDS, damping) for period in flexible]
         engine = Engine(elastic, motions, threads=threads, steps_per_period=_STEPS_PER_PERIOD)
         peak = engine.run(oscillator, record, np.ones(record.size)).demands.peak
-        table[distinct > 0] = (
+        table[first : first + size] = (
             peak.reshape(-1, len(records)) * (2 * np.pi / flexible[:, None]) ** 2 / G
         )
     return table[position]

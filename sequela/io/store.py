@@ -1,6 +1,8 @@
 """The HDF5 demand store. docs/store.md describes the format."""
 
-from collections.abc import Iterator, Mapping
+import shutil
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,7 +12,9 @@ import numpy as np
 
 from .._version import __version__
 from ..errors import InputError, located
+from . import long_columns
 from .atomic import replacing
+from .long_columns import LongColumn, windows
 from .source import FilePath
 
 FORMAT = "sequela-demands"
@@ -41,6 +45,14 @@ class StoredTable(Mapping[str, np.ndarray]):
 
 
 @dataclass(frozen=True, eq=False)
+class Stream:
+    """A table of demands that is computed part by part, as it is written."""
+
+    rows: int
+    parts: Iterable[StoredTable]
+
+
+@dataclass(frozen=True, eq=False)
 class Store:
     oscillators: StoredTable
     records: StoredTable
@@ -50,7 +62,13 @@ class Store:
     spectra: StoredTable | None = None
 
 
-def write_store(path: Path, store: Store) -> None:
+def write_store(
+    path: Path,
+    store: Store,
+    streams: Mapping[str, Stream] | None = None,
+    notes: Callable[[], Mapping[str, str]] = dict,
+) -> None:
+    """``streams`` are further demands. ``notes`` are asked for last, as attributes of /records."""
     with replacing(path) as beside, h5py.File(beside, "w", track_order=True) as file:
         file.attrs.update(
             format=FORMAT,
@@ -63,33 +81,58 @@ def write_store(path: Path, store: Store) -> None:
         if store.spectra is not None:
             _write_table(file, "spectra", store.spectra)
         demands = file.create_group("demands", track_order=True)
-        for name, table in store.demands.items():
+        tables: dict[str, StoredTable | Stream] = {**store.demands, **(streams or {})}
+        for name, table in tables.items():
             _write_table(demands, name, table)
+        file["records"].attrs.update(notes())
 
 
-def _write_table(parent: h5py.Group, name: str, table: StoredTable) -> None:
-    group = parent.create_group(name, track_order=True)
-    group.attrs.update(table.attributes)
-    for key, column in table.items():
-        data = column.astype(h5py.string_dtype()) if column.dtype.kind in "UO" else column
-        dataset = group.create_dataset(key, data=data)
-        dataset.attrs["units"], dataset.attrs["description"] = table.about[key]
+def restate_study(path: Path, study: str, notes: Mapping[str, str]) -> None:
+    """Give a store the text of a study that leads to the same demands."""
+    with replacing(path) as beside:
+        shutil.copyfile(path, beside)
+        with h5py.File(beside, "r+") as file:
+            file.attrs["study"] = study
+            file["records"].attrs.update(notes)
+
+
+def _write_table(parent: h5py.Group, name: str, table: StoredTable | Stream) -> None:
+    group, start = parent.create_group(name, track_order=True), 0
+    for part in table.parts if isinstance(table, Stream) else [table]:
+        group.attrs.update(part.attributes)
+        rows = max(table.rows, part.rows)
+        for key, column in part.items():
+            data = column.astype(h5py.string_dtype()) if column.dtype.kind in "UO" else column
+            if key not in group:
+                dataset = group.create_dataset(key, (rows,), data.dtype)
+                dataset.attrs["units"], dataset.attrs["description"] = part.about[key]
+            group[key][start : start + part.rows] = data
+        start += part.rows
 
 
 def read_store(path: FilePath) -> Store:
     """Read a whole store. ``pandas.DataFrame(dict(table))`` turns any table into a frame."""
-    with located(path):
-        if not Path(path).is_file():
-            raise InputError("there is no such file. Make it with 'sequela run'.")
-        try:
-            with h5py.File(path, "r") as file:
-                return _read(file)
-        except InputError:
-            raise
-        except (OSError, KeyError, RuntimeError, TypeError, ValueError) as error:
-            raise InputError(
-                f"this is not a whole HDF5 file ({error}). Copy it again, or run the study again."
-            ) from None
+    with open_store(path, whole=True) as store:
+        return store
+
+
+@contextmanager
+def open_store(path: FilePath, whole: bool = False) -> Iterator[Store]:
+    """The columns of a large grid stay on disk, as ``LongColumn``, unless ``whole``."""
+    with ExitStack() as stack:
+        with located(path):
+            if not Path(path).is_file():
+                raise InputError("there is no such file. Make it with 'sequela run'.")
+            try:
+                store = _read(stack.enter_context(h5py.File(path, "r")), whole)
+            except InputError:
+                raise
+            except (OSError, KeyError, RuntimeError, TypeError, ValueError) as error:
+                raise InputError(
+                    f"this is not a whole HDF5 file ({error}). Copy it again, or run the study "
+                    "again."
+                ) from None
+        yield store
 
 
 def stored_inputs(path: Path) -> str | None:
@@ -101,7 +144,7 @@ def stored_inputs(path: Path) -> str | None:
         return None
 
 
-def _read(file: h5py.File) -> Store:
+def _read(file: h5py.File, whole: bool) -> Store:
     attributes = _attributes(file)
     if attributes.get("format") != FORMAT:
         raise InputError(f"its format attribute is not '{FORMAT}'. Give a Sequela demand store.")
@@ -114,30 +157,32 @@ def _read(file: h5py.File) -> Store:
         if not isinstance(file.get(name), h5py.Group):
             raise InputError(f"the store has no group /{name}. Run the study again.")
     oscillators, records = _read_table(file["oscillators"]), _read_table(file["records"])
-    demands = {name: _read_table(group) for name, group in file["demands"].items()}
+    demands = {name: _read_table(group, whole) for name, group in file["demands"].items()}
     for name, table in demands.items():
         for column in REQUIRED_COLUMNS:
             if column not in table:
                 raise InputError(f"/demands/{name} has no column '{column}'. Run the study again.")
         for column, target in (("oscillator", oscillators), ("record", records)):
-            if not ((table[column] >= 0) & (table[column] < target.rows)).all():
+            if not all(((x >= 0) & (x < target.rows)).all() for x in windows(table[column])):
                 raise InputError(
                     f"/demands/{name}/{column} points outside /{column}s. Run the study again."
                 )
-        demands[name] = StoredTable(
-            {**table, "collapsed": table["collapsed"].astype(bool)}, table.about, table.attributes
-        )
     study, version = attributes.get("study", ""), attributes.get("program_version", "")
     spectra = _read_table(file["spectra"]) if isinstance(file.get("spectra"), h5py.Group) else None
     return Store(oscillators, records, demands, study, version, spectra)
 
 
-def _read_table(group: h5py.Group) -> StoredTable:
+def _read_table(group: h5py.Group, whole: bool = True) -> StoredTable:
     columns, about = {}, {}
+    on_disk = not whole and _attributes(group).get("kind") == "scaled"
     for name, dataset in group.items():
         if isinstance(dataset, h5py.Dataset) and dataset.ndim == 1:
-            is_text = h5py.check_string_dtype(dataset.dtype) is not None
-            columns[name] = dataset.asstr("utf-8", "replace")[:] if is_text else dataset[:]
+            if h5py.check_string_dtype(dataset.dtype) is not None:
+                columns[name] = dataset.asstr("utf-8", "replace")[:]
+            else:
+                column = LongColumn(dataset, bool if name == "collapsed" else None)
+                long = on_disk and len(column) > long_columns.WINDOW
+                columns[name] = column if long else column[:]
             attributes = _attributes(dataset)
             about[name] = attributes.get("units", ""), attributes.get("description", "")
     if len({len(column) for column in columns.values()}) > 1:

@@ -34,6 +34,7 @@ class Chunks:
         steps = batch.steps(records)
         if steps.sum() < CHUNK_STEPS / 10 and self.executor is None:
             return run_batch(batch, records, threads, progress)
+        batch = batch.rows(np.arange(steps.size))  # without the oscillators of other batches
         order = np.argsort(batch.groups(), kind="stable")
         chunks = np.split(order, np.flatnonzero(np.diff(steps[order].cumsum() // CHUNK_STEPS)) + 1)
         name, whole = _digest(batch, records), batch.blank_answer()

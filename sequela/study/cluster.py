@@ -1,15 +1,19 @@
 """Runs chunks on a Dask cluster. The caller alone writes to disk."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ..analysis.batch import Answer, Batch, run_batch
 from ..errors import InputError
 from ..model.record import Record
 from .fingerprint import program_digest
+
+if TYPE_CHECKING:
+    from ..analysis.batch import Answer, Batch
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +84,8 @@ def _same(suite: _Suite) -> _Suite:
 
 
 def _run_chunk(number: int, chunk: Batch, suite: _Suite, program: str) -> tuple[int, Answer]:
+    from ..analysis.batch import run_batch  # loads Numba
+
     if program != program_digest():
         raise InputError("a worker has another version of Sequela. Install the same one on all.")
     for record in suite.records:

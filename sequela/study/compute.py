@@ -2,6 +2,7 @@
 
 import shutil
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
@@ -11,10 +12,11 @@ import numpy as np
 from ..analysis.batch import RESULT, WIDTH, Runner, run_batch
 from ..analysis.batch import Progress as Advance
 from ..analysis.engine import Engine
+from ..analysis.incremental import Columns
 from ..analysis.intensity import Measure
 from ..errors import InputError, located
 from ..io import store_columns
-from ..io.store import Store, StoredTable
+from ..io.store import Store, StoredTable, Stream
 from ..model import measures
 from .chunks import Chunks
 from .motions import Motions
@@ -24,8 +26,8 @@ from .schema import ImportedAnalysis
 from .stored import analysis_attributes, oscillator_table, record_table
 from .work import Work, work_of
 
-# All rows of an analysis are held in memory, at about 250 bytes each.
-MOST_ANALYSES = 50_000_000
+# A grid streams to the store. Other analyses hold all their rows, at about 250 bytes each.
+MOST_ANALYSES, MOST_STREAMED = 50_000_000, 2_000_000_000
 STORED_BYTES = 81  # of a row of a grid
 
 
@@ -89,21 +91,22 @@ def _require_room(folder: Path, histories: int) -> None:
 
 def compute_store(
     plan: Plan, motions: Motions, threads: int | None, progress: Progress, chunks: Chunks
-) -> Store:
+) -> tuple[Store, dict[str, Stream]]:
+    """The demands are left as streams, which run as they are written."""
     prepared = _prepare_all(plan, motions, threads, progress.advance, chunks)
     _require_room(chunks.folder, sum(each.work.count for each in prepared.values()))
     with located(plan.path):
         measure_records = record_measures(plan, motions.records, threads)
 
     progress.start(sum(each.work.count for each in prepared.values()))
-    demands = {}
-    for name, each in prepared.items():
-        with located(f"{plan.path}: analyses.{name}"):
-            demands[name] = _table(plan, name, each)
     with located(plan.path):
         records = record_table(motions.records, measure_records())
         spectra = spectra_table(plan.settings.spectra, motions.records, threads)
-    return Store(oscillator_table(plan.variants), records, demands, plan.text, spectra=spectra)
+    streams = {
+        name: Stream(each.work.count * each.work.in_parts, _parts(plan, name, each))
+        for name, each in prepared.items()
+    }
+    return Store(oscillator_table(plan.variants), records, {}, plan.text, spectra=spectra), streams
 
 
 def _prepare(
@@ -132,16 +135,23 @@ def _prepare(
     engine.check_steps()
     used = [Measure(measure, oscillators, records, threads) for measure in plan.settings.measures]
     work = work_of(plan, analysis, engine, used[0], levels)
-    if work.count > MOST_ANALYSES:
+    if work.count > (most := MOST_STREAMED if work.in_parts else MOST_ANALYSES):
         raise InputError(
-            f"it has {work.count:,} time histories, over the limit of {MOST_ANALYSES:,}. "
+            f"it has {work.count:,} time histories, over the limit of {most:,}. "
             "Use fewer values, or split the study."
         )
     return _Prepared(engine, work, used, rows)
 
 
-def _table(plan: Plan, name: str, prepared: _Prepared) -> StoredTable:
-    columns, about = prepared.work.run(), dict(store_columns.DEMANDS)
+def _parts(plan: Plan, name: str, prepared: _Prepared) -> Iterator[StoredTable]:
+    with located(f"{plan.path}: analyses.{name}"):
+        found = prepared.work.run()
+        for columns in [found] if isinstance(found, dict) else found:
+            yield _table(plan, name, prepared, columns)
+
+
+def _table(plan: Plan, name: str, prepared: _Prepared, columns: Columns) -> StoredTable:
+    about = dict(store_columns.DEMANDS)
     place = columns["oscillator"], columns["record"], columns["scale"]
     for measure in prepared.measures:
         key = plan.intensity_column(measure.name)

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
-
-import numpy as np
+from typing import Any
 
 from ..errors import InputError, listing, located, suggest
 from ..io.atomic import write_csv
@@ -14,7 +13,8 @@ from ..io.exports.nrml import (
     write_nrml_vulnerability,
 )
 from ..io.exports.pelicun import write_pelicun_fragility
-from ..io.store import Store
+from ..io.long_columns import windows
+from ..io.store import Store, StoredTable
 from ..model import measures
 from ..risk import Vulnerability
 from .findings.assessment import assess
@@ -111,23 +111,19 @@ def _demands(plan: Plan, store: Store, folder: Path) -> Iterator[Path]:
         header = [
             key if units[key] in ("", "1", "text") else f"{key} ({units[key]})" for key in table
         ]
-        names = (
-            store.oscillators["name"][table["oscillator"]],
-            store.records["name"][table["record"]],
-        )
-        columns = [*names, *table.values()]
-        rows = (
-            row
-            for start in range(0, table.rows, 100_000)
-            for row in zip(
-                *(np.asarray(each[start : start + 100_000]).tolist() for each in columns),
-                strict=True,
-            )
-        )
         write_csv(
-            path := folder / f"demands_{name}.csv", ["structure", "record_name", *header], rows
+            path := folder / f"demands_{name}.csv",
+            ["structure", "record_name", *header],
+            _demand_rows(store, table),
         )
         yield path
+
+
+def _demand_rows(store: Store, table: StoredTable) -> Iterator[tuple[Any, ...]]:
+    for columns in zip(*map(windows, table.values()), strict=True):
+        part = dict(zip(table, columns, strict=True))
+        names = store.oscillators["name"][part["oscillator"]], store.records["name"][part["record"]]
+        yield from zip(*(column.tolist() for column in (*names, *columns)), strict=True)
 
 
 _WRITERS: dict[str, Callable[[Plan, Store, Path], Iterator[Path]]] = {

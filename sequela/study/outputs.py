@@ -2,11 +2,12 @@
 
 import contextlib
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from ..io.atomic import write_csv, write_text
-from .findings.chapter import Table
+from .findings.chapter import Computed, Table
 from .report import render_report
 from .results import Results
 
@@ -25,7 +26,7 @@ def write_outputs(results: Results, folder: Path) -> None:
         **results.facts,
         "warnings": results.warnings,
         "files": [*(f"{name}.csv" for name in tables), *texts],
-        "tables": {name: rows for name, rows in tables.items() if len(rows) <= MOST_JSON_ROWS},
+        "tables": {name: [*rows] for name, rows in tables.items() if len(rows) <= MOST_JSON_ROWS},
     }
     remove_outputs(folder)
     for name, rows in tables.items():
@@ -49,5 +50,9 @@ def remove_outputs(folder: Path) -> None:
             (folder / name).unlink()
 
 
-def _records(table: Table) -> list[dict[str, Any]]:
-    return [{column.key: row.get(column.key) for column in table.columns} for row in table.rows]
+def _records(table: Table) -> Sequence[dict[str, Any]]:
+    def record(index: int) -> dict[str, Any]:
+        row = table.rows[index]
+        return {column.key: row.get(column.key) for column in table.columns}
+
+    return Computed(len(table.rows), record)

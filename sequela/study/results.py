@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._version import __version__
+from ..io.long_columns import windows
 from ..io.store import Store
 from .findings.aftershocks import aftershocks_chapter
 from .findings.assessment import assess
@@ -68,20 +69,23 @@ def find_results(plan: Plan, store: Store, input_warnings: list[str]) -> Results
     analyses_of = plan.settings.analyses.values()
     sources += [SYNTHETIC for each in analyses_of if getattr(each, "synthetic_sequence", None)]
     source = ", ".join(dict.fromkeys(sources)) or ("imported" if plan.variants else "none")
+    collapses = {
+        name: sum(int(part.sum()) for part in windows(store.demands[name]["collapsed"]))
+        for name in plan.settings.analyses
+    }
     analyses = {
         name: {
             "kind": analysis.kind,
             "time_histories": store.demands[name].rows,
-            "collapses": int(store.demands[name]["collapsed"].sum()),
+            "collapses": collapses[name],
         }
         for name, analysis in plan.settings.analyses.items()
     }
     histories = sum(store.demands[name].rows for name in analyses)
-    collapses = sum(int(store.demands[name]["collapsed"].sum()) for name in analyses)
     basis = (
         f"{_counted(store.oscillators.rows, 'oscillator')}, "
         f"{_counted(store.records.rows, 'record')} ({source}), "
-        f"{_counted(histories, 'stored event')}, {_counted(collapses, 'collapse')}."
+        f"{_counted(histories, 'stored event')}, {_counted(sum(collapses.values()), 'collapse')}."
     )
     facts = {
         "title": plan.title,

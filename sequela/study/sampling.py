@@ -78,7 +78,7 @@ def _sampled(intervals: Mapping[str, Interval], sample: Sample) -> dict[str, Flo
 def _read(columns: Mapping[str, str], path: Path) -> dict[str, Floats]:
     with located(path):
         table = read_table(path)
-        names = [name.strip().lower() for name in table.names]
+        names = [name.strip().lower() for name in table.header]
         for key, name in columns.items():
             if names.count(name.lower()) != 1:
                 raise InputError(

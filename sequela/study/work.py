@@ -1,6 +1,6 @@
 """What each kind of analysis in a study runs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,10 +8,11 @@ import numpy as np
 
 from ..analysis import incremental
 from ..analysis.back_to_back import back_to_back
+from ..analysis.batch import WIDTH
 from ..analysis.engine import Engine
 from ..analysis.incremental import Columns
 from ..analysis.intensity import Measure
-from ..analysis.runs import grid_indices, run_events
+from ..analysis.runs import run_events
 from ..analysis.sequential_cloud import (
     SCALING_ROUNDS,
     Clouds,
@@ -19,6 +20,7 @@ from ..analysis.sequential_cloud import (
     run_sequential_clouds,
 )
 from ..errors import InputError, suggest
+from ..io import long_columns
 from ..model.checks import Floats
 from ..model.record import Record
 from ..risk.samples import FEWEST_POINTS
@@ -39,7 +41,8 @@ from .schema import (
 @dataclass(frozen=True)
 class Work:
     count: int  # time histories, or an estimate where the results decide it
-    run: Callable[[], Columns]
+    run: Callable[[], Columns | Iterator[Columns]]
+    in_parts: bool = False  # The count is then exact.
 
 
 def work_of(
@@ -85,12 +88,18 @@ def work_of(
 
 
 def _scaled(engine: Engine, analysis: ScaledAnalysis) -> Work:
-    def run() -> Columns:
-        oscillator, record, scale = grid_indices(engine, np.array(analysis.scales.values))
-        demands = engine.run(oscillator, record, scale).demands
-        return {"oscillator": oscillator, "record": record, "scale": scale, **vars(demands)}
+    scales, count = np.array(analysis.scales.values), len(engine.oscillators)
+    each = len(engine.records) * scales.size
 
-    return Work(len(engine.oscillators) * len(engine.records) * len(analysis.scales.values), run)
+    def run() -> Iterator[Columns]:
+        size = WIDTH * max(1, long_columns.WINDOW // (each * WIDTH))  # oscillators in a part
+        for first in range(0, count, size):
+            shape = min(size, count - first), len(engine.records), scales.size
+            oscillator, record, factor = np.indices(shape, np.int64).reshape(3, -1)
+            place = {"oscillator": oscillator + first, "record": record, "scale": scales[factor]}
+            yield place | vars(engine.run(place["oscillator"], record, place["scale"]).demands)
+
+    return Work(count * each, run, in_parts=True)
 
 
 def _sequence(engine: Engine, analysis: SequenceAnalysis) -> Work:

@@ -4,8 +4,7 @@ import json
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import replace
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +12,15 @@ from filelock import FileLock, Timeout
 
 from ..errors import InputError, collected_warnings, located, warn
 from ..io.source import FilePath
-from ..io.store import Store, StoredTable, read_store, stored_inputs, write_store
+from ..io.store import (
+    Store,
+    StoredTable,
+    Stream,
+    open_store,
+    restate_study,
+    stored_inputs,
+    write_store,
+)
 from .export import FOLDER, export
 from .fingerprint import run_digest
 from .imported import import_store
@@ -52,22 +59,24 @@ def run(
     with _claimed(folder):
         # Kept with the records, because redoing the risk does not read them again.
         notes = {"files": json.dumps(input_digests(plan))}
-        with collected_warnings() as later:
-            if plan.imports_demands:
-                store = import_store(plan)
-            elif not plan.variants:
-                store = Store(StoredTable({}, {}), StoredTable({}, {}), {}, plan.text)
-            else:
-                notes["inputs"] = run_digest(plan, motions.records, motions.shared)
-                store = _unchanged(plan, folder, notes["inputs"]) or _computed(
-                    plan, motions, folder, threads, progress, client
-                )
-        notes["warnings"] = store.records.attributes.get("warnings", json.dumps(warnings + later))
-        store = replace(store, records=replace(store.records, attributes=notes))
-        write_store(folder / STORE, store)
+        if plan.variants and not plan.imports_demands:
+            notes["inputs"] = run_digest(plan, motions.records, motions.shared)
+        if "inputs" in notes and stored_inputs(folder / STORE) == notes["inputs"]:
+            restate_study(folder / STORE, plan.text, notes)
+        else:
+            with ExitStack() as watching:
+                later = watching.enter_context(collected_warnings())
+
+                def last_notes() -> dict[str, str]:
+                    watching.close()
+                    return notes | {"warnings": json.dumps(warnings + later)}
+
+                store, streams = _contents(plan, motions, folder, threads, progress, client)
+                write_store(folder / STORE, store, streams, last_notes)
         shutil.rmtree(folder / CHUNKS, ignore_errors=True)
         remove_outputs(folder)
-        return _conclude(plan, store, folder, plan_warnings)
+        with open_store(folder / STORE) as store:
+            return _conclude(plan, store, folder, plan_warnings)
 
 
 def dry_run(path: Path, threads: int | None) -> "Estimate":
@@ -88,22 +97,18 @@ class _Silent:
         pass
 
 
-def _unchanged(plan: Plan, folder: Path, digest: str) -> Store | None:
-    """The folder's store, if it came from the same inputs."""
-    if stored_inputs(folder / STORE) == digest:
-        with suppress(InputError):
-            return replace(read_store(folder / STORE), study=plan.text)
-    return None
-
-
-def _computed(
+def _contents(
     plan: Plan,
     motions: Motions,
     folder: Path,
     threads: int | None,
     progress: "Progress",
     client: Any,
-) -> Store:
+) -> tuple[Store, dict[str, Stream]]:
+    if plan.imports_demands:
+        return import_store(plan), {}
+    if not plan.variants:
+        return Store(StoredTable({}, {}), StoredTable({}, {}), {}, plan.text), {}
     from .chunks import Chunks  # These load Numba.
     from .cluster import OnCluster
     from .compute import compute_store
@@ -137,25 +142,26 @@ def redo_risk(path: Path, folder: Path) -> Results:
         plan = load_plan(path)
     if not folder.is_dir():
         raise InputError(f"{folder / STORE}: there is no such file. Make it with 'sequela run'.")
-    with _claimed(folder):
-        return _conclude(plan, _store_of(plan, folder), folder, plan_warnings)
+    with _claimed(folder), _store_of(plan, folder) as store:
+        return _conclude(plan, store, folder, plan_warnings)
 
 
 def export_study(path: Path, folder: Path, formats: list[str]) -> tuple[list[Path], list[str]]:
     """The files written under the output folder, and the warnings."""
     with collected_warnings() as warnings:
         plan = load_plan(path)
-        store = _store_of(plan, folder)
-        _require_writable(folder / FOLDER)
-        written, skipped = export(plan, store, folder / FOLDER, formats)
+        with _store_of(plan, folder) as store:
+            _require_writable(folder / FOLDER)
+            written, skipped = export(plan, store, folder / FOLDER, formats)
     return written, list(dict.fromkeys([*warnings, *skipped]))
 
 
-def _store_of(plan: Plan, folder: Path) -> Store:
-    store = read_store(folder / STORE)
-    with located(folder / STORE):
-        require_matching_store(plan, store)
-    return store
+@contextmanager
+def _store_of(plan: Plan, folder: Path) -> Iterator[Store]:
+    with open_store(folder / STORE) as store:
+        with located(folder / STORE):
+            require_matching_store(plan, store)
+        yield store
 
 
 def _conclude(plan: Plan, store: Store, folder: Path, plan_warnings: list[str]) -> Results:

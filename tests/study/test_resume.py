@@ -97,15 +97,16 @@ def test_a_killed_run_goes_on_and_leaves_the_old_store(study, unbroken, calls, n
 def test_a_full_disk_keeps_chunks_that_only_the_same_input_finds(
     study, unbroken, calls, monkeypatch, changed
 ):
-    def full(*_):
-        raise OSError(errno.ENOSPC, "")
+    def full(descriptor):
+        if any(os.path.samestat(os.fstat(descriptor), p.stat()) for p in study.out.glob("*.part")):
+            raise OSError(errno.ENOSPC, "")
 
     record = study.folder / "records/r05.txt"
     original = record.read_bytes()
     if changed:
         np.savetxt(record, 1.5 * np.loadtxt(record))
     with monkeypatch.context() as patch:
-        patch.setattr("sequela.io.store._write_table", full)
+        patch.setattr("os.fsync", full)
         assert "Free some space" in study.run().err
     record.write_bytes(original)
     calls.clear()
@@ -185,3 +186,26 @@ def test_inside_a_process_pool():
     here = [*map(peak_at, (0.3, 0.9))]
     with multiprocessing.Pool(2) as pool:
         assert pool.map(peak_at, (0.3, 0.9)) == here
+
+
+def test_a_streamed_grid_gives_the_results_of_a_whole_one(study, monkeypatch):
+    edits = [
+        ('"sequential-cloud"\nevents = 3', '"scaled"\nscales = [0.5, 1]'),
+        ("period = 0.5", "period = { from = 0.4, to = 0.6, count = 35 }"),
+        (
+            'intensity_measure = "SA(0.5)"',
+            'intensity_measure = "SA(0.5)"\ncompare_measures = ["PGV"]',
+        ),
+    ]
+
+    def everything():
+        for subcommand in ("run", "risk", "export"):
+            done = study.run(*edits, subcommand=subcommand)
+            assert done.status == 0, done.err
+        files = {path.name: path.read_bytes() for path in study.out.rglob("*.csv")}
+        return files, study.results(), demands(study.out)
+
+    whole = everything()
+    shutil.rmtree(study.out)
+    monkeypatch.setattr("sequela.io.long_columns.WINDOW", 130)
+    assert everything() == whole

@@ -152,7 +152,10 @@ def test_an_option_without_a_fragility_is_never_ranked(study):
     done = study.run(("events = 3", "events = 3\nscales = 500"))
     assert done.status == 2
     assert "cannot be ranked. For strong, damage, the cloud has 0 points" in done.err
-    assert sorted(path.name for path in study.out.iterdir()) == ["demands.h5"]  # nothing stale
+    assert sorted(path.name for path in study.out.iterdir()) == [
+        ".lock",
+        "demands.h5",
+    ]  # nothing stale
 
 
 def test_bad_input_leaves_earlier_results_alone(study):

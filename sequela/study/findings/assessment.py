@@ -1,5 +1,6 @@
 """The fragilities of every oscillator and limit state, and their annual rates."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -18,7 +19,7 @@ class Assessment:
     """One oscillator at one limit state. Each list has the first event, the second, and so on."""
 
     label: str
-    sample: Sample  # of the first event
+    read: Callable[[], Sample]  # again when wanted, so that a sweep's demands are never all held
     fits: list[Curve] = field(default_factory=list)  # empty if there is no fit
     clouds: list[risk.CloudFit | None] = field(default_factory=list)  # before added uncertainty
     structures: list[int] = field(default_factory=list)  # the copies that each cloud rests on
@@ -27,13 +28,19 @@ class Assessment:
     failure: str = ""  # why there is no fit
     remark: str = ""  # why there is no interval
 
+    @property
+    def sample(self) -> Sample:
+        """Of the first event."""
+        return self.read()
+
 
 def assess(plan: Plan, store: Store, resample: bool = True) -> list[list[Assessment]]:
     """By oscillator, then by limit state."""
     table, assessed = store.demands[plan.fragility_analysis or ""], []
-    for index, rows in enumerate(rows_by_oscillator(plan, table)):
+    groups = rows_by_oscillator(plan, table)
+    for index in range(len(groups)):
         states = range(len(plan.settings.limit_states))
-        row = [_fit(plan, table, rows, index, state, resample) for state in states]
+        row = [_fit(plan, table, groups, index, state, resample) for state in states]
         if plan.settings.fragility.non_crossing and not any(each.failure for each in row):
             row = _without_crossing(row)
         assessed.append(
@@ -43,15 +50,26 @@ def assess(plan: Plan, store: Store, resample: bool = True) -> list[list[Assessm
 
 
 def _fit(
-    plan: Plan, table: StoredTable, rows: np.ndarray, index: int, state: int, resample: bool
+    plan: Plan,
+    table: StoredTable,
+    groups: Sequence[np.ndarray],
+    index: int,
+    state: int,
+    resample: bool,
 ) -> Assessment:
     variant, settings = plan.variants[index], plan.settings.fragility
     capacity, sequential = variant.capacities[state], "limit_state" in table
-    if sequential:
-        rows = rows[table["limit_state"][rows] == state]
-    first = sample_of(plan, table, rows[table["event"][rows] == 0] if sequential else rows)
-    found = Assessment(f"{variant.name}, {plan.settings.limit_states[state].name}", first)
-    fitter = Fitter(plan.fragility_method, settings, first, capacity)
+
+    def own_rows() -> np.ndarray:
+        rows = groups[index]
+        return rows[table["limit_state"][rows] == state] if sequential else rows
+
+    def read() -> Sample:
+        rows = own_rows()
+        return sample_of(plan, table, rows[table["event"][rows] == 0] if sequential else rows)
+
+    found = Assessment(f"{variant.name}, {plan.settings.limit_states[state].name}", read)
+    fitter, rows = Fitter(plan.fragility_method, settings, read(), capacity), own_rows()
     try:
         if sequential:
             keys = ("intensity", "peak", "residual_before", "event", "collapsed")
@@ -92,4 +110,4 @@ def _with_rates(each: Assessment, hazard: risk.HazardCurve) -> Assessment:
     try:
         return replace(each, annual_rates=[risk.annual_rate(fit, hazard) for fit in each.fits])
     except InputError as error:
-        return Assessment(each.label, each.sample, failure=str(error))
+        return Assessment(each.label, each.read, failure=str(error))

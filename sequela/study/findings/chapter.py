@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -10,6 +10,24 @@ from ...model.checks import Floats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Computed(Sequence[Item]):
+    """A long list whose items are made when they are asked for."""
+
+    length: int
+    item: Callable[[int], Item]
+
+    def __len__(self) -> int:
+        return self.length
+
+    def __getitem__(self, index: Any) -> Any:
+        chosen = range(self.length)[index]
+        return [*map(self.item, chosen)] if isinstance(index, slice) else self.item(chosen)
 
 
 @dataclass(frozen=True)

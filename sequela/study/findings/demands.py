@@ -5,12 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...io import long_columns
 from ...io.store import Store, StoredTable
 from ...model.checks import Floats
 from ..plan import Plan
 from ..variants import Variant
-from .chapter import Chapter, Column, Plot, Table, existing, in_brackets, quantiles
+from .chapter import Chapter, Column, Computed, Plot, Table, existing, in_brackets, quantiles
 from .drawing import MOST_SERIES, legend, log_scale, panels, style, wrapped
+from .fitting import rows_by_oscillator
 from .maps import AXIS_LABELS, sweep_maps
 
 if TYPE_CHECKING:
@@ -22,18 +24,17 @@ MOST_SCALE_PANELS = 6
 def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...]) -> Chapter:
     table, variants = store.demands[name], plan.variants
     shape = len(variants), table.rows // (len(variants) * len(scales)), len(scales)
-    collapsed = table["collapsed"].reshape(shape)
-    peak = quantiles(table["peak"].reshape(shape), collapsed, [0.16, 0.5, 0.84])
-    residual = quantiles(np.abs(table["residual"]).reshape(shape), collapsed, [0.5])[0]
+    peak, residual, collapses = _summaries(table, shape)
     ductility = peak[1] / store.oscillators["yield_displacement"][:, None]
-    collapses = collapsed.sum(axis=1)
     swept = list(dict.fromkeys(key for variant in variants for key in variant.swept))
-    rows = [
-        {
+
+    def row(index: int) -> dict[str, Any]:
+        i, j = divmod(index, len(scales))
+        return {
             "oscillator": i,
-            "structure": variant.structure.label,
-            **{key: variant.swept.get(key) for key in swept},
-            "scale": scale,
+            "structure": variants[i].structure.label,
+            **{key: variants[i].swept.get(key) for key in swept},
+            "scale": scales[j],
             "peak_16_m": existing(peak[0, i, j]),
             "peak_median_m": existing(peak[1, i, j]),
             "peak_84_m": existing(peak[2, i, j]),
@@ -41,9 +42,8 @@ def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...
             "residual_median_m": existing(residual[i, j]),
             "collapses": int(collapses[i, j]),
         }
-        for i, variant in enumerate(variants)
-        for j, scale in enumerate(scales)
-    ]
+
+    rows = Computed(len(variants) * len(scales), row)
     columns = [
         Column("oscillator"),
         Column("structure", "Structure"),
@@ -82,6 +82,21 @@ def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...
         ],
         plots=plots,
     )
+
+
+def _summaries(table: StoredTable, shape: tuple[int, int, int]) -> tuple[Floats, Floats, Floats]:
+    """Percentiles of the peak, the median residual and the collapses, by oscillator and scale."""
+    each, parts = shape[1] * shape[2], []
+    size = each * max(1, long_columns.WINDOW // each)
+    for start in range(0, table.rows, size):
+        peak, residual, lost = (
+            table[key][start : start + size].reshape(-1, *shape[1:])
+            for key in ("peak", "residual", "collapsed")
+        )
+        found = quantiles(peak, lost, [0.16, 0.5, 0.84]), quantiles(np.abs(residual), lost, [0.5])
+        parts.append(np.concatenate([*found, lost.sum(axis=1)[None]]))
+    whole = np.concatenate(parts, axis=1)
+    return whole[:3], whole[3], whole[4]
 
 
 def _sweep_plot(variants: list[Variant], ductility: Floats, scales: tuple[float, ...]) -> Plot:
@@ -133,9 +148,10 @@ def _cloud_plot(plan: Plan, table: StoredTable, shown: list[int]) -> Plot:
 
 
 def _draw_clouds(plan: Plan, table: StoredTable, shown: list[int], figure: "Figure") -> None:
+    by_oscillator = rows_by_oscillator(plan, table)
     for axes, index in zip(panels(figure, len(shown)), shown, strict=True):
         for marker, lost, colour in ((".", False, 0), ("x", True, 3)):
-            rows = (table["oscillator"] == index) & (table["collapsed"] == lost)
+            rows = by_oscillator[index][table["collapsed"][by_oscillator[index]] == lost]
             axes.plot(
                 table["intensity"][rows], table["peak"][rows], marker, color=style(colour)["color"]
             )

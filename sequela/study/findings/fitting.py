@@ -1,6 +1,6 @@
 """One oscillator's analyses, and the study's way of fitting a fragility to them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 
@@ -8,12 +8,14 @@ import numpy as np
 
 from ... import risk
 from ...errors import InputError
+from ...io.long_columns import LongColumn
 from ...io.store import StoredTable
 from ...model.checks import Floats
 from ...risk.fragility import Curve
 from ...risk.resampling import Bootstrap
 from ..plan import Plan
 from ..schema import Fragility
+from .chapter import Computed
 
 # A residual under this share of the capacity, such as an elastic one of zero, is only "small".
 SMALL_RESIDUAL = 0.05
@@ -30,7 +32,10 @@ class Sample:
         return Sample(*(getattr(self, each.name)[index] for each in fields(self)))
 
 
-def rows_by_oscillator(plan: Plan, table: StoredTable) -> list[np.ndarray]:
+def rows_by_oscillator(plan: Plan, table: StoredTable) -> Sequence[np.ndarray]:
+    if isinstance(table["oscillator"], LongColumn):  # a grid, whose rows are in order
+        each = table.rows // len(plan.variants)
+        return Computed(len(plan.variants), lambda i: np.arange(i * each, (i + 1) * each))
     order = np.argsort(table["oscillator"], kind="stable")
     return np.split(
         order, np.searchsorted(table["oscillator"][order], np.arange(1, len(plan.variants)))

@@ -7,6 +7,7 @@ import numpy as np
 
 from ... import risk
 from ...errors import listing
+from ...io.long_columns import windows
 from ...io.store import Store, StoredTable
 from ...model import measures
 from ...model.checks import Floats
@@ -202,12 +203,13 @@ def _warnings(
 ) -> list[str]:
     assert plan.fragility_analysis is not None
     warnings = []
-    if (records := np.unique(store.demands[plan.fragility_analysis]["record"]).size) < FEW_RECORDS:
+    table = store.demands[plan.fragility_analysis]
+    if (records := len(set().union(*map(np.unique, windows(table["record"]))))) < FEW_RECORDS:
         warnings.append(
             f"The fragilities rest on {records} records. With fewer than {FEW_RECORDS} "
             "their medians and dispersions are rough."
         )
-    if (largest := np.abs(store.demands[plan.fragility_analysis]["scale"]).max()) > LARGE_SCALE:
+    if (largest := max(np.abs(part).max() for part in windows(table["scale"]))) > LARGE_SCALE:
         warnings.append(f"Records are scaled by up to {largest:.3g}, which can bias the demands.")
     for key, threshold, outside in (
         (
@@ -249,7 +251,7 @@ def _warnings(
             f"Too few sequences stayed within the limit state for all {events} events, so later "
             f"events reuse the fragility of the event in brackets: {listing(short)}."
         )
-    if runaways := _runaways(plan, store.demands[plan.fragility_analysis]):
+    if runaways := _runaways(plan, table):
         warnings.append(
             "Peaks beyond the end of a descending backbone are fitted as measurements for "
             f"{listing(runaways)}. Give a collapse_displacement, so that they count as collapses."
@@ -259,7 +261,8 @@ def _warnings(
 
 def _runaways(plan: Plan, table: StoredTable) -> list[str]:
     farthest = np.zeros(len(plan.variants))
-    np.maximum.at(farthest, table["oscillator"], table["peak"])
+    for place in zip(windows(table["oscillator"]), windows(table["peak"]), strict=True):
+        np.maximum.at(farthest, *place)
     names = []
     for variant, peak in zip(plan.variants, farthest, strict=True):
         spring = variant.oscillator and variant.oscillator.hysteresis
