@@ -19,9 +19,10 @@ model = "elastoplastic"
 period = {{ from = 0.2, to = 2, count = 48 }}
 yield_acceleration_g = {{ from = 0.05, to = 0.5, count = {strengths} }}
 """
-# Prints the seconds to the finished store, those in the kernel, and the peak memory.
+# Prints the seconds to the finished store, those in the kernel, and the peak memory. That is read
+# from Linux's /proc, because getrusage would report the peak of the parent process.
 MEASURED = """
-import resource, sys, time
+import sys, time
 import sequela as sq
 from sequela.analysis import batch
 from sequela.study import workflow
@@ -36,8 +37,7 @@ def written(*arguments):
     print(time.perf_counter() - began, sum(spent))
 batch.run_jobs, workflow.write_store, began = timed, written, time.perf_counter()
 sq.run_study(*sys.argv[1:], threads=1)
-unit = 1 if sys.platform == "darwin" else 1024
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit)
+print(1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]))
 """
 
 

@@ -6,7 +6,7 @@ Its force is ``f = αk·u + z``: a linear spring beside an elastic-perfectly-pla
 
 import numpy as np
 
-from .jit import kernel
+from .jit import inlined, kernel
 from .layout import FIRST_MODEL_ROW, HIGHEST, LOWEST, POSITIVE, SCALE, F, Row, U, W
 from .simd import fma, load, maximum, minimum, splat, store
 
@@ -40,6 +40,16 @@ def advance(
     block: np.ndarray, loads: np.ndarray, shared: bool, count: int, h: float
 ) -> tuple[int, int]:
     """Take ``count`` steps, or fewer if lanes collapse. Returns the steps and those lanes."""
+    # Two copies of one loop: a test inside it would cost a sixth of the speed.
+    if shared:
+        return _advance(block, loads, True, count, h)
+    return _advance(block, loads, False, count, h)
+
+
+@inlined
+def _advance(
+    block: np.ndarray, loads: np.ndarray, shared: bool, count: int, h: float
+) -> tuple[int, int]:
     u, z, w = load(block, U), load(block, Z), load(block, W)
     highest, lowest, excess_sum = load(block, HIGHEST), load(block, LOWEST), load(block, EXCESS)
     scale, linear, collapse = load(block, SCALE), load(block, LINEAR), load(block, COLLAPSE)

@@ -1,4 +1,4 @@
-"""The two ways in which kernels are compiled."""
+"""The ways in which kernels are compiled."""
 
 import hashlib
 from collections.abc import Callable
@@ -16,6 +16,11 @@ _OPTIONS = {"nogil": True, "error_model": "numpy"}
 def kernel(function: Function) -> Function:
     """Compile a function that only other kernels call."""
     return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+
+
+def inlined(function: Function) -> Function:
+    """Copy a function into each kernel that calls it, where constant arguments fold away."""
+    return numba.njit(inline="always", **_OPTIONS)(function)
 
 
 def entry_point(function: Function) -> Function:
