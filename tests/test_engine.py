@@ -1,4 +1,7 @@
+import os
 import pickle
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -207,3 +210,19 @@ PLAIN = sq.Oscillator.elastoplastic(1.0, 1.0)
 def test_refusals(call, message):
     with pytest.raises(sq.InputError, match=message):
         call()
+
+
+def test_the_first_compilation_is_announced_and_then_cached(tmp_path):
+    code = "import sequela as sq; sq.response_spectrum(sq.Record([0, 1], 0.01), 1)"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (
+        subprocess.run(
+            [sys.executable, "-c", code],
+            env=environment,
+            capture_output=True,
+            text=True,
+            check=True,
+        ).stderr
+        for _ in range(2)
+    )
+    assert (first.count("is compiling"), second) == (1, "")

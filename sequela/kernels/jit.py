@@ -1,11 +1,13 @@
 """The ways in which kernels are compiled."""
 
 import hashlib
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,6 +32,22 @@ def entry_point(function: Function) -> Function:
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     function.__qualname__ += "_" + hashlib.sha256(sources).hexdigest()[:12]
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # No folder is writable: compile in each process.
-        return numba.njit(**_OPTIONS)(function)
+        compiled = numba.njit(**_OPTIONS)(function)
+    event.register("numba:compile", _Announcer(compiled))
+    return compiled
+
+
+class _Announcer(event.Listener):
+    """Says why the first call is slow. Loading from the cache starts no compilation."""
+
+    def __init__(self, dispatcher: Any) -> None:
+        self._dispatcher = dispatcher
+
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"] is self._dispatcher:
+            print("Sequela is compiling its kernels, for some seconds.", file=sys.stderr)
+
+    def on_end(self, ended: Any) -> None:
+        pass

@@ -71,8 +71,18 @@ def _sampled(intervals: Mapping[str, Interval], sample: Sample) -> dict[str, Flo
     drawn = {}
     for (key, interval), share in zip(intervals.items(), unit, strict=True):
         low, high = interval.values
-        drawn[key] = low * (high / low) ** share if interval.log else low + (high - low) * share
+        values = low * (high / low) ** share if interval.log else low + (high - low) * share
+        drawn[key] = _rounded(values)
     return drawn
+
+
+def _rounded(values: Floats) -> Floats:
+    """To few digits, because they name the oscillators, but enough to keep them all apart."""
+    for digits in (5, 8):
+        rounded = np.array([float(f"{value:.{digits}g}") for value in values])
+        if np.unique(rounded).size == values.size:
+            return rounded
+    return values
 
 
 def _read(columns: Mapping[str, str], path: Path) -> dict[str, Floats]:

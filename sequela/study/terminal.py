@@ -34,9 +34,7 @@ class ProgressBar:
 
     def start(self, total: int) -> None:
         self._bar.start()
-        self._task = self._bar.add_task(
-            "Loading the kernels (the first run compiles them)", total=total
-        )
+        self._task = self._bar.add_task("Loading the kernels", total=total)
 
     def advance(self, analyses: int) -> None:
         self._bar.update(self._task, advance=analyses, description="Time histories")

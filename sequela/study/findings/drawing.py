@@ -76,6 +76,8 @@ def legend(figure: "Figure", lines: Sequence[Any], labels: Sequence[str], title:
     """Below the panels, in rows of even length."""
     fitting = max(1, 110 // (max(map(len, labels)) + 10))
     columns = math.ceil(len(labels) / math.ceil(len(labels) / fitting))
+    extra_rows = max(math.ceil(len(labels) / columns) - 2, 0)
+    figure.set_figheight(figure.get_figheight() + 0.2 * extra_rows)
     placeholders = ["x"] * len(labels)  # Matplotlib would hide a label that starts with _.
     box = figure.legend(
         lines, placeholders, loc="outside lower center", ncols=columns, frameon=False, title=title
