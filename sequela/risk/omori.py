@@ -36,7 +36,7 @@ class Omori:
 
 
 def fit_omori(days: ArrayLike, start: float, end: float) -> Omori:
-    """Maximum likelihood (Ogata, 1983), from the events between the days ``start`` and ``end``."""
+    """Maximum likelihood, from the events between the days ``start`` and ``end``."""
     from scipy.optimize import minimize
 
     times = _within(days, start, end)
@@ -96,7 +96,7 @@ class Posterior:
 class AftershockPrior:
     """A generic sequence, and the coefficient of variation of each of its parameters.
 
-    The defaults centre on the Italian ones of Lolli and Gasperini (2003). k has a gamma law; the
+    The defaults centre on the example of Iervolino and Giorgio (2015). k has a gamma law; the
     others are lognormal about these medians.
     """
 

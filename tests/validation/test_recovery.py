@@ -55,7 +55,7 @@ def test_a_curved_trend_against_sample_paths(kind):
     paths = process.sample(days, 20_000, seed=0)
     assert stats.variation(paths[:, 240]) == pytest.approx(0.3, rel=0.03)
     short = 0.8 - np.maximum.accumulate(paths, axis=1)
-    if kind == "gaussian":  # Crossings between samples (Broadie, Glasserman and Kou, 1997).
+    if kind == "gaussian":  # Crossings between samples lower the barrier by −ζ(½)/√(2π) steps.
         short -= 0.5826 * np.diff(paths).std(axis=0).mean()
     for index in (240, 320, 400):
         done = short[:, index] <= 0
