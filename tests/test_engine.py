@@ -1,8 +1,10 @@
 import os
 import pickle
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -226,3 +228,17 @@ def test_the_first_compilation_is_announced_and_then_cached(tmp_path):
         for _ in range(2)
     )
     assert (first.count("is compiling"), second) == (1, "")
+
+
+def test_an_install_with_nowhere_to_cache(tmp_path):
+    """Files stand where the cache folders would go, which stops even the superuser."""
+    unwanted = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(sq.__file__).parent, tmp_path / "sequela", ignore=unwanted)
+    (blocked := tmp_path / "sequela/kernels/__pycache__").touch()
+    places = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
+    code = "import sequela as sq; print(sq.response_spectrum(sq.Record([0, 1], 0.01), 1))"
+    found = subprocess.check_output(
+        [sys.executable, "-c", code], cwd=tmp_path, env=os.environ | places
+    )
+    assert float(found) == sq.response_spectrum(sq.Record([0, 1], 0.01), 1)
+    assert not list(tmp_path.rglob("*.nbi"))

@@ -13,6 +13,7 @@ from ..model import checks
 from ..model.checks import Floats
 from ..model.demands import Demands
 from ..model.oscillator import Oscillator
+from ..model.oscillator_array import OscillatorArray
 from ..model.record import Record
 from .batch import Batch, Indices, Progress, Runner, run_batch
 from .packing import pack, slope_range
@@ -22,6 +23,7 @@ STEPS_PER_PERIOD = 100
 MOST_STEPS = 2_000_000_000
 # Results this small beside the peak are rounding error, and are reported as zero.
 ROUNDING = 1e-10
+_PACKED_AT_ONCE = 50_000  # oscillators
 
 
 @dataclass(frozen=True)
@@ -47,29 +49,21 @@ class Engine:
         runner: Runner = run_batch,
         steps_per_period: int = STEPS_PER_PERIOD,
     ) -> None:
-        self.oscillators, self.records = oscillators, records
-        self._table = pack(oscillators)
-        self._mass = np.array([oscillator.mass for oscillator in oscillators], float)
+        self.oscillators, self.records = OscillatorArray.of(oscillators), records
         self._dt = np.array([record.dt for record in records])
         self._substeps = None if substeps is None else checks.count("substeps", substeps)
         self._rest = None if rest is None else checks.not_negative("rest", rest)
         self.threads = _usable_cores() if threads is None else checks.count("threads", threads)
         self._progress, self._runner = progress, runner
 
-        softest, stiffest = slope_range(self._table)
+        firsts = range(0, len(oscillators), _PACKED_AT_ONCE)
+        ranges = [slope_range(pack(self.oscillators[i : i + _PACKED_AT_ONCE])) for i in firsts]
+        softest, stiffest = np.concatenate(ranges, axis=1)
         # A step has one solution only while 4/h² + k > 0 on the steepest descending piece.
         self._longest_step = 2 / np.sqrt(np.maximum(-softest, 1e-300))
         shortest_period = 2 * np.pi / np.sqrt(stiffest)
         wanted = time_step or shortest_period / steps_per_period
         self._accurate_step = np.minimum(wanted, self._longest_step / 4)
-
-    @property
-    def collapse_displacements(self) -> Floats:
-        return self._table["collapse"]
-
-    @property
-    def yield_displacements(self) -> Floats:
-        return self._table["yield_displacement"]
 
     @staticmethod
     def intact_states(count: int) -> np.ndarray:
@@ -98,13 +92,15 @@ class Engine:
         """
         start_states, start_index = start or (self.intact_states(1), np.zeros_like(oscillator))
         substeps = self._choose_substeps(oscillator, record)
-        analyses = oscillator, start_index, record, scale, substeps
-        batch = Batch(self._table, start_states, *analyses, self._rest, keep_states)
+        first = oscillator.min()  # Only the oscillators in use are packed, for memory's sake.
+        table = pack(self.oscillators[first : oscillator.max() + 1])
+        analyses = oscillator - first, start_index, record, scale, substeps
+        batch = Batch(table, start_states, *analyses, self._rest, keep_states)
         if trace is None:
             results, states = self._runner(batch, self.records, self.threads, self._progress)
         else:
             results, states = run_batch(batch, self.records, 1, None, trace)
-        demands = self._demands(results, oscillator, record, substeps)
+        demands = self._demands(results, oscillator, batch)
         return Outcome(demands, results["steps"], states)
 
     def _choose_substeps(self, oscillator: Indices, record: Indices) -> Indices:
@@ -134,12 +130,11 @@ class Engine:
         return substeps.astype(np.int64)
 
     def _describe(self, oscillator: int, record: int) -> str:
-        period, motion = self.oscillators[oscillator].period, self.records[record]
+        period, motion = self.oscillators.period[oscillator], self.records[record]
         return f"oscillator {oscillator} (T = {period:.3g} s) under record {motion.name or record}"
 
-    def _demands(
-        self, results: np.ndarray, oscillator: Indices, record: Indices, substeps: Indices
-    ) -> Demands:
+    def _demands(self, results: np.ndarray, oscillator: Indices, batch: Batch) -> Demands:
+        record, table = batch.record, batch.table
         failed = ~np.isfinite(results["residual"] + results["energy"])
         if failed.any():
             worst = np.argmax(failed)
@@ -148,7 +143,7 @@ class Engine:
                 "Check the scale factor and the units."
             )
         # Light damping explains a lasting vibration. With this much, the spring is at fault.
-        damped = self._table["viscosity"][oscillator] / 2 * LONGEST_REST_SECONDS > 15
+        damped = table["viscosity"][batch.oscillator] / 2 * LONGEST_REST_SECONDS > 15
         if (fed := (results["restless"] > results["collapsed"]) & damped).any():
             first = np.argmax(fed)
             warn(
@@ -162,7 +157,7 @@ class Engine:
         positive = np.maximum(np.maximum(results["highest"], reached), 0.0)
         negative = np.maximum(-np.minimum(results["lowest"], reached), 0.0)
         peak = np.maximum(positive, negative)
-        energy_scale = self._table["stiffness"][oscillator, 0] * peak**2
+        energy_scale = table["stiffness"][batch.oscillator, 0] * peak**2
         residual = np.where(np.abs(results["residual"]) > ROUNDING * peak, results["residual"], 0.0)
         energy = np.where(np.abs(results["energy"]) > ROUNDING * energy_scale, results["energy"], 0)
         return Demands(
@@ -170,9 +165,9 @@ class Engine:
             peak_positive=positive,
             peak_negative=negative,
             residual=residual,
-            hysteretic_energy=energy * self._mass[oscillator],
+            hysteretic_energy=energy * self.oscillators.mass[oscillator],
             collapsed=results["collapsed"].astype(bool),
-            substeps=substeps,
+            substeps=batch.substeps,
         )
 
 

@@ -190,7 +190,7 @@ def _elastic_limit(
             f"the record {engine.records[int(peaks.argmin())].name} has no motion to scale. "
             "Remove it."
         )
-    reach = np.minimum(capacity, engine.yield_displacements[oscillator]) / RUNG**2
+    reach = np.minimum(capacity, engine.oscillators.elastic_limit[oscillator]) / RUNG**2
     scale = 1e-3 / peaks[record]
     # A second probe, near the answer, sees the softer side of an asymmetric spring.
     for share in (0.5, 1.0):

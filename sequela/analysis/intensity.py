@@ -8,8 +8,8 @@ import numpy as np
 from ..errors import InputError
 from ..model import measures
 from ..model.checks import Floats
-from ..model.hysteresis import Elastoplastic
 from ..model.oscillator import Oscillator
+from ..model.oscillator_array import OscillatorArray
 from ..model.record import Record
 from ..model.units import G
 from .engine import Engine, Indices
@@ -18,6 +18,7 @@ from .spectra import rotd50, spectra
 
 # The oscillator of the inelastic spectral displacement (Tothong and Luco, 2007).
 SDI_DAMPING, SDI_HARDENING = 0.05, 0.05
+_MOST_KEPT = 2_000_000  # values of a measure at the oscillators' own periods
 
 
 def intensity(
@@ -61,13 +62,13 @@ class Measure:
                 "Give the two horizontal components of each recording one after the other."
             )
         self._oscillators, self._records, self._threads = oscillators, records, threads
+        self._kept: tuple[Floats, Floats] = np.empty(0), np.empty(0)
 
     def of(self, oscillator: Indices, record: Indices, scale: Floats) -> Floats:
         if self.name == "SDI":
             return self._bilinear.run(oscillator, record, scale).demands.peak
-        table, row = self._unscaled
         power = {"IA": 2, "D5-95": 0}.get(self.name, 1)
-        return table[row[oscillator], record] * np.abs(scale) ** power
+        return self._unscaled(oscillator, record) * np.abs(scale) ** power
 
     def require_scalable(self) -> None:
         if self.name == "D5-95":
@@ -98,43 +99,47 @@ class Measure:
             scale[todo] = np.where(bracketed, middle, scale[todo] / ratio**1.5)
         return scale
 
-    @cached_property
-    def _unscaled(self) -> tuple[Floats, Indices]:
-        """A table with a column for each record, and its row for each oscillator."""
-        same_row = np.zeros(max(len(self._oscillators), 1), np.int64)
+    def _unscaled(self, oscillator: Indices, record: Indices) -> Floats:
         if self._kind in _OF_A_RECORD:
-            return np.array([[_OF_A_RECORD[self._kind](each) for each in self._records]]), same_row
-        periods, row = np.array([measures.period_of(self.name, self._kind)]), same_row
+            return self._of_records[record]
+        periods, row = self._periods
+        row = row[oscillator] if periods.size > 1 else np.zeros_like(record)
+        if periods.size * len(self._records) > _MOST_KEPT:
+            used, row = np.unique(row, return_inverse=True)
+            periods = periods[used]
+        if not np.array_equal(periods, self._kept[0]):
+            self._kept = periods, self._at(periods)
+        return self._kept[1][row, record]
+
+    @cached_property
+    def _of_records(self) -> Floats:
+        return np.array([_OF_A_RECORD[self._kind](each) for each in self._records])
+
+    @cached_property
+    def _periods(self) -> tuple[Floats, Indices]:
+        """The different periods, and the position of each oscillator's."""
         if measures.is_own(self.name):
-            periods, row = np.unique(
-                [each.period for each in self._oscillators], return_inverse=True
-            )
+            return np.unique(OscillatorArray.of(self._oscillators).period, return_inverse=True)
+        return np.array([measures.period_of(self.name, self._kind)]), np.zeros(1, np.int64)
+
+    def _at(self, periods: Floats) -> Floats:
+        """Of shape (period, record)."""
         if self._kind == "RotD50":
             pairs = zip(self._records[::2], self._records[1::2], strict=True)
-            return np.repeat([rotd50(*pair, periods) for pair in pairs], 2, axis=0).T, row
+            return np.repeat([rotd50(*pair, periods) for pair in pairs], 2, axis=0).T
         if self._kind == "SA":
-            return spectra(self._records, periods, threads=self._threads), row
+            return spectra(self._records, periods, threads=self._threads)
         averaged = np.array([measures.averaged_periods(period) for period in periods])
         table = spectra(self._records, averaged.ravel(), threads=self._threads)
-        return np.prod(table.reshape(*averaged.shape, -1) ** (1 / averaged.shape[1]), axis=1), row
+        return np.prod(table.reshape(*averaged.shape, -1) ** (1 / averaged.shape[1]), axis=1)
 
     @cached_property
     def _bilinear(self) -> Engine:
         """Each oscillator's period and strength, with the measure's own damping and hardening."""
-
-        def strength(oscillator: Oscillator) -> float:
-            spring = oscillator.hysteresis
-            force = (
-                spring.yield_force
-                if isinstance(spring, Elastoplastic)
-                else max(y for _, y in spring.backbone)
-            )
-            return force / oscillator.mass
-
-        bilinear = [
-            Oscillator.elastoplastic(each.period, strength(each), SDI_DAMPING, SDI_HARDENING)
-            for each in self._oscillators
-        ]
+        own = OscillatorArray.of(self._oscillators)
+        bilinear = OscillatorArray.elastoplastic(
+            own.period, own.strength / own.mass, SDI_DAMPING, SDI_HARDENING
+        )
         return Engine(bilinear, self._records, threads=self._threads)
 
 

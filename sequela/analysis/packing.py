@@ -1,56 +1,48 @@
 """Turns oscillators into the kernels' table, per unit mass."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ..kernels.layout import ELASTOPLASTIC, OSCILLATOR, PINCHING4, POSITIVE, UNLOADING
 from ..model.checks import Floats
-from ..model.hysteresis import Elastoplastic, Pinching4
-from ..model.oscillator import Oscillator
+from ..model.oscillator_array import OscillatorArray
 
 VIRGIN_ZONE = 1e-4  # of the larger first displacement
 FAR_DISPLACEMENT = 1e6  # of the displacement at point 4
 FAR_FORCE = 1.1  # of the force at point 4, unless the last piece rises
 
 
-def pack(oscillators: Sequence[Oscillator]) -> np.ndarray:
-    table = np.zeros(len(oscillators), OSCILLATOR)
-    mass = np.array([oscillator.mass for oscillator in oscillators], float)
-    damping = np.array([oscillator.damping for oscillator in oscillators], float)
-    springs = [oscillator.hysteresis for oscillator in oscillators]
-    pinched = np.array([isinstance(spring, Pinching4) for spring in springs])
-    if not pinched.all():
-        bilinear = [spring for spring in springs if isinstance(spring, Elastoplastic)]
-        table[~pinched] = _pack_elastoplastic(bilinear, mass[~pinched])
-    if pinched.any():
-        pinching = [spring for spring in springs if isinstance(spring, Pinching4)]
-        table[pinched] = _pack_pinching(pinching, mass[pinched])
+def pack(oscillators: OscillatorArray) -> np.ndarray:
+    table, pinched = np.zeros(len(oscillators), OSCILLATOR), oscillators.pinched
+    for rows, pack_model in ((~pinched, _pack_elastoplastic), (pinched, _pack_pinching)):
+        if rows.all():
+            table = pack_model(oscillators)
+        elif rows.any():
+            table[rows] = pack_model(oscillators[rows])
 
-    omega = np.sqrt(table["stiffness"][:, POSITIVE])
+    omega, damping = np.sqrt(table["stiffness"][:, POSITIVE]), oscillators.damping
     table["viscosity"] = 2 * damping * omega
     table["damped_period"] = 2 * np.pi / (omega * np.sqrt(1 - damping**2))
-    table["collapse"] = [spring.collapse_displacement or np.inf for spring in springs]
+    table["collapse"] = oscillators.collapse
     return table
 
 
-def _pack_elastoplastic(springs: list[Elastoplastic], mass: Floats) -> np.ndarray:
-    table = np.zeros(len(springs), OSCILLATOR)
+def _pack_elastoplastic(oscillators: OscillatorArray) -> np.ndarray:
+    table = np.zeros(len(oscillators), OSCILLATOR)
     table["model"] = ELASTOPLASTIC
-    table["stiffness"] = (np.array([spring.stiffness for spring in springs]) / mass)[:, None]
-    table["yield_displacement"] = [spring.yield_displacement for spring in springs]
-    table["hardening"] = [spring.hardening for spring in springs]
+    table["stiffness"] = (oscillators.stiffness / oscillators.mass)[:, None]
+    table["yield_displacement"] = oscillators.elastic_limit
+    table["hardening"] = oscillators.hardening
     return table
 
 
-def _pack_pinching(springs: list[Pinching4], mass: Floats) -> np.ndarray:
-    table = np.zeros(len(springs), OSCILLATOR)
+def _pack_pinching(oscillators: OscillatorArray) -> np.ndarray:
+    table = np.zeros(len(oscillators), OSCILLATOR)
     table["model"] = PINCHING4
-    points = np.array([(spring.backbone, spring.backbone_negative) for spring in springs])
+    points, mass = oscillators.backbone, oscillators.mass
     x, y = table["x"], table["y"]
     x[:, :, 1:5], y[:, :, 1:5] = points[..., 0], points[..., 1] / mass[:, None, None]
     table["stiffness"] = y[:, :, 1] / x[:, :, 1]
-    table["yield_displacement"] = x[:, :, 1].min(axis=1)
+    table["yield_displacement"] = oscillators.elastic_limit
 
     x[:, :, 0] = VIRGIN_ZONE * x[:, :, 1].max(axis=1, keepdims=True)
     y[:, :, 0] = x[:, :, 0] * table["stiffness"].max(axis=1, keepdims=True)
@@ -61,13 +53,9 @@ def _pack_pinching(springs: list[Pinching4], mass: Floats) -> np.ndarray:
 
     trapezoids = 0.5 * (y[:, :, 1:5] + y[:, :, :4]) * np.diff(x[:, :, :5])
     area = 0.5 * x[:, :, 0] * y[:, :, 0] + trapezoids.sum(axis=2)
-    table["energy_capacity"] = area.max(axis=1) * [spring.energy_capacity for spring in springs]
-    table["pinching"] = [(spring.pinching, spring.pinching_negative) for spring in springs]
-    table["damage"] = [
-        (spring.unloading_damage, spring.reloading_damage, spring.strength_damage)
-        for spring in springs
-    ]
-    table["by_cycles"] = [spring.damage_by == "cycle" for spring in springs]
+    table["energy_capacity"] = area.max(axis=1) * oscillators.energy_capacity
+    table["pinching"], table["damage"] = oscillators.pinching, oscillators.damage
+    table["by_cycles"] = oscillators.by_cycles
     return table
 
 

@@ -80,12 +80,12 @@ def run_sequence(
         raise InputError(
             f"scales has {factors.size} factors for {events} records. Give one for each record."
         )
-    parts, states = [], []
+    parts, states, intact = [], [], _intact(oscillator)
     for outcome in run_events(engine, np.arange(events), factors, state):
         demands = outcome.demands
         parts.append(vars(demands))
         residual, collapsed = float(demands.residual[0]), bool(demands.collapsed[0])
-        states.append(State(engine.oscillators[0], residual, collapsed, outcome.states))
+        states.append(State(intact, residual, collapsed, outcome.states))
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     return SequenceDemands(**columns, states=tuple(states))
 
@@ -114,7 +114,7 @@ def time_history(
     With ``rest=None`` the last sample is the oscillator at rest.
     """
     engine, state = prepare([oscillator], [record], substeps=substeps, rest=rest)
-    structure, only = engine.oscillators[0], np.zeros(1, np.int64)
+    structure, only = _intact(oscillator), np.zeros(1, np.int64)
     job = only, only, np.array([checks.number("scale", scale)]), (state, only)
     outcome = engine.run(*job)  # Only a run can tell how many steps there are.
     demands, steps = outcome.demands, int(outcome.steps[0])
@@ -154,13 +154,16 @@ def grid_indices(engine: Engine, scales: Floats) -> tuple[Indices, Indices, Floa
 
 def prepare(oscillators: Any, records: Any, **settings: Any) -> tuple[Engine, np.ndarray]:
     starts = listed("oscillators", oscillators, (Oscillator, State))
-    intact = [start.oscillator if isinstance(start, State) else start for start in starts]
-    engine = Engine(intact, listed("records", records, (Record,)), **settings)
+    engine = Engine([*map(_intact, starts)], listed("records", records, (Record,)), **settings)
     states = engine.intact_states(len(starts))
     for index, start in enumerate(starts):
         if isinstance(start, State):
             states[index] = start._memory[0]
     return engine, states
+
+
+def _intact(start: Oscillator | State) -> Oscillator:
+    return start.oscillator if isinstance(start, State) else start
 
 
 def listed(name: str, items: Any, kinds: tuple[type, ...]) -> Sequence[Any]:

@@ -43,7 +43,7 @@ def automatic_scales(engine: Engine, clouds: Clouds) -> Floats:
         too_low = np.where(ratio < 1, scale, too_low)
         too_high = np.where(ratio < 1, too_high, scale)
         # Demand is about proportional to the scale, but a collapse tells only that it is too high.
-        stopped = ratio * clouds.capacity >= engine.collapse_displacements[clouds.oscillator]
+        stopped = ratio * clouds.capacity >= engine.oscillators.collapse[clouds.oscillator]
         guess = scale / np.where(stopped, np.maximum(ratio, 2.0), ratio)
         bracketed = (too_low > 0) & np.isfinite(too_high)
         middle = np.sqrt(too_low * np.where(bracketed, too_high, 0.0))

@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats
 from ..model.oscillator import Oscillator
+from ..model.oscillator_array import OscillatorArray
 from ..model.record import Record
 from ..model.units import G
 from .engine import Engine
@@ -69,7 +70,7 @@ def spectra(
         resampled, which = np.unique(record[coarse], return_inverse=True)
         record[coarse] = len(records) + which
         motions = [*records, *(_band_limited(records[index]) for index in resampled)]
-        elastic = [Oscillator.elastoplastic(period, _NEVER_YIELDS, damping) for period in flexible]
+        elastic = OscillatorArray.elastoplastic(flexible, _NEVER_YIELDS, damping)
         engine = Engine(elastic, motions, threads=threads, steps_per_period=_STEPS_PER_PERIOD)
         peak = engine.run(oscillator, record, np.ones(record.size)).demands.peak
         table[first : first + size] = (

@@ -20,6 +20,9 @@ from .source import FilePath
 FORMAT = "sequela-demands"
 FORMAT_VERSION = 1
 REQUIRED_COLUMNS = ("oscillator", "record", "scale", "peak", "residual", "collapsed")
+# Kinds of analysis whose tables can be of any length.
+STREAMED = ("scaled", "ida", "lives")
+_GROWTH = 8192  # rows in a chunk of a column whose length is not known at first
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +49,9 @@ class StoredTable(Mapping[str, np.ndarray]):
 
 @dataclass(frozen=True, eq=False)
 class Stream:
-    """A table of demands that is computed part by part, as it is written."""
+    """A table that is computed part by part, as it is written."""
 
-    rows: int
+    rows: int | None  # None if only the parts can tell
     parts: Iterable[StoredTable]
 
 
@@ -58,32 +61,25 @@ class Store:
     records: StoredTable
     demands: Mapping[str, StoredTable]  # by the name of the analysis
     study: str  # the text of the study that made it
-    program_version: str = __version__
-    spectra: StoredTable | None = None
+    program_version: str
+    spectra: StoredTable | None
+    loops: StoredTable | None
+
+
+Tables = Mapping[str, StoredTable | Stream]  # by path, such as "demands/grid"
 
 
 def write_store(
-    path: Path,
-    store: Store,
-    streams: Mapping[str, Stream] | None = None,
-    notes: Callable[[], Mapping[str, str]] = dict,
+    path: Path, study: str, tables: Tables, notes: Callable[[], Mapping[str, str]] = dict
 ) -> None:
-    """``streams`` are further demands. ``notes`` are asked for last, as attributes of /records."""
+    """``notes`` are asked for last, as attributes of /records."""
     with replacing(path) as beside, h5py.File(beside, "w", track_order=True) as file:
         file.attrs.update(
-            format=FORMAT,
-            format_version=FORMAT_VERSION,
-            program_version=store.program_version,
-            study=store.study,
+            format=FORMAT, format_version=FORMAT_VERSION, program_version=__version__, study=study
         )
-        _write_table(file, "oscillators", store.oscillators)
-        _write_table(file, "records", store.records)
-        if store.spectra is not None:
-            _write_table(file, "spectra", store.spectra)
-        demands = file.create_group("demands", track_order=True)
-        tables: dict[str, StoredTable | Stream] = {**store.demands, **(streams or {})}
+        file.create_group("demands", track_order=True)
         for name, table in tables.items():
-            _write_table(demands, name, table)
+            _write_table(file, name, table)
         file["records"].attrs.update(notes())
 
 
@@ -100,12 +96,16 @@ def _write_table(parent: h5py.Group, name: str, table: StoredTable | Stream) -> 
     group, start = parent.create_group(name, track_order=True), 0
     for part in table.parts if isinstance(table, Stream) else [table]:
         group.attrs.update(part.attributes)
-        rows = max(table.rows, part.rows)
         for key, column in part.items():
             data = column.astype(h5py.string_dtype()) if column.dtype.kind in "UO" else column
             if key not in group:
-                dataset = group.create_dataset(key, (rows,), data.dtype)
+                growing = {"maxshape": (None,), "chunks": (_GROWTH,)} if table.rows is None else {}
+                dataset = group.create_dataset(
+                    key, (max(table.rows or 0, part.rows),), data.dtype, **growing
+                )
                 dataset.attrs["units"], dataset.attrs["description"] = part.about[key]
+            if table.rows is None:
+                group[key].resize((start + part.rows,))
             group[key][start : start + part.rows] = data
         start += part.rows
 
@@ -118,7 +118,7 @@ def read_store(path: FilePath) -> Store:
 
 @contextmanager
 def open_store(path: FilePath, whole: bool = False) -> Iterator[Store]:
-    """The columns of a large grid stay on disk, as ``LongColumn``, unless ``whole``."""
+    """Very long columns stay on disk, as ``LongColumn``, unless ``whole``."""
     with ExitStack() as stack:
         with located(path):
             if not Path(path).is_file():
@@ -156,8 +156,11 @@ def _read(file: h5py.File, whole: bool) -> Store:
     for name in ("oscillators", "records", "demands"):
         if not isinstance(file.get(name), h5py.Group):
             raise InputError(f"the store has no group /{name}. Run the study again.")
-    oscillators, records = _read_table(file["oscillators"]), _read_table(file["records"])
-    demands = {name: _read_table(group, whole) for name, group in file["demands"].items()}
+    oscillators, records = _read_table(file["oscillators"], whole), _read_table(file["records"])
+    demands = {
+        name: _read_table(group, whole or _attributes(group).get("kind") not in STREAMED)
+        for name, group in file["demands"].items()
+    }
     for name, table in demands.items():
         for column in REQUIRED_COLUMNS:
             if column not in table:
@@ -168,21 +171,21 @@ def _read(file: h5py.File, whole: bool) -> Store:
                     f"/demands/{name}/{column} points outside /{column}s. Run the study again."
                 )
     study, version = attributes.get("study", ""), attributes.get("program_version", "")
-    spectra = _read_table(file["spectra"]) if isinstance(file.get("spectra"), h5py.Group) else None
-    return Store(oscillators, records, demands, study, version, spectra)
+    optional = (file.get(name) for name in ("spectra", "loops"))
+    spectra, loops = (_read_table(g) if isinstance(g, h5py.Group) else None for g in optional)
+    return Store(oscillators, records, demands, study, version, spectra, loops)
 
 
 def _read_table(group: h5py.Group, whole: bool = True) -> StoredTable:
-    columns, about = {}, {}
-    on_disk = not whole and _attributes(group).get("kind") == "scaled"
+    columns: dict[str, Any] = {}
+    about = {}
     for name, dataset in group.items():
         if isinstance(dataset, h5py.Dataset) and dataset.ndim == 1:
             if h5py.check_string_dtype(dataset.dtype) is not None:
-                columns[name] = dataset.asstr("utf-8", "replace")[:]
+                column = LongColumn(dataset.asstr("utf-8", "replace"), object)
             else:
                 column = LongColumn(dataset, bool if name == "collapsed" else None)
-                long = on_disk and len(column) > long_columns.WINDOW
-                columns[name] = column if long else column[:]
+            columns[name] = column[:] if whole or len(column) <= long_columns.WINDOW else column
             attributes = _attributes(dataset)
             about[name] = attributes.get("units", ""), attributes.get("description", "")
     if len({len(column) for column in columns.values()}) > 1:

@@ -1,5 +1,7 @@
 """Units and description of every column that Sequela writes to a store. "1" is a pure number."""
 
+from ..model.hysteresis import DAMAGE_INDICES
+
 DEMANDS = {
     "oscillator": ("1", "Row of /oscillators, from 0"),
     "record": ("1", "Row of /records, from 0"),
@@ -47,7 +49,6 @@ SPECTRA = {
 }
 
 PINCHING_RATIOS = ("r_disp", "r_force", "u_force")
-DAMAGE_INDICES = ("unloading_damage", "reloading_damage", "strength_damage")
 DAMAGE_TERMS = ("g1", "g2", "g3", "g4", "limit")
 
 OSCILLATORS = {

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Literal
 
+import numpy as np
+
 from ..errors import InputError, warn
 from . import checks
 
 Backbone = tuple[tuple[float, float], ...]
 
 NO_DAMAGE = (0.0, 0.0, 0.0, 0.0, 0.0)
+DAMAGE_INDICES = ("unloading_damage", "reloading_damage", "strength_damage")
 
 
 @dataclass(frozen=True)
@@ -115,30 +118,14 @@ class Pinching4:
                 "follow the tag in OpenSees's command, ending in 'energy' or 'cycle'."
             )
         values = [checks.number(f"argument {i + 1}", v) for i, v in enumerate(arguments[:-1])]
-        backbone = list(zip(values[1:8:2], values[0:8:2], strict=True))
-        backbone_negative = pinching_negative = None
-        if len(arguments) == 39:
-            if max(values[8:16]) > 0:
-                raise InputError(
-                    "the negative envelope (arguments 9 to 16) has a value above zero. "
-                    "Give its forces and displacements with their minus signs, as in OpenSees."
-                )
-            backbone_negative = [
-                (abs(x), abs(y)) for x, y in zip(values[9:16:2], values[8:16:2], strict=True)
-            ]
-            pinching, pinching_negative = values[16:19], values[19:22]
-        else:
-            pinching = values[8:11]
+        if len(arguments) == 39 and max(values[8:16]) > 0:
+            raise InputError(
+                "the negative envelope (arguments 9 to 16) has a value above zero. "
+                "Give its forces and displacements with their minus signs, as in OpenSees."
+            )
         damage_by: Any = str(arguments[-1]).lower().removeprefix("damage")
         return cls(
-            backbone,
-            pinching,
-            backbone_negative=backbone_negative,
-            pinching_negative=pinching_negative,
-            unloading_damage=values[-16:-11],
-            reloading_damage=values[-11:-6],
-            strength_damage=values[-6:-1],
-            energy_capacity=values[-1],
+            **opensees_keywords(values),
             damage_by=damage_by,
             collapse_displacement=collapse_displacement,
         )
@@ -152,6 +139,39 @@ class Pinching4:
     def yield_displacement(self) -> float:
         """Where the positive side stops being linear: its first point."""
         return self.backbone[0][0]
+
+
+def opensees_keywords(values: Sequence[Any]) -> dict[str, Any]:
+    """Pinching4's arguments, from OpenSees's 27 or 38 numbers or columns of numbers."""
+    keywords = {
+        "backbone": list(zip(values[1:8:2], values[0:8:2], strict=True)),
+        "pinching": values[8:11],
+        "unloading_damage": values[-16:-11],
+        "reloading_damage": values[-11:-6],
+        "strength_damage": values[-6:-1],
+        "energy_capacity": values[-1],
+    }
+    if len(values) == 27:
+        return keywords
+    negative = zip(values[9:16:2], values[8:16:2], strict=True)
+    return keywords | {
+        "backbone_negative": [(abs(x), abs(y)) for x, y in negative],
+        "pinching": values[16:19],
+        "pinching_negative": values[19:22],
+    }
+
+
+def doubtful_rows(backbone: checks.Floats, damage: checks.Floats) -> list[int]:
+    """Of many Pinching4 springs, the first to meet each check here that involves two numbers.
+
+    The shapes are (row, side, point, 2) and (row, index, term).
+    """
+    found = [
+        (np.diff(backbone[..., 0]) <= 0).any(axis=(1, 2)),
+        (damage[:, 0, 4] >= 1) & (backbone[:, :, 3, 1] == 0).any(axis=1),
+        *((damage[..., 1] > 0) & (damage[..., 3] == 0)).T,
+    ]
+    return [int(each.argmax()) for each in found if each.any()]
 
 
 def _collapse_displacement(value: float | None) -> float | None:

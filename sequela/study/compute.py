@@ -16,7 +16,7 @@ from ..analysis.incremental import Columns
 from ..analysis.intensity import Measure
 from ..errors import InputError, located
 from ..io import store_columns
-from ..io.store import Store, StoredTable, Stream
+from ..io.store import StoredTable, Stream, Tables
 from ..model import measures
 from .chunks import Chunks
 from .motions import Motions
@@ -91,7 +91,7 @@ def _require_room(folder: Path, histories: int) -> None:
 
 def compute_store(
     plan: Plan, motions: Motions, threads: int | None, progress: Progress, chunks: Chunks
-) -> tuple[Store, dict[str, Stream]]:
+) -> Tables:
     """The demands are left as streams, which run as they are written."""
     prepared = _prepare_all(plan, motions, threads, progress.advance, chunks)
     _require_room(chunks.folder, sum(each.work.count for each in prepared.values()))
@@ -102,11 +102,16 @@ def compute_store(
     with located(plan.path):
         records = record_table(motions.records, measure_records())
         spectra = spectra_table(plan.settings.spectra, motions.records, threads)
-    streams = {
-        name: Stream(each.work.count * each.work.in_parts, _parts(plan, name, each))
-        for name, each in prepared.items()
+    tables: dict[str, StoredTable | Stream | None] = {
+        "oscillators": oscillator_table(plan.variants),
+        "records": records,
+        "spectra": spectra,
     }
-    return Store(oscillator_table(plan.variants), records, {}, plan.text, spectra=spectra), streams
+    for name, each in prepared.items():
+        tables[f"demands/{name}"] = Stream(
+            each.work.count * each.work.in_parts, _parts(plan, name, each)
+        )
+    return {path: table for path, table in tables.items() if table is not None}
 
 
 def _prepare(
@@ -119,7 +124,7 @@ def _prepare(
 ) -> _Prepared:
     analysis = plan.settings.analyses[name]
     assert not isinstance(analysis, ImportedAnalysis)
-    oscillators = [variant.oscillator for variant in plan.variants if variant.oscillator]
+    oscillators = plan.variants.oscillators
     rows, levels = motions.of(name)
     records = [motions.records[row] for row in rows]
     engine = Engine(

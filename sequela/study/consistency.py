@@ -27,10 +27,10 @@ _METHODS = {
 
 
 def check_study(study: StudyFile) -> None:
-    require_distinct("structures", (structure.label for structure in study.structures))
-    require_distinct("limit_states", (state.name for state in study.limit_states))
-    require_distinct("mechanisms", (mechanism.name for mechanism in study.mechanisms))
-    require_distinct("analyses", (name.lower() for name in study.analyses))
+    _require_distinct("structures", (structure.label for structure in study.structures))
+    _require_distinct("limit_states", (state.name for state in study.limit_states))
+    _require_distinct("mechanisms", (mechanism.name for mechanism in study.mechanisms))
+    _require_distinct("analyses", (name.lower() for name in study.analyses))
     _check_sources(study)
     _check_analyses(study)
     _check_mechanisms(study)
@@ -38,7 +38,7 @@ def check_study(study: StudyFile) -> None:
     check_time_tables(study)
 
 
-def require_distinct(key: str, names: Iterable[str]) -> None:
+def _require_distinct(key: str, names: Iterable[str]) -> None:
     for name, count in Counter(names).items():
         if count > 1:
             raise InputError(f"{key}: '{name}' appears {count} times. Make each one different.")

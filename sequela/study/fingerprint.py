@@ -30,8 +30,11 @@ def run_digest(plan: Plan, records: Sequence[Record], shared: int) -> str:
         if isinstance(analysis, SequentialCloudAnalysis):
             factors = cloud_scales(plan, analysis, shared)
             parts.append(None if factors is None else factors.tolist())
-            parts.append([variant.capacities for variant in plan.variants])
+            parts.append(plan.variants.capacities.tolist())
+    parts += [(each.structure.name, each.structure.label) for each in plan.variants.families]
     digest = sha256(repr(parts).encode())
-    for variant in plan.variants:
-        digest.update(repr((variant.name, variant.structure.name, variant.oscillator)).encode())
+    swept = [item for family in plan.variants.families for item in family.swept.items()]
+    for key, column in [*swept, *vars(plan.variants.oscillators).items()]:
+        digest.update(f"{key} {len(column)}".encode())
+        digest.update((column if column.strides[0] else column[:1]).tobytes())
     return digest.hexdigest()

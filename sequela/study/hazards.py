@@ -10,7 +10,7 @@ from ..io.paths import expand_paths
 from ..model import measures
 from ..risk import GroundMotionModel, HazardCurve, Source, compute_hazard
 from .schema import Hazard, StudyFile
-from .variants import Variant
+from .variants import Variant, Variants
 
 # A curve serves a period this close to its own: the rounding of a period quoted to two decimals.
 PERIOD_TOLERANCE = 0.01
@@ -19,7 +19,7 @@ CurveFinder = Callable[[str, Variant], HazardCurve]
 
 
 def load_hazards(
-    study: StudyFile, variants: list[Variant], folder: Path
+    study: StudyFile, variants: Variants, folder: Path
 ) -> dict[str, list[HazardCurve]]:
     """By measure. One that is only compared may have no hazard; the study's own must."""
     if study.hazard is None:

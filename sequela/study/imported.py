@@ -7,28 +7,27 @@ import numpy as np
 from ..errors import InputError, located, suggest
 from ..io import store_columns
 from ..io.demands import DemandColumns, ImportedDemands, read_demands
-from ..io.store import Store, StoredTable
+from ..io.store import StoredTable, Tables
 from ..model import measures
 from .plan import Plan
 from .schema import ImportedAnalysis
 from .stored import analysis_attributes, oscillator_table
 
 
-def import_store(plan: Plan) -> Store:
+def import_store(plan: Plan) -> Tables:
     records: dict[tuple[str, str], dict[str, Any]] = {}  # by name and source
     demands = {}
     for name, analysis in plan.settings.analyses.items():
         assert isinstance(analysis, ImportedAnalysis)
         with located(f"{plan.path}: analyses.{name}"):
-            demands[name] = _table(plan, name, analysis, records)
+            demands[f"demands/{name}"] = _table(plan, name, analysis, records)
     keys = [key for key in store_columns.RECORDS if any(key in row for row in records.values())]
     columns = {key: np.array([row.get(key, np.nan) for row in records.values()]) for key in keys}
-    return Store(
-        oscillator_table(plan.variants),
-        StoredTable(columns, store_columns.RECORDS),
-        demands,
-        plan.text,
-    )
+    return {
+        "oscillators": oscillator_table(plan.variants),
+        "records": StoredTable(columns, store_columns.RECORDS),
+        **demands,
+    }
 
 
 def _table(

@@ -24,6 +24,8 @@ from ..model.units import G, to_m_s2
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from ..io.store import Store
+
 MOST_LISTED = 20
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 
@@ -270,18 +272,27 @@ def _demands(source: Source, hints: Hints) -> Description:
 
 
 def _store(path: Path) -> Description:
-    from ..io.store import FORMAT_VERSION, read_store
+    from ..io.store import open_store
 
-    store = read_store(path)
+    with open_store(path) as store:
+        return _described_store(store)
+
+
+def _described_store(store: "Store") -> Description:
+    from ..io.long_columns import windows
+    from ..io.store import FORMAT_VERSION
+
     lines = [
         f"{store.oscillators.rows:,} oscillators, {store.records.rows:,} records, "
         f"written by version {store.program_version}"
     ]
     for name, table in store.demands.items():
+        collapsed = sum(part.sum() for part in windows(table["collapsed"]))
+        peak = max((part.max() for part in windows(table["peak"])), default=0)
         lines.append(
             f"{name} ({table.attributes.get('kind', 'kind not stated')}): {table.rows:,} events, "
-            f"{table['collapsed'].sum():,} collapsed, "
-            f"largest peak {table['peak'].max(initial=0):.4g} {table.about['peak'][0]}"
+            f"{collapsed:,} collapsed, "
+            f"largest peak {peak:.4g} {table.about['peak'][0]}"
         )
     curves = [
         (t["intensity"][:20_000], t["peak"][:20_000], name)

@@ -13,14 +13,14 @@ from ..model import checks, measures
 from ..model.checks import Floats
 from ..risk import HazardCurve
 from .buildings import numbers_of
-from .consistency import check_study, fitted_analysis, fitting_method, require_distinct
+from .consistency import check_study, fitted_analysis, fitting_method
 from .hazards import load_hazards
 from .parse import parse_study
 from .schema import (
     SequentialCloudAnalysis,
     StudyFile,
 )
-from .variants import Variant, expand
+from .variants import Variants, expand
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Plan:
     path: Path
     text: str
     settings: StudyFile
-    variants: list[Variant]
+    variants: Variants
     fragility_analysis: str | None  # the analysis that the fragilities are fitted to
     fragility_method: str
     hazards_by_measure: dict[str, list[HazardCurve]]  # a curve for each variant
@@ -51,7 +51,7 @@ class Plan:
 
     @property
     def imports_demands(self) -> bool:
-        return bool(self.variants) and self.variants[0].oscillator is None
+        return bool(self.variants) and not self.variants.oscillators
 
     @property
     def intensity_label(self) -> str:
@@ -77,7 +77,6 @@ def load_plan(path: Path) -> Plan:
         analysis = fitted_analysis(study)
         method = fitting_method(study, analysis)
         variants = expand(study, path.parent)
-        require_distinct("structures", (variant.name for variant in variants))
         if study.life_cycle and study.life_cycle.baseline is not None:
             baseline, names = study.life_cycle.baseline, [variant.option for variant in variants]
             if baseline not in names:

@@ -24,7 +24,7 @@ def record_measures(
     plan: Plan, records: Sequence[Record], threads: int | None
 ) -> Callable[[], StoredTable]:
     """Checks the measures now, and gives the function that computes their columns."""
-    oscillators = [variant.oscillator for variant in plan.variants if variant.oscillator]
+    oscillators = plan.variants.oscillators
     names = dict.fromkeys([*ALWAYS, *plan.settings.measures, *plan.settings.stored_measures])
     wanted = [Measure(name, oscillators, records, threads) for name in names]
     every = np.arange(len(records))
@@ -34,7 +34,9 @@ def record_measures(
         for measure in wanted:
             own = len(oscillators) * (len(oscillators) <= MOST_OSCILLATORS)
             for index in range(own if measures.is_own(measure.name) else 1):
-                name = measures.at_period(measure.name, float(f"{oscillators[index].period:.6g}"))
+                name = measures.at_period(
+                    measure.name, float(f"{plan.variants.periods[index]:.6g}")
+                )
                 name += f" of oscillator {index}" * (name == "SDI")
                 key = measures.column_name(name)
                 columns[key] = measure.of(np.full_like(every, index), every, np.ones(every.size))

@@ -1,9 +1,8 @@
 """The values of a structure's swept parameters: grids, seeded samples and tables."""
 
-import itertools
 import math
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,17 +20,34 @@ class Combinations:
     """Each row of a sample or a table, crossed with every list and range."""
 
     keys: list[str]  # of the parameters that vary
-    rows: list[dict[str, float]]
+    drawn: dict[str, Floats]
     grid: dict[str, tuple[float, ...]]
 
     @property
     def count(self) -> int:
-        return len(self.rows) * math.prod(map(len, self.grid.values()))
+        return math.prod(self._shape)
 
-    def __iter__(self) -> Iterator[dict[str, float]]:
-        for row, values in itertools.product(self.rows, itertools.product(*self.grid.values())):
-            chosen = row | dict(zip(self.grid, values, strict=True))
-            yield {key: chosen[key] for key in self.keys}
+    @property
+    def _shape(self) -> list[int]:
+        return [max(map(len, self.drawn.values()), default=1), *map(len, self.grid.values())]
+
+    def columns(self) -> dict[str, Floats]:
+        """A value for each oscillator. The later parameter varies faster."""
+        row, *places = np.unravel_index(np.arange(self.count), self._shape)
+        values = {key: column[row] for key, column in self.drawn.items()}
+        for (key, listed), place in zip(self.grid.items(), places, strict=True):
+            values[key] = np.array(listed)[place]
+        return {key: values[key] for key in self.keys}
+
+    def repeated_row(self) -> int | None:
+        """The first oscillator whose values, and so whose name, another has too."""
+        parts = [[*self.drawn.values()], *([np.array(each)] for each in self.grid.values())]
+        for axis, part in enumerate(parts):
+            if part:
+                _, first, count = np.unique(part, axis=1, return_index=True, return_counts=True)
+                if count.max() > 1:
+                    return int(first[count > 1].min()) * math.prod(self._shape[axis + 1 :])
+        return None
 
 
 def combinations(
@@ -52,10 +68,8 @@ def combinations(
     drawn = (
         _sampled(intervals, sample) if sample else _read(columns, folder / table) if table else {}
     )
-    lists = (values.tolist() for values in drawn.values())
-    rows = [dict(zip(drawn, row, strict=True)) for row in zip(*lists, strict=True)] or [{}]
     grid = {key: s.values for key, s in sweeps.items() if key not in drawn and len(s.values) > 1}
-    return Combinations([key for key in sweeps if key in drawn or key in grid], rows, grid)
+    return Combinations([key for key in sweeps if key in drawn or key in grid], drawn, grid)
 
 
 def _sampled(intervals: Mapping[str, Interval], sample: Sample) -> dict[str, Floats]:

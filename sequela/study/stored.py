@@ -11,60 +11,63 @@ from ..errors import InputError, listing
 from ..io import store_columns
 from ..io.paths import expand_paths
 from ..io.source import open_source
-from ..io.store import Store, StoredTable
-from ..model.hysteresis import Elastoplastic
+from ..io.store import Store, StoredTable, Stream
 from ..model.record import Record, content_hash
 from .plan import Plan, cloud_scales
-from .schema import IdaAnalysis, ImportedAnalysis, ImportedStructure, SequentialCloudAnalysis
-from .variants import Variant
+from .schema import IdaAnalysis, ImportedAnalysis, SequentialCloudAnalysis
+from .variants import Variants
 
-_LABELS = ("name", "structure", "direction")
+_ROWS_AT_ONCE = 20_000
 
 
-def oscillator_table(variants: Sequence[Variant]) -> StoredTable:
-    rows = [_oscillator_row(variant) for variant in variants]
-    used = set().union(*rows)
+def oscillator_table(variants: Variants) -> Stream:
+    firsts = range(0, len(variants), _ROWS_AT_ONCE)
+    parts = (slice(first, first + _ROWS_AT_ONCE) for first in firsts)
+    return Stream(len(variants), (_oscillator_rows(variants, rows) for rows in parts))
+
+
+def _oscillator_rows(variants: Variants, rows: slice) -> StoredTable:
+    members = variants[rows]
+    structures = [each.structure for each in members]
+    text = {"name": [each.name for each in members], "structure": [s.name for s in structures]}
+    if any(family.structure.direction for family in variants.families):
+        text["direction"] = [each.direction or "" for each in structures]
+    columns = {key: np.array(values, object) for key, values in text.items()}
+    columns |= _parameters(variants, rows)
+    about = store_columns.OSCILLATORS
+    return StoredTable({key: columns[key] for key in about if key in columns}, about)
+
+
+def _parameters(variants: Variants, rows: slice) -> dict[str, np.ndarray]:
+    if not variants.oscillators:
+        limits = [getattr(v.structure, "collapse_demand", None) or np.inf for v in variants[rows]]
+        return {"model": np.full(len(limits), "imported"), "collapse_demand": np.array(limits)}
+    part, pinched = variants.oscillators[rows], variants.oscillators.pinched
     columns = {
-        key: np.array([row.get(key, "" if units == "text" else np.nan) for row in rows])
-        for key, (units, _) in store_columns.OSCILLATORS.items()
-        if key in used
+        "model": np.where(part.pinched, "pinching4", "elastoplastic"),
+        "period": part.period,
+        "mass": part.mass,
+        "damping": part.damping,
+        "yield_displacement": part.yield_displacement,
+        "yield_acceleration": part.yield_displacement * part.stiffness / part.mass,
+        "collapse_displacement": part.collapse,
     }
-    return StoredTable(columns, store_columns.OSCILLATORS)
-
-
-def _oscillator_row(variant: Variant) -> dict[str, Any]:
-    structure, oscillator = variant.structure, variant.oscillator
-    row: dict[str, Any] = {"name": variant.name, "structure": structure.name}
-    if structure.direction is not None:
-        row["direction"] = structure.direction
-    if isinstance(structure, ImportedStructure):
-        return row | {"model": "imported", "collapse_demand": structure.collapse_demand or np.inf}
-    assert oscillator is not None
-    spring = oscillator.hysteresis
-    row |= {
-        "model": type(spring).__name__.lower(),
-        "period": oscillator.period,
-        "mass": oscillator.mass,
-        "damping": oscillator.damping,
-        "yield_displacement": spring.yield_displacement,
-        "yield_acceleration": spring.yield_displacement * spring.stiffness / oscillator.mass,
-        "collapse_displacement": spring.collapse_displacement or np.inf,
-    }
-    if isinstance(spring, Elastoplastic):
-        return row | {"hardening": spring.hardening}
-    row |= {"energy_capacity": spring.energy_capacity, "damage_by": spring.damage_by}
-    for side, backbone, ratios in (
-        ("positive", spring.backbone, spring.pinching),
-        ("negative", spring.backbone_negative, spring.pinching_negative),
-    ):
-        for point, (displacement, force) in enumerate(backbone, start=1):
-            row |= {f"displacement_{point}_{side}": displacement, f"force_{point}_{side}": force}
-        for name, ratio in zip(store_columns.PINCHING_RATIOS, ratios, strict=True):
-            row[f"{name}_{side}"] = ratio
-    for index in store_columns.DAMAGE_INDICES:
-        terms = zip(store_columns.DAMAGE_TERMS, getattr(spring, index), strict=True)
-        row |= {f"{index}_{term}": value for term, value in terms}
-    return row
+    if not pinched.all():
+        columns["hardening"] = part.hardening
+    if not pinched.any():
+        return columns
+    columns["energy_capacity"] = part.energy_capacity
+    columns["damage_by"] = np.select([part.by_cycles == 1, part.pinched], ["cycle", "energy"], "")
+    for i, side in enumerate(("positive", "negative")):
+        for point in range(4):
+            columns[f"displacement_{point + 1}_{side}"] = part.backbone[:, i, point, 0]
+            columns[f"force_{point + 1}_{side}"] = part.backbone[:, i, point, 1]
+        for j, name in enumerate(store_columns.PINCHING_RATIOS):
+            columns[f"{name}_{side}"] = part.pinching[:, i, j]
+    for i, index in enumerate(store_columns.DAMAGE_INDICES):
+        for j, term in enumerate(store_columns.DAMAGE_TERMS):
+            columns[f"{index}_{term}"] = part.damage[:, i, j]
+    return columns
 
 
 def record_table(records: Sequence[Record], intensities: StoredTable) -> StoredTable:
@@ -106,7 +109,7 @@ def _settings(plan: Plan, name: str) -> str:
     if traces or analysis.kind in ("aftershocks", "back-to-back"):
         traced = [
             study.fragility.demand,
-            *(f"{x:.9g}" for each in plan.variants for x in each.capacities),
+            *(f"{x:.9g}" for x in plan.variants.capacities.flat),
         ]
         settings["limit_states"] = sha256(" ".join(traced).encode()).hexdigest()
     return json.dumps(settings, sort_keys=True, default=str)
@@ -155,9 +158,12 @@ def _first_change(plan: Plan, store: Store) -> str | None:
         return "the spectra have changed"
     if store.oscillators.rows != len(plan.variants):
         return "the number of oscillators has changed"
-    for key, wanted in oscillator_table(plan.variants).items():
-        if key not in _LABELS and not (same := _same(store.oscillators.get(key), wanted)).all():
-            return f"the {key} of '{plan.variants[int(np.argmin(same))].name}' has changed"
+    for first in range(0, len(plan.variants), _ROWS_AT_ONCE):
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        for key, wanted in _parameters(plan.variants, rows).items():
+            stored = store.oscillators[key][rows] if key in store.oscillators else None
+            if not (same := _same(stored, wanted)).all():
+                return f"the {key} of '{plan.variants[first + same.argmin()].name}' has changed"
     for name, analysis in plan.settings.analyses.items():
         if name not in store.demands:
             return f"the analysis '{name}' was added"
@@ -170,7 +176,7 @@ def _first_change(plan: Plan, store: Store) -> str | None:
             if plan.intensity_column(measure) not in table:
                 return f"the measure {measure} was added"
         if isinstance(analysis, SequentialCloudAnalysis):
-            capacities = np.array([variant.capacities for variant in plan.variants])
+            capacities = plan.variants.capacities
             if (
                 table["limit_state"].max() + 1 != capacities.shape[1]
                 or not _same(

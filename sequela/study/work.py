@@ -50,7 +50,7 @@ def work_of(
 ) -> Work:
     """``levels`` has a value for each record that the analysis brings itself."""
     if isinstance(analysis, ScaledAnalysis):
-        return _scaled(engine, analysis)
+        return _grid(engine, np.array(analysis.scales.values))
     if isinstance(analysis, SequenceAnalysis):
         return _sequence(engine, analysis)
     if isinstance(analysis, SequentialCloudAnalysis):
@@ -64,7 +64,7 @@ def work_of(
         return Work(
             curves, partial(incremental.in_stripes, engine, measure, levels, analysis.scale)
         )
-    capacities = np.array([variant.capacities for variant in plan.variants])
+    capacities = plan.variants.capacities
     if isinstance(analysis, BackToBackAnalysis):
         grid, first = np.unique(analysis.levels.values), analysis.first_shocks
         hosts = 1 + (capacities.shape[1] - 1) * min(first, len(engine.records))
@@ -72,8 +72,7 @@ def work_of(
         return Work(curves * hosts * grid.size, run)
     assert isinstance(analysis, IdaAnalysis)
     if analysis.levels is not None:
-        fixed = analysis.levels.values
-        return Work(curves * len(fixed), partial(incremental.at_levels, engine, measure, fixed))
+        return _grid(engine, np.unique(analysis.levels.values), measure)
     trace = partial(
         incremental.traced,
         engine,
@@ -87,17 +86,20 @@ def work_of(
     )
 
 
-def _scaled(engine: Engine, analysis: ScaledAnalysis) -> Work:
-    scales, count = np.array(analysis.scales.values), len(engine.oscillators)
-    each = len(engine.records) * scales.size
+def _grid(engine: Engine, values: Floats, measure: Measure | None = None) -> Work:
+    """``values`` are scale factors, or else levels of the ``measure``."""
+    count, each = len(engine.oscillators), len(engine.records) * values.size
 
     def run() -> Iterator[Columns]:
         size = WIDTH * max(1, long_columns.WINDOW // (each * WIDTH))  # oscillators in a part
         for first in range(0, count, size):
-            shape = min(size, count - first), len(engine.records), scales.size
-            oscillator, record, factor = np.indices(shape, np.int64).reshape(3, -1)
-            place = {"oscillator": oscillator + first, "record": record, "scale": scales[factor]}
-            yield place | vars(engine.run(place["oscillator"], record, place["scale"]).demands)
+            shape = min(size, count - first), len(engine.records), values.size
+            oscillator, record, which = np.indices(shape, np.int64).reshape(3, -1)
+            oscillator, value = oscillator + first, values[which]
+            scale = measure.scale_for(oscillator, record, value) if measure else value
+            place = {"oscillator": oscillator, "record": record, "scale": scale}
+            place |= {"intensity": value} if measure else {}
+            yield place | vars(engine.run(oscillator, record, scale).demands)
 
     return Work(count * each, run, in_parts=True)
 
@@ -134,7 +136,7 @@ def _positions(names: list[str] | None, records: Sequence[Record]) -> np.ndarray
 
 
 def _sequential_cloud(engine: Engine, analysis: SequentialCloudAnalysis, plan: Plan) -> Work:
-    capacities = np.array([variant.capacities for variant in plan.variants])
+    capacities = plan.variants.capacities
     oscillator, limit_state = np.indices(capacities.shape).reshape(2, -1)
     clouds, shape = Clouds(oscillator, capacities.ravel()), (oscillator.size, len(engine.records))
     if len(engine.records) < FEWEST_POINTS:

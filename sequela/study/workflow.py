@@ -15,7 +15,7 @@ from ..io.source import FilePath
 from ..io.store import (
     Store,
     StoredTable,
-    Stream,
+    Tables,
     open_store,
     restate_study,
     stored_inputs,
@@ -71,8 +71,8 @@ def run(
                     watching.close()
                     return notes | {"warnings": json.dumps(warnings + later)}
 
-                store, streams = _contents(plan, motions, folder, threads, progress, client)
-                write_store(folder / STORE, store, streams, last_notes)
+                tables = _contents(plan, motions, folder, threads, progress, client)
+                write_store(folder / STORE, plan.text, tables, last_notes)
         shutil.rmtree(folder / CHUNKS, ignore_errors=True)
         remove_outputs(folder)
         with open_store(folder / STORE) as store:
@@ -104,11 +104,11 @@ def _contents(
     threads: int | None,
     progress: "Progress",
     client: Any,
-) -> tuple[Store, dict[str, Stream]]:
+) -> Tables:
     if plan.imports_demands:
-        return import_store(plan), {}
+        return import_store(plan)
     if not plan.variants:
-        return Store(StoredTable({}, {}), StoredTable({}, {}), {}, plan.text), {}
+        return dict.fromkeys(("oscillators", "records"), StoredTable({}, {}))
     from .chunks import Chunks  # These load Numba.
     from .cluster import OnCluster
     from .compute import compute_store

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import sequela as sq
-from sequela.io.store import Store, StoredTable, write_store
+from sequela.io.store import StoredTable, write_store
 
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "store_format_1"
 
@@ -74,7 +74,7 @@ def test_a_failed_write_leaves_the_old_store(copy):
     before, files = copy.read_bytes(), set(copy.parent.iterdir())
     undescribed = StoredTable({"x": np.zeros(3)}, {})
     with pytest.raises(KeyError):
-        write_store(copy, Store(undescribed, undescribed, {}, ""))
+        write_store(copy, "", {"oscillators": undescribed})
     assert copy.read_bytes() == before
     assert set(copy.parent.iterdir()) == files
 
@@ -82,6 +82,6 @@ def test_a_failed_write_leaves_the_old_store(copy):
 def test_a_reader_keeps_the_old_store_while_it_is_replaced(copy):
     old = sq.read_store(copy)
     with h5py.File(copy) as reading:
-        write_store(copy, Store(old.oscillators, old.records, {}, "new"))
+        write_store(copy, "new", {"oscillators": old.oscillators, "records": old.records})
         np.testing.assert_array_equal(reading["demands/grid/peak"], old.demands["grid"]["peak"])
     assert sq.read_store(copy).study == "new"

@@ -188,9 +188,10 @@ def test_inside_a_process_pool():
         assert pool.map(peak_at, (0.3, 0.9)) == here
 
 
-def test_a_streamed_grid_gives_the_results_of_a_whole_one(study, monkeypatch):
+@pytest.mark.parametrize("grid", ['"scaled"\nscales = [0.5, 1]', '"ida"\nlevels = [0.1, 0.5, 4]'])
+def test_a_streamed_grid_gives_the_results_of_a_whole_one(study, monkeypatch, grid):
     edits = [
-        ('"sequential-cloud"\nevents = 3', '"scaled"\nscales = [0.5, 1]'),
+        ('"sequential-cloud"\nevents = 3', grid),
         ("period = 0.5", "period = { from = 0.4, to = 0.6, count = 35 }"),
         (
             'intensity_measure = "SA(0.5)"',
@@ -207,5 +208,7 @@ def test_a_streamed_grid_gives_the_results_of_a_whole_one(study, monkeypatch):
 
     whole = everything()
     shutil.rmtree(study.out)
-    monkeypatch.setattr("sequela.io.long_columns.WINDOW", 130)
+    monkeypatch.setattr("sequela.io.long_columns.WINDOW", 30)
+    monkeypatch.setattr("sequela.analysis.engine._PACKED_AT_ONCE", 7)
+    monkeypatch.setattr("sequela.study.stored._ROWS_AT_ONCE", 7)
     assert everything() == whole

@@ -1,9 +1,15 @@
 """Sweeps from a seeded sample or a table."""
 
+import re
+import tracemalloc
+
 import numpy as np
 import pytest
 
 import sequela as sq
+from sequela.model.oscillator_array import OscillatorArray
+from sequela.study.plan import load_plan
+from tests.models import random_pinching4
 
 SWEEP = """
 intensity_measure = "SA(0.5)"
@@ -69,3 +75,60 @@ def test_refusals(study, text, old, new, message):
     (study.folder / "frames.csv").write_text("fy,m\n1500,900\n")
     done = study.run((old, new), text=text)
     assert (done.status, message in done.err) == (2, True), done.err
+
+
+def tabled(save, structure, rows):
+    """The oscillators of a study whose structure takes the columns c0, c1, ... of ``rows``."""
+    header = ",".join(f"c{i}" for i in range(len(rows[0])))
+    save("\n".join([header, *(",".join(map(repr, row)) for row in rows)]), "rows.csv")
+    head = 'records.suite = "p695-far-field"\nanalyses.grid.kind = "scaled"\n[[structures]]\n'
+    columns = (f'{{ column = "c{i}" }}' for i in range(len(rows[0])))
+    text = f'{head}name = "a"\ntable = "rows.csv"\n{structure.format(*columns)}'
+    return load_plan(save(text, "study.toml")).variants.oscillators
+
+
+OPENSEES = 'model = "pinching4"\nmass = 2\nopensees = [' + "{}, " * 38 + '"cycle"]'
+
+
+def test_arrays_hold_the_oscillators_that_objects_would(save):
+    rng = np.random.default_rng(0)
+    rows = [random_pinching4(rng)[:-1] for _ in range(30)]
+    wanted = [sq.Oscillator(sq.Pinching4.from_opensees(*row, "cycle"), 2) for row in rows]
+    assert list(tabled(save, OPENSEES, rows)) == wanted
+
+    rows = rng.uniform([0.1, 1, 0, -0.2, 0.05], [2, 3, 0.2, 0.2, 1], (30, 5)).tolist()
+    keys = "period", "yield_acceleration", "damping", "hardening", "collapse_displacement"
+    found = tabled(save, 'model = "elastoplastic"' + "".join(f"\n{k} = {{}}" for k in keys), rows)
+    plain = [sq.Oscillator.elastoplastic(**dict(zip(keys, row, strict=True))) for row in rows]
+    assert list(found) == plain
+    assert found.collapse.tolist() == [each.collapse_displacement for each in plain]
+    assert list(OscillatorArray.of([*plain, *wanted])) == [*plain, *wanted]
+
+
+def test_one_bad_row_is_refused_as_its_object_would_be(save):
+    rng, refused = np.random.default_rng(1), 0
+    rows = [random_pinching4(rng)[:-1] for _ in range(12)]
+    rows[3][6], rows[4][26] = 0.0, 1.5  # each allowed alone, and the extreme of its column
+    swaps = [{i: rows[7][i - 2]} for i in range(2, 16)] + [{6: 0.0, 26: 1.2}]
+    for change in [*swaps, *({i: value} for i in range(38) for value in (-2.0, 1.1))]:
+        row = [change.get(i, value) for i, value in enumerate(rows[7])]
+        try:
+            sq.Pinching4.from_opensees(*row, "cycle")
+        except sq.InputError as error:
+            refused += 1
+            with pytest.raises(sq.InputError, match=re.escape(str(error))):
+                tabled(save, OPENSEES, [*rows[:7], row, *rows[8:]])
+    assert refused > 40
+
+
+def test_a_million_oscillators_are_planned_in_little_memory(save):
+    text = SWEEP.split("sample =")[0].replace("hazard =", "# ").replace("[0.02, 0.05]", "0.05")
+    study = save(
+        text.replace(" }\nyield", ", count = 1000 }\nyield").replace("3 }", "3, count = 1000 }")
+    )
+    tracemalloc.start()
+    variants = load_plan(study).variants
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert variants[999_999].name == "sweep (period = 4, yield_acceleration = 3)"
+    assert peak < 150e6

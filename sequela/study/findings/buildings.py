@@ -15,9 +15,7 @@ ENERGY_TOLERANCE = 0.05
 
 
 def buildings_chapter(plan: Plan) -> Chapter | None:
-    variants = list(
-        {v.structure.label: v for v in plan.variants if v.building is not None}.values()
-    )
+    variants = [plan.variants[f.rows[0]] for f in plan.variants.families if f.building]
     if not variants:
         return None
     rows = [row for variant in variants for row in _rows(variant)]
@@ -37,11 +35,11 @@ def buildings_chapter(plan: Plan) -> Chapter | None:
     def draw(figure: "Figure") -> None:
         shown = variants[:MOST_SERIES]
         for axes, variant in zip(panels(figure, len(shown), height=2.5), shown, strict=True):
-            assert variant.building is not None
-            variant.building.plot(axes)
+            assert variant.family.building is not None
+            variant.family.building.plot(axes)
             marks = [
                 axes.axvline(
-                    capacity * variant.participation_factor,
+                    capacity * variant.family.participation_factor,
                     color="#D55E00",
                     linewidth=0.8,
                     linestyle=":",
@@ -78,7 +76,7 @@ def buildings_chapter(plan: Plan) -> Chapter | None:
 
 
 def _rows(variant: Variant) -> list[dict[str, Any]]:
-    building = variant.building
+    building = variant.family.building
     assert building is not None
     return [
         {

@@ -11,7 +11,6 @@ from scipy.special import gammaincc
 from ... import risk
 from ...errors import located
 from ...io.store import Store
-from ...model.hysteresis import Elastoplastic
 from ...risk.conventions import CONVENTIONS
 from ..plan import Plan
 from ..schema_time import CumulativeDamage
@@ -60,14 +59,13 @@ def cumulative_chapter(plan: Plan, store: Store) -> Chapter:
     settings, names = plan.settings.cumulative_damage, [s.name for s in plan.settings.limit_states]
     assert settings is not None and plan.hazards is not None
     table, state = store.demands[plan.fragility_analysis or ""], settings.limit_state or names[-1]
-    lives, cases = [], []
+    lives, cases, elastic = [], [], plan.variants.oscillators.yield_displacement
     warnings: list[str] = []
     for variant, rows, hazard in zip(
         plan.variants, rows_by_oscillator(plan, table), plan.hazards, strict=True
     ):
-        assert variant.oscillator is not None
         sample = sample_of(plan, table, rows, demand="peak")
-        limits = variant.oscillator.yield_displacement, variant.capacities[names.index(state)]
+        limits = float(elastic[variant.row]), variant.capacities[names.index(state)]
         ida = sample.im, sample.demand, sample.record
         with located(f"cumulative_damage: {variant.name}"):
             damage: dict[str, risk.EventDamage] = {
@@ -153,8 +151,7 @@ def _cautions(
     hazard: risk.HazardCurve,
     damage: risk.EventDamage,
 ) -> Iterator[str]:
-    spring = variant.oscillator and variant.oscillator.hysteresis
-    if not isinstance(spring, Elastoplastic) or spring.hardening < 0:
+    if not variant.among.oscillators.hardening[variant.row] >= 0:  # NaN for Pinching4
         yield (
             f"{variant.name} pinches, softens or degrades, but the cumulative-damage model assumes "
             "that an event does the same damage whatever came before. Its lifetime may be too long."

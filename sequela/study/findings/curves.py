@@ -1,6 +1,6 @@
 """IDA curves, stripes and spectra, with their 16, 50 and 84% lines."""
 
-from functools import partial
+from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,7 +9,8 @@ from ... import risk
 from ...io.store import Store, StoredTable
 from ...model.checks import Floats
 from ..plan import Plan
-from .chapter import Chapter, Column, Plot, Table, existing, quantiles
+from ..variants import Variant
+from .chapter import Chapter, Column, Computed, Plot, Table, existing, quantiles
 from .drawing import MOST_SERIES, legend, log_scale, panels, style, wrapped
 from .fitting import Sample, rows_by_oscillator, sample_of
 
@@ -22,47 +23,60 @@ _DASHES = ("--", "-", "--")
 _DEMAND_LEVELS = 40
 
 
-def ida_chapter(plan: Plan, store: Store, name: str) -> Chapter:
-    table = store.demands[name]
-    samples = [sample_of(plan, table, rows) for rows in rows_by_oscillator(plan, table)]
-    rows: list[dict[str, Any]] = []
-    capacities, fractiles = [], []
-    for variant, sample in zip(plan.variants, samples, strict=True):
-        curves = sample.im, sample.demand, sample.record
+class _Ida:
+    """One oscillator's curves."""
+
+    def __init__(self, variant: Variant, sample: Sample) -> None:
+        self.name, self.limits, self.sample = variant.name, variant.capacities, sample
+        self._curves = sample.im, sample.demand, sample.record
         standing = sample.demand[~sample.collapsed]
-        top = (
-            max(variant.capacities, default=0)
-            or (np.quantile(standing, 0.9) if standing.size else 0)
-            or 1.0
+        top = max(self.limits, default=0) or (np.quantile(standing, 0.9) if standing.size else 0)
+        self.demands = np.linspace(0, top or 1.0, _DEMAND_LEVELS + 1)[1:]
+
+    @cached_property
+    def percentiles(self) -> Floats:
+        return risk.ida_percentiles(*self._curves, self.demands, self.sample.collapsed)
+
+    @cached_property
+    def capacities(self) -> list[tuple[Floats, np.ndarray]]:
+        return [risk.ida_capacities(*self._curves, c, self.sample.collapsed) for c in self.limits]
+
+
+def ida_chapter(plan: Plan, store: Store, name: str) -> Chapter:
+    table, states = store.demands[name], plan.settings.limit_states
+    groups, count = rows_by_oscillator(plan, table), len(plan.variants)
+    records = store.records["name"][np.unique(table["record"][groups[0]])]
+
+    @lru_cache(1)  # The tables of a large sweep are made as they are written.
+    def ida(index: int) -> _Ida:
+        return _Ida(plan.variants[index], sample_of(plan, table, groups[index]))
+
+    def percentile_row(row: int) -> dict[str, Any]:
+        index, level = divmod(row, _DEMAND_LEVELS)
+        values = zip(_PERCENT, ida(index).percentiles[:, level], strict=True)
+        place = {"structure": ida(index).name, "demand": ida(index).demands[level]}
+        return place | {f"intensity_{p}": existing(value) for p, value in values}
+
+    def capacity_row(row: int) -> dict[str, Any]:
+        index, within = divmod(row, len(states) * records.size)
+        state, record = divmod(within, records.size)
+        intensity, censored = ida(index).capacities[state]
+        return {
+            "structure": ida(index).name,
+            "limit_state": states[state].name,
+            "record": records[record],
+            "intensity": intensity[record],
+            "reached": not censored[record],
+        }
+
+    tables = [
+        Table(f"{key}_{name}", title, [*map(Column, row(0))], Computed(count * each, row))
+        for key, title, each, row in (
+            ("ida", "IDA percentiles", _DEMAND_LEVELS, percentile_row),
+            ("capacities", "IDA capacities", len(states) * records.size, capacity_row),
         )
-        demands = np.linspace(0, top, _DEMAND_LEVELS + 1)[1:]
-        fractiles.append((demands, risk.ida_percentiles(*curves, demands, sample.collapsed)))
-        rows += [
-            {"structure": variant.name, "demand": demand}
-            | {f"intensity_{p}": existing(v) for p, v in zip(_PERCENT, values, strict=True)}
-            for demand, values in zip(demands, fractiles[-1][1].T, strict=True)
-        ]
-        for state, capacity in zip(plan.settings.limit_states, variant.capacities, strict=True):
-            found = zip(
-                np.unique(sample.record),
-                *risk.ida_capacities(*curves, capacity, sample.collapsed),
-                strict=True,
-            )
-            capacities += [
-                {
-                    "structure": variant.name,
-                    "limit_state": state.name,
-                    "record": store.records["name"][record],
-                    "intensity": value,
-                    "reached": not censored,
-                }
-                for record, value, censored in found
-            ]
-    tables = [Table(f"ida_{name}", "IDA percentiles", [*map(Column, rows[0])], rows)]
-    if capacities:
-        tables.append(
-            Table(f"capacities_{name}", "IDA capacities", [*map(Column, capacities[0])], capacities)
-        )
+        if each
+    ]
     return Chapter(
         f"IDA: {name}",
         "A percentile curve gives the intensity by which that share of the records has reached a "
@@ -71,18 +85,17 @@ def ida_chapter(plan: Plan, store: Store, name: str) -> Chapter:
         plots=[
             Plot(
                 "IDA curves with their 16, 50 and 84% lines. A curve ends before a collapse.",
-                partial(_draw_ida, plan, samples[:MOST_SERIES], fractiles),
+                partial(_draw_ida, plan, Computed(count, ida)[:MOST_SERIES]),
             )
         ],
     )
 
 
-def _draw_ida(
-    plan: Plan, samples: list[Sample], fractiles: list[tuple[Floats, Floats]], figure: "Figure"
-) -> None:
-    for axes, variant, sample, (demands, lines) in zip(
-        panels(figure, len(samples), height=3.2), plan.variants, samples, fractiles, strict=False
+def _draw_ida(plan: Plan, shown: list[_Ida], figure: "Figure") -> None:
+    for axes, variant, each in zip(
+        panels(figure, len(shown), height=3.2), plan.variants, shown, strict=False
     ):
+        sample, demands, lines = each.sample, each.demands, each.percentiles
         for record in np.unique(sample.record):
             own = sample.rows(sample.record == record)
             standing = ~np.maximum.accumulate(own.collapsed)

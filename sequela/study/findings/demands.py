@@ -9,7 +9,7 @@ from ...io import long_columns
 from ...io.store import Store, StoredTable
 from ...model.checks import Floats
 from ..plan import Plan
-from ..variants import Variant
+from ..variants import Family
 from .chapter import Chapter, Column, Computed, Plot, Table, existing, in_brackets, quantiles
 from .drawing import MOST_SERIES, legend, log_scale, panels, style, wrapped
 from .fitting import rows_by_oscillator
@@ -25,15 +25,16 @@ def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...
     table, variants = store.demands[name], plan.variants
     shape = len(variants), table.rows // (len(variants) * len(scales)), len(scales)
     peak, residual, collapses = _summaries(table, shape)
-    ductility = peak[1] / store.oscillators["yield_displacement"][:, None]
-    swept = list(dict.fromkeys(key for variant in variants for key in variant.swept))
+    ductility = peak[1] / variants.oscillators.yield_displacement[:, None]
+    swept = list(dict.fromkeys(key for family in variants.families for key in family.swept))
 
     def row(index: int) -> dict[str, Any]:
         i, j = divmod(index, len(scales))
+        variant = variants[i]
         return {
             "oscillator": i,
-            "structure": variants[i].structure.label,
-            **{key: variants[i].swept.get(key) for key in swept},
+            "structure": variant.structure.label,
+            **variant.swept,
             "scale": scales[j],
             "peak_16_m": existing(peak[0, i, j]),
             "peak_median_m": existing(peak[1, i, j]),
@@ -58,14 +59,16 @@ def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...
     ]
 
     plots = []
-    for structure in plan.settings.structures[:MOST_SERIES]:
-        members = [i for i, variant in enumerate(variants) if variant.structure is structure]
+    for family in variants.families[:MOST_SERIES]:
+        structure = family.structure
         listed = getattr(structure, "sample", None) or getattr(structure, "table", None)
-        if len(members) > 1 and not listed:
-            plots.append(_sweep_plot([variants[i] for i in members], ductility[members], scales))
+        if family.swept and not listed:
+            plots.append(
+                _sweep_plot(family, ductility[family.rows.start : family.rows.stop], scales)
+            )
     last = int(np.argmax(np.abs(scales)))
     plots += sweep_maps(plan, ductility[:, last], f"Median ductility at scale {scales[last]:g}")
-    if single := [i for i, variant in enumerate(variants) if not variant.swept]:
+    if single := [family.rows[0] for family in variants.families if not family.swept]:
         plots.append(_cloud_plot(plan, table, single))
     return Chapter(
         f"Demands: {name}",
@@ -99,10 +102,9 @@ def _summaries(table: StoredTable, shape: tuple[int, int, int]) -> tuple[Floats,
     return whole[:3], whole[3], whole[4]
 
 
-def _sweep_plot(variants: list[Variant], ductility: Floats, scales: tuple[float, ...]) -> Plot:
-    first = variants[0]
-    keys = list(first.swept)
-    values = [list(dict.fromkeys(variant.swept[key] for variant in variants)) for key in keys]
+def _sweep_plot(family: Family, ductility: Floats, scales: tuple[float, ...]) -> Plot:
+    keys = list(family.swept)
+    values = [list(dict.fromkeys(column.tolist())) for column in family.swept.values()]
     series = values[1] if len(keys) > 1 else [0.0]
     grid = ductility.reshape(len(values[0]), len(series), -1, len(scales))[:, :, 0]
     lines, levels = _spread(len(series), MOST_SERIES), _spread(len(scales), MOST_SCALE_PANELS)
@@ -128,8 +130,8 @@ def _sweep_plot(variants: list[Variant], ductility: Floats, scales: tuple[float,
             labels = [f"{series[line]:g}" for line in lines]
             legend(figure, drawn, labels, AXIS_LABELS.get(keys[1], keys[1]))
 
-    held = "".join(f", at {key} = {first.swept[key]:g}" for key in keys[2:])
-    return Plot(f"{first.structure.label}: median peak over yield displacement{held}.", draw)
+    held = "".join(f", at {key} = {family.swept[key][0]:g}" for key in keys[2:])
+    return Plot(f"{family.structure.label}: median peak over yield displacement{held}.", draw)
 
 
 def _spread(count: int, most: int) -> list[int]:

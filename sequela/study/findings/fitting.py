@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import risk
 from ...errors import InputError
-from ...io.long_columns import LongColumn
+from ...io.long_columns import LongColumn, windows
 from ...io.store import StoredTable
 from ...model.checks import Floats
 from ...risk.fragility import Curve
@@ -33,9 +33,12 @@ class Sample:
 
 
 def rows_by_oscillator(plan: Plan, table: StoredTable) -> Sequence[np.ndarray]:
-    if isinstance(table["oscillator"], LongColumn):  # a grid, whose rows are in order
-        each = table.rows // len(plan.variants)
-        return Computed(len(plan.variants), lambda i: np.arange(i * each, (i + 1) * each))
+    if isinstance(table["oscillator"], LongColumn):  # Its rows are in order.
+        ends = np.zeros(len(plan.variants) + 1, np.int64)
+        for part in windows(table["oscillator"]):
+            ends[part[0] + 1 : part[-1] + 2] += np.bincount(part - part[0])
+        ends = ends.cumsum()
+        return Computed(len(plan.variants), lambda i: np.arange(ends[i], ends[i + 1]))
     order = np.argsort(table["oscillator"], kind="stable")
     return np.split(
         order, np.searchsorted(table["oscillator"][order], np.arange(1, len(plan.variants)))

@@ -11,7 +11,6 @@ from ...io.long_columns import windows
 from ...io.store import Store, StoredTable
 from ...model import measures
 from ...model.checks import Floats
-from ...model.hysteresis import Pinching4
 from ..plan import Plan
 from .assessment import Assessment
 from .chapter import Chapter, Column, Plot, Table, in_brackets
@@ -263,14 +262,12 @@ def _runaways(plan: Plan, table: StoredTable) -> list[str]:
     farthest = np.zeros(len(plan.variants))
     for place in zip(windows(table["oscillator"]), windows(table["peak"]), strict=True):
         np.maximum.at(farthest, *place)
-    names = []
-    for variant, peak in zip(plan.variants, farthest, strict=True):
-        spring = variant.oscillator and variant.oscillator.hysteresis
-        if isinstance(spring, Pinching4) and spring.collapse_displacement is None:
-            sides = spring.backbone, spring.backbone_negative
-            if any(side[3][1] < side[2][1] and peak > side[3][0] for side in sides):
-                names.append(variant.name)
-    return names
+    if plan.imports_demands:
+        return []
+    springs = plan.variants.oscillators
+    x, y = springs.backbone[..., 0], springs.backbone[..., 1]
+    beyond = ((y[..., 3] < y[..., 2]) & (farthest[:, None] > x[..., 3])).any(axis=1)
+    return [plan.variants[i].name for i in np.flatnonzero(beyond & np.isinf(springs.collapse))]
 
 
 def _draw_fragilities(plan: Plan, assessed: list[list[Assessment]], figure: "Figure") -> None:

@@ -25,11 +25,11 @@ AXIS_LABELS = {
 def sweep_maps(plan: Plan, values: Floats, label: str) -> list[Plot]:
     """One for each structure that sweeps two parameters or more. NaN is no value."""
     plots = []
-    for structure in plan.settings.structures[:MOST_SERIES]:
-        rows = [i for i, variant in enumerate(plan.variants) if variant.structure is structure]
-        keys = list(plan.variants[rows[0]].swept)
+    for family in plan.variants.families[:MOST_SERIES]:
+        structure, keys = family.structure, list(family.swept)
+        rows = slice(family.rows.start, family.rows.stop)
         if len(keys) > 1 and (values[rows] > 0).any():
-            x, y = (np.array([plan.variants[i].swept[key] for i in rows]) for key in keys[:2])
+            x, y = (family.swept[key] for key in keys[:2])
             caption = f"{structure.label}: {label[0].lower()}{label[1:]}. Grey has no value."
             if keys[2:]:
                 caption += f" It shows the worst over {', '.join(keys[2:])} at each point."

@@ -188,12 +188,14 @@ def _capacity(variant: Variant, mechanism: Mechanism) -> float:
         raise InputError(
             "there is no capacity. Give one in the mechanism, the structure or a column."
         )
-    return capacity if mechanism.demand == "force" else capacity / variant.participation_factor
+    return (
+        capacity if mechanism.demand == "force" else capacity / variant.family.participation_factor
+    )
 
 
 def _force(variant: Variant, peak: Floats) -> Floats:
     """The peak force over the yield force. With hardening it comes at the peak displacement."""
-    spring = variant.oscillator and variant.oscillator.hysteresis
+    spring = variant.among.oscillators[variant.row].hysteresis
     assert isinstance(spring, Elastoplastic)
     ductility = peak / spring.yield_displacement
     return np.minimum(ductility, 1 + max(spring.hardening, 0) * (ductility - 1))
