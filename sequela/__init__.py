@@ -39,6 +39,7 @@ _HOMES = {
     "run_sequence": "analysis.runs",
     "run_stripes": "analysis.incremental",
     "run_study": "study.workflow",
+    "study_figures": "study.workflow",
     "synthetic_record": "analysis.synthetic",
     "time_history": "analysis.runs",
     "write_nrml_fragility": "io.exports.nrml",
@@ -79,6 +80,7 @@ __all__ = [
     "run_sequence",
     "run_stripes",
     "run_study",
+    "study_figures",
     "synthetic_record",
     "time_history",
     "write_nrml_fragility",
@@ -112,7 +114,7 @@ if TYPE_CHECKING:
     from .model.pushover import PushoverCurve
     from .model.record import Record
     from .study.design import DesignProblem
-    from .study.workflow import run_study
+    from .study.workflow import run_study, study_figures
 
 
 def __getattr__(name: str) -> Any:

@@ -4,8 +4,12 @@ import codecs
 import io
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cached_property
+from hashlib import sha256
 from pathlib import Path
 
 from ..errors import InputError
@@ -22,6 +26,8 @@ _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes firs
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+_WATCHED: ContextVar[dict[Path, str] | None] = ContextVar("watched", default=None)
 
 _ANY_MEND = "Give a file of a supported format."
 _MENDS = (
@@ -114,7 +120,23 @@ def open_source(path: FilePath) -> Source:
         raise InputError(f"cannot be read ({error.strerror}). Check its permissions.") from None
     if not data or data.isspace():
         raise InputError("the file is empty. Save or download it again.")
+    if (digests := _WATCHED.get()) is not None:
+        digests[file] = sha256(data).hexdigest()
     return Source(file, data, sheet)
+
+
+@contextmanager
+def watched_files(folder: Path) -> Iterator[dict[str, str]]:
+    """After the block, the SHA-256 of each file that it read, by its path from ``folder``."""
+    named: dict[str, str] = {}
+    digests: dict[Path, str] = {}
+    token = _WATCHED.set(digests)
+    try:
+        yield named
+    finally:
+        _WATCHED.reset(token)
+    prefix = f"{folder.as_posix()}/"
+    named |= {path.as_posix().removeprefix(prefix): digest for path, digest in digests.items()}
 
 
 def check_size(size: int) -> None:

@@ -48,6 +48,12 @@ SPECTRA = {
     "ductility": ("1", "Peak over yield displacement; infinity for a collapse"),
 }
 
+LOOPS = {
+    **{key: DEMANDS[key] for key in ("oscillator", "record", "scale")},
+    "displacement": ("m", "u, at some of the steps"),
+    "force": ("N", "The spring's force there"),
+}
+
 PINCHING_RATIOS = ("r_disp", "r_force", "u_force")
 DAMAGE_TERMS = ("g1", "g2", "g3", "g4", "limit")
 

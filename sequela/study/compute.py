@@ -19,6 +19,7 @@ from ..io import store_columns
 from ..io.store import StoredTable, Stream, Tables
 from ..model import measures
 from .chunks import Chunks
+from .loops import loops_table
 from .motions import Motions
 from .plan import Plan
 from .record_measures import record_measures, spectra_table
@@ -26,7 +27,7 @@ from .schema import ImportedAnalysis
 from .stored import analysis_attributes, oscillator_table, record_table
 from .work import Work, work_of
 
-# A grid streams to the store. Other analyses hold all their rows, at about 250 bytes each.
+# Grids, IDAs at levels and lives stream to the store. Others hold 250 bytes a row.
 MOST_ANALYSES, MOST_STREAMED = 50_000_000, 2_000_000_000
 STORED_BYTES = 81  # of a row of a grid
 
@@ -102,16 +103,18 @@ def compute_store(
     with located(plan.path):
         records = record_table(motions.records, measure_records())
         spectra = spectra_table(plan.settings.spectra, motions.records, threads)
-    tables: dict[str, StoredTable | Stream | None] = {
+        loops = loops_table(plan.variants, motions.records)
+    tables: dict[str, StoredTable | Stream] = {
         "oscillators": oscillator_table(plan.variants),
         "records": records,
         "spectra": spectra,
+        "loops": loops,
     }
     for name, each in prepared.items():
         tables[f"demands/{name}"] = Stream(
             each.work.count * each.work.in_parts, _parts(plan, name, each)
         )
-    return {path: table for path, table in tables.items() if table is not None}
+    return tables
 
 
 def _prepare(

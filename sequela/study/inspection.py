@@ -320,7 +320,8 @@ def _draw_curves(
     logarithmic: bool = False,
     **look: Any,
 ) -> None:
-    from .findings.drawing import log_scale, style
+    from .figures import style
+    from .figures.drawing import log_scale
 
     for index, (x, y, label) in enumerate(curves):
         axes.plot(x, y, label=f" {label}", **({"color": style(index)["color"]} | look))

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from ..errors import InputError, collected_warnings
 from ..io.atomic import replacing
 from ..io.paths import expand_paths
-from .findings.drawing import MOST_SERIES, panels, rendered
+from .figures import MOST_SERIES
+from .figures.drawing import grid_of, rendered
 from .inspection import Description, Hints, describe
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ def show_inspection(named: list[Path], hints: Hints, plot: Path | None) -> bool:
 
     def draw(figure: "Figure") -> None:
         for axes, (path, found) in zip(
-            panels(figure, len(drawn), height=2.4, stacked=True), drawn, strict=True
+            grid_of(figure, len(drawn), 2.4, columns=1), drawn, strict=True
         ):
             assert found.draw is not None
             found.draw(axes)

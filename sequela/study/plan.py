@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError, located, suggest, warn
 from ..io.quantities import read_table
-from ..io.source import open_source
+from ..io.source import open_source, watched_files
 from ..model import checks, measures
 from ..model.checks import Floats
 from ..risk import HazardCurve
@@ -21,6 +21,9 @@ from .schema import (
     StudyFile,
 )
 from .variants import Variants, expand
+
+# Unless the study says otherwise, this few fragilities get intervals from so many resamples.
+MOST_RESAMPLED, RESAMPLES = 60, 200
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Plan:
     repair_years: list[float]  # of each limit state, where they are given
     repair_cost_ratios: list[float]
     fragility_levels: Floats | None  # where to tabulate the fragilities
+    files: dict[str, str]  # SHA-256 of the study and of the files that it names, but for records
 
     @property
     def hazards(self) -> list[HazardCurve] | None:
@@ -48,6 +52,15 @@ class Plan:
         """Stripes are stripes only in the measure that they were scaled to."""
         own = measure == self.settings.intensity_measure
         return "cloud" if self.fragility_method == "stripes" and not own else self.fragility_method
+
+    @property
+    def resamples(self) -> int:
+        given = self.settings.fragility.bootstrap
+        return (
+            RESAMPLES * (self.variants.capacities.size <= MOST_RESAMPLED)
+            if given is None
+            else given
+        )
 
     @property
     def imports_demands(self) -> bool:
@@ -64,7 +77,7 @@ class Plan:
 
 
 def load_plan(path: Path) -> Plan:
-    with located(path):
+    with located(path), watched_files(path.parent) as files:
         source = open_source(path)
         text = source.text
         if source.is_legacy and (garbled := re.search(r"[^\0-\x7f]{3,20}|Ã[^\0-\x7f]", text)):
@@ -92,7 +105,9 @@ def load_plan(path: Path) -> Plan:
             with located("fragility.intensities"):
                 levels = numbers_of(study.fragility.intensities, path.parent)
                 checks.require("intensities", levels, levels >= 0, "Give zero or more.")
-        return Plan(path, text, study, variants, analysis, method, hazards, years, ratios, levels)
+    return Plan(
+        path, text, study, variants, analysis, method, hazards, years, ratios, levels, files
+    )
 
 
 def _by_limit_state(study: StudyFile, list_key: str, key: str, folder: Path) -> list[float]:

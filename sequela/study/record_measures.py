@@ -18,6 +18,9 @@ from .schema import Spectra
 ALWAYS = ("PGA", "PGV", "IA", "D5-95")
 # In a larger study, a measure that depends on the oscillator is stored with the demands only.
 MOST_OSCILLATORS = 50
+# A study that asks for no spectra gets the elastic ones of a spread of its records.
+MOST_SPECTRA = 100
+_USUAL_PERIODS = {"from": 0.05, "to": 5.0, "count": 32, "spacing": "log"}
 
 
 def record_measures(
@@ -48,10 +51,15 @@ def record_measures(
 
 def spectra_table(
     settings: Spectra | None, records: Sequence[Record], threads: int | None
-) -> StoredTable | None:
+) -> StoredTable:
     """A row for each spectrum, record and period."""
+    chosen, attributes = np.arange(len(records)), {}
     if settings is None:
-        return None
+        settings = Spectra.model_validate({"periods": _USUAL_PERIODS})
+        chosen = np.linspace(0, chosen[-1], min(chosen.size, MOST_SPECTRA)).round().astype(int)
+        records = [records[index] for index in chosen.tolist()]
+    else:
+        attributes["settings"] = settings.model_dump_json(exclude_defaults=True)
     periods, shared = np.array(settings.periods.values), (settings.damping, settings.hardening)
     elastic = spectra(records, periods, settings.damping, threads).T
     parts = [("elastic", 1.0, elastic, np.ones_like(elastic))]
@@ -71,13 +79,9 @@ def spectra_table(
     columns = {
         "kind": kinds[spectrum],
         "target": targets[spectrum],
-        "record": record,
+        "record": chosen[record],
         "period": periods[period],
         "yield_acceleration": strengths.ravel(),
         "ductility": ductilities.ravel(),
     }
-    return StoredTable(
-        columns,
-        store_columns.SPECTRA,
-        {"settings": settings.model_dump_json(exclude_defaults=True)},
-    )
+    return StoredTable(columns, store_columns.SPECTRA, attributes)

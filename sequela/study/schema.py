@@ -366,7 +366,7 @@ class Fragility(Section):
     capacity_dispersion: NotNegative = 0.0
     modelling_dispersion: NotNegative = 0.0
     non_crossing: bool = False
-    bootstrap: Annotated[int, Field(ge=0, le=100_000)] = 0
+    bootstrap: Annotated[int, Field(ge=0, le=100_000)] | None = None
     confidence: Annotated[float, Field(gt=0, lt=1)] = 0.9
     seed: Annotated[int, Field(ge=0)] = 0
     intensities: Numbers | None = None

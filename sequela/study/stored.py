@@ -1,7 +1,7 @@
 """The store's tables of oscillators and records, and whether a store fits a study."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from hashlib import sha256
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import InputError, listing
 from ..io import store_columns
 from ..io.paths import expand_paths
-from ..io.source import open_source
+from ..io.source import open_source, watched_files
 from ..io.store import Store, StoredTable, Stream
 from ..model.record import Record, content_hash
 from .plan import Plan, cloud_scales
@@ -115,8 +115,11 @@ def _settings(plan: Plan, name: str) -> str:
     return json.dumps(settings, sort_keys=True, default=str)
 
 
-def input_digests(plan: Plan) -> dict[str, str]:
-    """SHA-256 of each file of records or imported demands. Empty where the files are not here."""
+def input_digests(plan: Plan, listed: Iterable[str]) -> dict[str, str]:
+    """SHA-256 of each file of records or imported demands. Empty where the files are not here.
+
+    ``listed`` are files that the named ones lead to, as a list file does.
+    """
     study, folder = plan.settings, plan.path.parent
     named = [entry.path for records in study.record_sets for entry in records.files or []]
     for analysis in study.analyses.values():
@@ -125,14 +128,12 @@ def input_digests(plan: Plan) -> dict[str, str]:
         elif synthetic := getattr(analysis, "synthetic_sequence", None):
             named.append(synthetic.catalogue)
     try:
-        return {
-            path.as_posix().removeprefix(f"{folder.as_posix()}/"): sha256(
-                open_source(path).data
-            ).hexdigest()
-            for path in expand_paths(named, folder)
-        }
+        with watched_files(folder) as digests:
+            for path in {*expand_paths(named, folder), *(folder / name for name in listed)}:
+                open_source(path)
     except InputError:
         return {}
+    return dict(sorted(digests.items()))
 
 
 def require_matching_store(plan: Plan, store: Store) -> None:
@@ -145,7 +146,8 @@ def require_matching_store(plan: Plan, store: Store) -> None:
 
 
 def _first_change(plan: Plan, store: Store) -> str | None:
-    before, now = json.loads(store.records.attributes.get("files", "{}")), input_digests(plan)
+    before = json.loads(store.records.attributes.get("files", "{}"))
+    now = input_digests(plan, (name for name in before if (plan.path.parent / name).is_file()))
     if before and now and (changed := sorted({name for name, _ in before.items() ^ now.items()})):
         return f"the input files have changed ({listing(changed)})"
     spectra, kept = (

@@ -71,6 +71,8 @@ def show_summary(results: Results, folder: Path) -> None:
     for table in results.tables:
         if table.in_terminal:
             _show_table(console, table)
+    for warning in results.other_warnings:
+        console.print(Text(f"Warning, of other options: {warning}", style="dim"))
     for warning in results.warnings:
         console.print(Text.assemble(("Warning: ", "yellow"), warning))
     for answer in results.answers:
@@ -81,9 +83,7 @@ def show_summary(results: Results, folder: Path) -> None:
 def _show_table(console: Console, table: Table) -> None:
     # Evenly spread, so that a long sweep shows its whole range.
     stride = -(-len(table.rows) // MOST_ROWS)
-    rows = [
-        [column.text(row.get(column.key)) for column in table.shown] for row in table.rows[::stride]
-    ]
+    rows = [[column.cell(row) for column in table.shown] for row in table.rows[::stride]]
     shown = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, padding=(0, 0, 0, 1), show_edge=False)
     needed = 0
     for column, cells in zip(table.shown, zip(*rows, strict=True), strict=True):

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from filelock import FileLock, Timeout
 
 from ..errors import InputError, collected_warnings, located, warn
-from ..io.source import FilePath
+from ..io.source import FilePath, watched_files
 from ..io.store import (
     Store,
     StoredTable,
@@ -22,6 +22,7 @@ from ..io.store import (
     write_store,
 )
 from .export import FOLDER, export
+from .figures import Plot
 from .fingerprint import run_digest
 from .imported import import_store
 from .motions import Motions, load_motions
@@ -43,9 +44,18 @@ def run_study(
 
     With a Dask ``client``, the time histories run on its workers.
     """
-    for warning in run(Path(study), Path(out), threads, _Silent(), client).warnings:
+    results = run(Path(study), Path(out), threads, _Silent(), client)
+    for warning in (*results.warnings, *results.other_warnings):
         warn(warning)
     return json.loads((Path(out) / RESULTS).read_bytes())
+
+
+def study_figures(study: FilePath, out: FilePath) -> dict[str, Plot]:
+    """Each figure of the report of a study that has been run, as a function of Matplotlib axes."""
+    with collected_warnings():  # The run has given them.
+        plan = load_plan(Path(study))
+        with _store_of(plan, Path(out)) as store, located(plan.path):
+            return {plot.name: plot for plot in find_results(plan, store, []).plots}
 
 
 def run(
@@ -54,11 +64,11 @@ def run(
     """Check all the input, run the analyses, store the demands, and write the results."""
     with collected_warnings() as plan_warnings:
         plan = load_plan(path)
-    with collected_warnings() as warnings, located(path):
+    with collected_warnings() as warnings, located(path), watched_files(path.parent) as read:
         motions = load_motions(plan.settings, path.parent)
     with _claimed(folder):
         # Kept with the records, because redoing the risk does not read them again.
-        notes = {"files": json.dumps(input_digests(plan))}
+        notes = {"files": json.dumps(input_digests(plan, read))}
         if plan.variants and not plan.imports_demands:
             notes["inputs"] = run_digest(plan, motions.records, motions.shared)
         if "inputs" in notes and stored_inputs(folder / STORE) == notes["inputs"]:
@@ -74,7 +84,7 @@ def run(
                 tables = _contents(plan, motions, folder, threads, progress, client)
                 write_store(folder / STORE, plan.text, tables, last_notes)
         shutil.rmtree(folder / CHUNKS, ignore_errors=True)
-        remove_outputs(folder)
+        remove_outputs(folder, [path.parent / name for name in plan.files | read])
         with open_store(folder / STORE) as store:
             return _conclude(plan, store, folder, plan_warnings)
 
@@ -168,7 +178,7 @@ def _conclude(plan: Plan, store: Store, folder: Path, plan_warnings: list[str]) 
     record_warnings = json.loads(store.records.attributes.get("warnings", "[]"))
     with located(plan.path):
         results = find_results(plan, store, [*plan_warnings, *record_warnings])
-    write_outputs(results, folder)
+    write_outputs(results, folder, [plan.path.parent / name for name in results.files])
     return results
 
 

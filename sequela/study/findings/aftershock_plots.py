@@ -1,62 +1,60 @@
 """The figures of an aftershock forecast."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ... import risk
 from ...model.checks import Floats
 from ...risk.aftershocks import SOLUTIONS
+from ..figures import MOST_SERIES, Panel, Plot, colour, style
 from ..plan import Plan
-from .drawing import MOST_SERIES, legend, log_scale, panels, style, wrapped
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _SOLUTIONS = ("Complete", "Closed form, first event", "Closed form, event N")
 
 
-def daily_risk(rows: list[dict[str, Any]], figure: "Figure") -> None:
+def daily_risk(rows: list[dict[str, Any]]) -> Plot:
     cases: dict[str, list[dict[str, Any]]] = {}
     for row in rows:
         if row["status"] == "forecast":
             cases.setdefault(f"{row['structure']}, {row['limit_state']}", []).append(row)
-    shown = list(cases.items())[:MOST_SERIES]
     keys = [f"consistent_{each}".replace("-", "_") for each in SOLUTIONS] + ["published_complete"]
-    for axes, (title, own) in zip(panels(figure, len(shown), sharey=True), shown, strict=True):
-        days = [row["day"] for row in own]
-        lines = [
-            axes.plot(days, [max(row[key], 1e-12) for row in own], marker=".", **style(i))[0]
-            for i, key in enumerate(keys)
-        ]
-        for row in own:
-            if row.get("crossed"):
-                axes.plot(row["day"], max(row[keys[0]], 1e-12), "k*", markersize=14)
-        axes.set(title=wrapped(title), xlabel="Day", xlim=(0.5, rows[-1]["day"] + 0.5))
-        axes.locator_params("x", integer=True, min_n_ticks=1)
-    figure.supylabel("Probability or rate that day")
-    log_scale(axes)
-    legend(figure, lines, [*_SOLUTIONS, "Published rate"])
+    panels, span = [], (0.5, rows[-1]["day"] + 0.5)
+    for title, own in list(cases.items())[:MOST_SERIES]:
+        panel = Panel(
+            "Day", "Probability or rate that day", title, xlim=span, log="y", whole_x=True
+        )
+        days = np.array([row["day"] for row in own])
+        values = np.maximum([[row[key] for row in own] for key in keys], 1e-12)
+        for i, name in enumerate((*_SOLUTIONS, "Published rate")):
+            panel.line(name, days, values[i], marker=".", **style(i))
+        crossed = [bool(row.get("crossed")) for row in own]
+        panel.points(
+            "Really crossed", days[crossed], values[0, crossed], "*", color="k", markersize=14
+        )
+        panels.append(panel)
+    caption = "The chance of first exceeding each limit state on each day."
+    return Plot("aftershock_risk", caption, panels, sharey=True)
 
 
-def fragilities(
-    cases: dict[tuple[str, str], dict[int, risk.AftershockDay]], label: str, figure: "Figure"
-) -> None:
+def fragilities(cases: dict[tuple[str, str], dict[int, risk.AftershockDay]], label: str) -> Plot:
     shown = [
         (f"{', '.join(case)}, day {number}", days[number])
         for case, days in cases.items()
         for number in sorted({min(days), max(days)})
-    ][:MOST_SERIES]
-    scan = np.geomspace(1e-4, 100, 200)
-    for axes, (title, day) in zip(panels(figure, len(shown), sharey=True), shown, strict=True):
+    ]
+    scan, panels = np.geomspace(1e-4, 100, 200), []
+    for title, day in shown[:MOST_SERIES]:
+        panels.append(Panel(label, "Probability of a first excursion", title, ylim=(0, 1.02)))
         chances = day.fragility(scan, "first-event")
         im = np.linspace(0, scan[np.argmax(chances >= 0.99 * chances[-1])] * 1.3, 200)
-        lines = [
-            axes.plot(im, day.fragility(im, s), **style(i))[0] for i, s in enumerate(SOLUTIONS)
-        ]
-        axes.set(title=wrapped(title), xlabel=label, ylim=(0, 1.02))
-    figure.supylabel("Probability of a first excursion")
-    legend(figure, lines, _SOLUTIONS)
+        for i, (name, solution) in enumerate(zip(_SOLUTIONS, SOLUTIONS, strict=True)):
+            panels[-1].line(name, im, day.fragility(im, solution), **style(i))
+    caption = (
+        "Each day's fragility on the first and the last day: the chance of a first excursion if "
+        "all of the day's events had this intensity."
+    )
+    return Plot("aftershock_fragility", caption, panels, sharey=True)
 
 
 def sequence(
@@ -65,25 +63,20 @@ def sequence(
     starts: list[float],
     catalogue: Floats,
     events: list[dict[str, Any]],
-    figure: "Figure",
-) -> None:
-    counts, response = panels(figure, 2)
-    edges, variant = [*starts, starts[-1] + 1], plan.variants[0]
-    lines = [
-        counts.stairs(np.histogram(catalogue, edges)[0], edges, fill=True, color="#cccccc"),
-        counts.stairs([row["expected_events"] for row in daily], edges, linewidth=1.6, **style(0)),
-    ]
-    counts.set(xlabel="Days after the mainshock", ylabel="Events a day")
+) -> Plot:
+    edges, variant, label = [*starts, starts[-1] + 1], plan.variants[0], "Days after the mainshock"
+    counts, response = Panel(label, "Events a day"), Panel(label, "Displacement (m)", variant.name)
+    seen = np.r_[np.histogram(catalogue, edges)[0], np.nan]
+    counts.add("steps", "In the catalogue", edges, seen, fill=True, color="#cccccc")
+    expected = [*(row["expected_events"] for row in daily), np.nan]
+    counts.add("steps", "Expected", edges, expected, linewidth=1.6, color=colour(0))
     own = [event for event in events if event["structure"] == variant.name]
-    days = [event["days"] for event in own]
-    marks = response.plot(
-        days, [event["peak"] for event in own], "o", markersize=3, color="#D55E00"
+    days, peak, residual = ([each[key] for each in own] for key in ("days", "peak", "residual"))
+    response.points("Peak", days, peak, "o", markersize=3, color="k")
+    response.line("Residual", days, np.abs(residual), drawstyle="steps-post", **style(2))
+    response.limits("horizontal", variant.capacities)
+    caption = (
+        "The events expected on each day beside those in the catalogue, and the structure's "
+        "response to each recorded event."
     )
-    marks += response.step(days, [abs(e["residual"]) for e in own], where="post", **style(2))
-    for state, capacity in zip(plan.settings.limit_states, variant.capacities, strict=True):
-        response.axhline(capacity, color="#777777", linewidth=0.8)
-        where = response.get_yaxis_transform()
-        response.text(1, capacity, state.name, transform=where, ha="right", va="bottom")
-    response.set(xlabel="Days after the mainshock", ylabel="Displacement (m)")
-    response.set_title(wrapped(variant.name), pad=12)
-    legend(figure, [*lines, *marks], ["In the catalogue", "Expected", "Peak", "Residual"])
+    return Plot("aftershock_sequence", caption, [counts, response])

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from ...risk.conventions import CONVENTIONS
 from ..plan import Plan
 from ..schema import AftershocksAnalysis
 from . import aftershock_plots as plots
-from .chapter import Chapter, Column, Plot, Table
+from .chapter import Chapter, Column, Table
 from .fitting import rows_by_oscillator
 from .seismicity import Outlook, Seismicity
 
@@ -159,18 +158,7 @@ def aftershocks_chapter(plan: Plan, store: Store, name: str) -> Chapter:
     if settings.convention == "published":
         forecast[4:6] = Column("probability"), Column("consistent_complete", "Consistent", ".2e")
     daily = [_seismicity_row(day, times[day], each) for day, each in enumerate(outlooks)]
-    figures = [
-        Plot(
-            "The chance of first exceeding each limit state on each day."
-            + " A star marks the day on which it was really crossed." * settings.retrospective,
-            partial(plots.daily_risk, found.rows),
-        ),
-        Plot(
-            "Each day's fragility on the first and the last day: the chance of a first excursion "
-            "if all of the day's events had this intensity.",
-            partial(plots.fragilities, found.days, plan.intensity_label),
-        ),
-    ]
+    figures = [plots.daily_risk(found.rows), plots.fragilities(found.days, plan.intensity_label)]
     return Chapter(
         "Aftershock forecast",
         "Each day's forecast uses only the events before its start. It draws "
@@ -190,11 +178,7 @@ def aftershocks_chapter(plan: Plan, store: Store, name: str) -> Chapter:
         ],
         plots=[
             *figures[: 2 * bool(found.days)],
-            Plot(
-                "The events expected on each day beside those in the catalogue, and the "
-                "structure's response to each recorded event.",
-                partial(plots.sequence, plan, daily, starts, seismicity.events[0], found.events),
-            ),
+            plots.sequence(plan, daily, starts, seismicity.events[0], found.events),
         ],
         warnings=[*dict.fromkeys(warnings), *found.warnings, *_cautions(found, analysis)],
     )

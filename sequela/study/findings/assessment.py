@@ -86,8 +86,8 @@ def _fit(
         return replace(found, failure=str(error))
     try:
         return (
-            replace(found, resampled=fitter.bootstrap())
-            if resample and settings.bootstrap
+            replace(found, resampled=fitter.bootstrap(plan.resamples))
+            if resample and plan.resamples
             else found
         )
     except InputError as error:

@@ -1,14 +1,13 @@
 """The equivalent oscillators of structures that were given by a pushover curve."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import numpy as np
+
+from ..figures import MOST_SERIES, Panel, Plot, colour
 from ..plan import Plan
 from ..variants import Variant
-from .chapter import Chapter, Column, Plot, Table
-from .drawing import MOST_SERIES, legend, panels, wrapped
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .chapter import Chapter, Column, Table
 
 _POINTS = ("cracking", "yield", "ultimate", "residual")
 ENERGY_TOLERANCE = 0.05
@@ -32,24 +31,6 @@ def buildings_chapter(plan: Plan) -> Chapter | None:
             Column(f"{point}_n", "(N)", ",.0f"),
         ]
 
-    def draw(figure: "Figure") -> None:
-        shown = variants[:MOST_SERIES]
-        for axes, variant in zip(panels(figure, len(shown), height=2.5), shown, strict=True):
-            assert variant.family.building is not None
-            variant.family.building.plot(axes)
-            marks = [
-                axes.axvline(
-                    capacity * variant.family.participation_factor,
-                    color="#D55E00",
-                    linewidth=0.8,
-                    linestyle=":",
-                )
-                for capacity in variant.capacities
-            ]
-            axes.set(title=wrapped(variant.structure.label))
-        lines, labels = axes.get_legend_handles_labels()
-        legend(figure, [*lines, *marks[:1]], [*labels, *["limit states"] * len(marks[:1])])
-
     poor = {
         row["structure"]: row["energy_error"]
         for row in rows
@@ -67,12 +48,33 @@ def buildings_chapter(plan: Plan) -> Chapter | None:
                 rows,
             )
         ],
-        plots=[Plot("Pushover curves and their fits.", draw)],
+        plots=[
+            Plot(
+                "pushover",
+                "Pushover curves and their fits.",
+                [*map(_panel, variants[:MOST_SERIES])],
+                height=2.5,
+            )
+        ],
         warnings=[
             f"The backbone of '{name}' differs from its pushover curve in area by {error:+.0%}."
             for name, error in poor.items()
         ],
     )
+
+
+def _panel(variant: Variant) -> Panel:
+    building = variant.family.building
+    assert building is not None
+    panel = Panel("Roof displacement (m)", "Base shear (kN)", variant.structure.label)
+    sides = zip((1, -1), building.curve.sides, building.roof_backbones, strict=False)
+    for sign, branch, backbone in sides:
+        curve = sign * branch.displacement, sign * branch.force / 1000
+        panel.line("Pushover", *curve, color="#999999", linewidth=2.5)
+        x, y = sign * np.array([(0, 0), *backbone]).T
+        panel.line("Fit", x, y / 1000, color=colour(0), linestyle="--", marker="o", markersize=4)
+    panel.limits("vertical", [x * building.participation_factor for x in variant.capacities])
+    return panel
 
 
 def _rows(variant: Variant) -> list[dict[str, Any]]:

@@ -1,16 +1,14 @@
 """One part of the results, in a form that the terminal, JSON, CSV and the report all draw on."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
 from ...model.checks import Floats
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
+from ..figures import Plot
 
 Item = TypeVar("Item")
 
@@ -35,13 +33,23 @@ class Column:
     key: str  # in CSV and JSON
     heading: str | None = None  # for readers; None keeps the column to the files
     form: str = ""  # a format specification, for numbers
+    error: str | None = None  # the key of its sampling error, which is shown with it
 
-    def text(self, value: Any) -> str:
+    def cell(self, row: dict[str, Any]) -> str:
+        value = row.get(self.key)
         if value is None:
             return "–"
         if isinstance(value, bool):
             return "yes" if value else "no"
+        if self.error and row.get(self.error) is not None:
+            return with_error(value, row[self.error])
         return format(value, self.form)
+
+
+def with_error(value: float, error: float) -> str:
+    """Both to the second digit of the error."""
+    digits = 1 - math.floor(math.log10(error)) if error else 3
+    return " ± ".join(f"{round(each, digits):,.{max(digits, 0)}f}" for each in (value, error))
 
 
 @dataclass(frozen=True)
@@ -51,16 +59,11 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[dict[str, Any]]  # None stands for a value that does not exist
     in_terminal: bool = False
+    place: Literal["chapter", "folded", "top"] = "chapter"  # in the report
 
     @property
     def shown(self) -> list[Column]:
         return [column for column in self.columns if column.heading is not None]
-
-
-@dataclass(frozen=True)
-class Plot:
-    caption: str
-    draw: Callable[["Figure"], None]
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,8 @@ class Chapter:
     plots: list[Plot] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     text_files: dict[str, str] = field(default_factory=dict)  # content by name
+    gist: str = ""  # leads the report if no chapter has an answer
+    other_warnings: list[str] = field(default_factory=list)  # that do not bear on the answer
 
 
 def in_brackets(units: str) -> str:

@@ -1,20 +1,18 @@
 """Intensity measures side by side: efficiency, sufficiency, and the risk that each gives."""
 
 import contextlib
-from typing import TYPE_CHECKING, Any
+from operator import itemgetter
+from typing import Any
 
 import numpy as np
 
 from ... import risk
 from ...errors import InputError, listing
 from ...io.store import Store
+from ..figures import MOST_SERIES, Plot, grouped_bars
 from ..plan import Plan
-from .chapter import Chapter, Column, Plot, Table
-from .drawing import MOST_SERIES, grouped_bars, panels
+from .chapter import Chapter, Column, Table
 from .fitting import Fitter, intact_rows, sample_of
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def comparison_chapter(plan: Plan, store: Store) -> Chapter:
@@ -74,18 +72,10 @@ def comparison_chapter(plan: Plan, store: Store) -> Chapter:
             drawn["annual_rate"] = f"Annual rate of {state}"
             columns.append(Column("annual_rate", drawn["annual_rate"], ".2e"))
 
-    def draw(figure: "Figure") -> None:
-        names = [variant.name for variant in plan.variants[:MOST_SERIES]]
-        values = [
-            np.array([row.get(key, np.nan) for row in rows]).reshape(-1, len(study.measures))[
-                :MOST_SERIES
-            ]
-            for key in drawn
-        ]
-        grouped_bars(
-            figure, panels(figure, len(drawn)), values, [*drawn.values()], names, study.measures
-        )
-
+    names, panels = [variant.name for variant in plan.variants[:MOST_SERIES]], []
+    for key, label in drawn.items():
+        values = np.array([row.get(key, np.nan) for row in rows]).reshape(-1, len(study.measures))
+        panels.append(grouped_bars(values[:MOST_SERIES], "Structure", label, names, study.measures))
     needed = "median" if study.limit_states else "efficiency"
     blank = [f"{row['structure']}, {row['measure']}" for row in rows if needed not in row]
     return Chapter(
@@ -93,6 +83,15 @@ def comparison_chapter(plan: Plan, store: Store) -> Chapter:
         "An efficient measure leaves little scatter in the demand. A sufficient one leaves none "
         "that depends on magnitude or distance; a p-value below 0.05 speaks against that.",
         tables=[Table("measures_compared", "Intensity measures compared", columns, rows, True)],
-        plots=[Plot("The same analyses, described by each measure.", draw)],
+        plots=[Plot("measures_compared", "The same analyses, described by each measure.", panels)],
         warnings=[f"The comparison has no fit for {listing(blank)}."] * bool(blank),
+        gist=_most_efficient(rows),
     )
+
+
+def _most_efficient(rows: list[dict[str, Any]]) -> str:
+    best: dict[str, str] = {}
+    for row in sorted((row for row in rows if "efficiency" in row), key=itemgetter("efficiency")):
+        best.setdefault(row["structure"], row["measure"])
+    found = listing([f"{measure} for {name}" for name, measure in sorted(best.items())])
+    return found and f"The measure that leaves the least scatter is {found}."

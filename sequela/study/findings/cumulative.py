@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.special import gammaincc
@@ -12,15 +11,12 @@ from ... import risk
 from ...errors import located
 from ...io.store import Store
 from ...risk.conventions import CONVENTIONS
+from ..figures import MOST_SERIES, Panel, Plot, style
 from ..plan import Plan
 from ..schema_time import CumulativeDamage
 from ..variants import Variant
-from .chapter import Chapter, Column, Plot, Table
-from .drawing import MOST_SERIES, legend, log_scale, panels, style, wrapped
+from .chapter import Chapter, Column, Table
 from .fitting import Sample, rows_by_oscillator, sample_of
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _MODELS = {
     "compounded": "Computed distribution",
@@ -108,9 +104,11 @@ def cumulative_chapter(plan: Plan, store: Store) -> Chapter:
         ],
         plots=[
             Plot(
+                "cumulative_damage",
                 "The chance that one event takes more than a share of the capacity, and the "
                 "lifetime distribution.",
-                partial(_draw, lives[: MOST_SERIES // 3], curves),
+                [*_panels(lives[: MOST_SERIES // 3], curves)],
+                columns=2,
             )
         ],
         warnings=warnings,
@@ -165,18 +163,16 @@ def _cautions(
         )
 
 
-def _draw(lives: list[_Life], curves: list[dict[str, Any]], figure: "Figure") -> None:
+def _panels(lives: list[_Life], curves: list[dict[str, Any]]) -> Iterator[Panel]:
     shares = np.linspace(1e-4, 2, 200)
-    grid = panels(figure, 2 * len(lives), columns=2)
-    for one, many, life, curve in zip(grid[::2], grid[1::2], lives, curves, strict=False):
-        one.plot(shares, life.damage["consistent"].exceedance(shares), **style(0))
-        for i, damage in enumerate(life.damage.values(), 1):
+    for life, curve in zip(lives, curves, strict=False):
+        one = Panel("Share of the capacity", "Chance of more, in one event", life.name, log="y")
+        many = Panel("Years", "Probability of failure", life.name)
+        chances = [life.damage["consistent"].exceedance(shares)]
+        for damage in life.damage.values():
             law = damage.gamma()
-            chance = damage.damaging_share * gammaincc(law.shape, law.rate * shares)
-            one.plot(shares, np.maximum(chance, 1e-9), **style(i))
-        one.set(xlabel="Share of the capacity", ylabel="Chance of more, in one event")
-        one.set_title(wrapped(life.name))
-        log_scale(one)
-        lines = [many.plot(curve[key], **style(i))[0] for i, key in enumerate(_MODELS)]
-        many.set(xlabel="Years", ylabel="Probability of failure", title=wrapped(life.name))
-    legend(figure, lines, list(_MODELS.values()))
+            chances.append(damage.damaging_share * gammaincc(law.shape, law.rate * shares))
+        for i, ((key, name), chance) in enumerate(zip(_MODELS.items(), chances, strict=True)):
+            one.line(name, shares, np.maximum(chance, 1e-9), **style(i))
+            many.line(name, range(len(curve[key])), curve[key], **style(i))
+        yield from (one, many)

@@ -1,25 +1,24 @@
-"""IDA curves, stripes and spectra, with their 16, 50 and 84% lines."""
+"""IDA curves and stripes, with their 16, 50 and 84% lines."""
 
-from functools import cached_property, lru_cache, partial
-from typing import TYPE_CHECKING, Any
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
 from ... import risk
-from ...io.store import Store, StoredTable
+from ...io.store import Store
 from ...model.checks import Floats
+from ..figures import MOST_SERIES, Panel, Plot, colour
 from ..plan import Plan
 from ..variants import Variant
-from .chapter import Chapter, Column, Computed, Plot, Table, existing, quantiles
-from .drawing import MOST_SERIES, legend, log_scale, panels, style, wrapped
+from .chapter import Chapter, Column, Computed, Table, existing, quantiles
+from .demands import add_analyses
 from .fitting import Sample, rows_by_oscillator, sample_of
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 SHARES = [0.16, 0.5, 0.84]
 _PERCENT = ("16", "50", "84")
-_DASHES = ("--", "-", "--")
+_DASHES = ("--", "-", "-.")
+_MOST_CURVES = 200  # in a panel
 _DEMAND_LEVELS = 40
 
 
@@ -84,40 +83,36 @@ def ida_chapter(plan: Plan, store: Store, name: str) -> Chapter:
         tables=tables,
         plots=[
             Plot(
-                "IDA curves with their 16, 50 and 84% lines. A curve ends before a collapse.",
-                partial(_draw_ida, plan, Computed(count, ida)[:MOST_SERIES]),
+                f"ida_{name}",
+                "IDA curves, which end before a collapse.",
+                [_ida_panel(plan, store, ida(i)) for i in range(count)[:MOST_SERIES]],
+                height=3.2,
             )
         ],
+        gist=f"The IDA '{name}' has {count * records.size:,} curves.",
     )
 
 
-def _draw_ida(plan: Plan, shown: list[_Ida], figure: "Figure") -> None:
-    for axes, variant, each in zip(
-        panels(figure, len(shown), height=3.2), plan.variants, shown, strict=False
-    ):
-        sample, demands, lines = each.sample, each.demands, each.percentiles
-        for record in np.unique(sample.record):
-            own = sample.rows(sample.record == record)
-            standing = ~np.maximum.accumulate(own.collapsed)
-            axes.plot(
-                np.r_[0, own.demand[standing]],
-                np.r_[0, own.im[standing]],
-                color="#bbbbbb",
-                linewidth=0.6,
-            )
-        for line, dash in zip(lines, _DASHES, strict=True):
-            axes.plot(np.r_[0, demands], np.r_[0, line], dash, color=style(0)["color"])
-        for capacity in variant.capacities:
-            axes.axvline(capacity, color=style(3)["color"], linewidth=0.8, linestyle=":")
-        top = min(
-            sample.im.max(),
-            1.5 * np.nanmax(np.r_[0, lines[-1]]) if np.isfinite(lines[-1, -1]) else np.inf,
-        )
-        axes.set(xlim=(0, 1.1 * demands[-1]), ylim=(0, 1.03 * top), title=wrapped(variant.name))
-        axes.set(
-            xlabel=f"{plan.settings.fragility.demand.capitalize()} displacement (m)",
-            ylabel=plan.intensity_label,
-        )
+def _panel(plan: Plan, title: str) -> Panel:
+    label = f"{plan.settings.fragility.demand.capitalize()} displacement (m)"
+    return Panel(label, plan.intensity_label, title, xlim=(0, None), ylim=(0, None))
+
+
+def _ida_panel(plan: Plan, store: Store, ida: _Ida) -> Panel:
+    panel, sample, lines = _panel(plan, ida.name), ida.sample, ida.percentiles
+    for record in np.unique(sample.record)[:_MOST_CURVES]:
+        own = sample.rows(sample.record == record)
+        standing = ~np.maximum.accumulate(own.collapsed)
+        curve = np.r_[0, own.demand[standing]], np.r_[0, own.im[standing]]
+        name = store.records["name"][record]
+        panel.line(name, *curve, legend=False, color="#bbbbbb", linewidth=0.6)
+    for percent, line, dash in zip(_PERCENT, lines, _DASHES, strict=True):
+        curve = np.r_[0, ida.demands], np.r_[0, line]
+        panel.line(f"{percent}%", *curve, color=colour(0), linestyle=dash)
+    panel.limits("vertical", ida.limits)
+    reach = 1.5 * np.nanmax(lines[-1]) if np.isfinite(lines[-1, -1]) else np.inf
+    panel.xlim, panel.ylim = (0, 1.1 * ida.demands[-1]), (0, 1.03 * min(sample.im.max(), reach))
+    return panel
 
 
 def stripes_chapter(plan: Plan, store: Store, name: str) -> Chapter:
@@ -149,20 +144,11 @@ def stripes_chapter(plan: Plan, store: Store, name: str) -> Chapter:
         *(Column(f"demand_{p}", f"{p}% demand (m)", "#.3g") for p in _PERCENT),
     ]
 
-    def draw(figure: "Figure") -> None:
-        shown = samples[:MOST_SERIES]
-        for axes, variant, sample, (levels, percentiles) in zip(
-            panels(figure, len(shown), height=3.2), plan.variants, shown, lines, strict=False
-        ):
-            for marker, rows_ in ((".", ~sample.collapsed), ("x", sample.collapsed)):
-                axes.plot(sample.demand[rows_], sample.im[rows_], marker, color="#999999")
-            for line, dash in zip(percentiles, _DASHES, strict=True):
-                axes.plot(line, levels, dash, color=style(0)["color"])
-            axes.set(xlim=(0, None), ylim=(0, None), title=wrapped(variant.name))
-            axes.set(
-                xlabel=f"{plan.settings.fragility.demand.capitalize()} displacement (m)",
-                ylabel=plan.intensity_label,
-            )
+    panels = [_panel(plan, variant.name) for variant in plan.variants[:MOST_SERIES]]
+    for panel, sample, (levels, percentiles) in zip(panels, samples, lines, strict=False):
+        add_analyses(panel, sample.demand, sample.im, sample.collapsed)
+        for percent, line, dash in zip(_PERCENT, percentiles, _DASHES, strict=True):
+            panel.line(f"{percent}%", line, levels, color=colour(0), linestyle=dash)
 
     return Chapter(
         f"Stripes: {name}",
@@ -172,57 +158,7 @@ def stripes_chapter(plan: Plan, store: Store, name: str) -> Chapter:
                 f"stripes_{name}", f"Stripes: {name}", columns, rows, not plan.settings.limit_states
             )
         ],
-        plots=[Plot("Stripes with their 16, 50 and 84% lines. A cross is a collapse.", draw)],
-    )
-
-
-def spectra_chapter(store: Store, table: StoredTable) -> Chapter:
-    keys = list(dict.fromkeys(zip(table["kind"], table["target"].tolist(), strict=True)))
-    shape = len(keys), store.records.rows, -1
-    periods = table["period"].reshape(shape)[0, 0]
-    order = np.argsort(periods)
-    strength, ductility = (table[key].reshape(shape) for key in ("yield_acceleration", "ductility"))
-    lines = {
-        "strength": quantiles(strength, np.isinf(strength), SHARES),
-        "ductility": quantiles(ductility, np.isinf(ductility), SHARES),
-    }
-    rows = [
-        {"kind": kind, "target": target, "period_s": period}
-        | {
-            f"{label}_{p}": existing(lines[key][k, i, j])
-            for key, label in (("strength", "yield_acceleration_g"), ("ductility", "ductility"))
-            for k, p in enumerate(_PERCENT)
-        }
-        for i, (kind, target) in enumerate(keys)
-        for j, period in enumerate(periods)
-    ]
-
-    def draw(figure: "Figure") -> None:
-        both = any(kind == "constant-strength" for kind, _ in keys)
-        row, drawn, labels = panels(figure, 1 + both, height=3.2), [], []
-        for i, (kind, target) in enumerate(keys):
-            of_strength = kind == "constant-strength"
-            axes, (low, middle, high) = (
-                row[of_strength],
-                lines["ductility" if of_strength else "strength"][:, i][:, order],
-            )
-            drawn += axes.plot(periods[order], middle, **style(i))
-            axes.fill_between(
-                periods[order], low, high, color=style(i)["color"], alpha=0.12, linewidth=0
-            )
-            labels.append(
-                {"elastic": "elastic", "constant-strength": f"R = {target:g}"}.get(
-                    kind, f"ductility {target:g}"
-                )
-            )
-        for axes, label in zip(row, ("Strength needed (g)", "Ductility demand"), strict=False):
-            axes.set(xlabel="Period (s)", ylabel=label)
-            log_scale(axes)
-        legend(figure, drawn, labels)
-
-    return Chapter(
-        "Spectra",
-        "Of the unscaled records. The store has each record's own.",
-        tables=[Table("spectra", "Spectra", [*map(Column, rows[0])], rows)],
-        plots=[Plot("Median spectra, shaded from 16 to 84%.", draw)],
+        plots=[Plot(f"stripes_{name}", "Stripes with their percentiles.", panels, height=3.2)],
+        gist=f"Of the {table.rows:,} analyses of '{name}', "
+        f"{table['collapsed'].sum():,} end in collapse.",
     )

@@ -1,21 +1,16 @@
 """State-dependent fragilities, from back-to-back analyses."""
 
 from dataclasses import dataclass
-from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ... import risk
 from ...errors import InputError
 from ...io.store import Store
+from ..figures import MOST_SERIES, Panel, Plot, style
 from ..plan import Plan
-from .chapter import Chapter, Column, Plot, Table
-from .drawing import MOST_SERIES, legend, panels, style, wrapped
+from .chapter import Chapter, Column, Table
 from .fitting import rows_by_oscillator
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _COLUMNS = [
     Column("structure", "Structure"),
@@ -89,25 +84,24 @@ def damaged_chapter(plan: Plan, found: list[Damaged]) -> Chapter:
         "A first shock is scaled until the structure just enters a damage state. Every record then "
         f"strikes it at every level. State 0 is intact, {numbered}.",
         tables=[Table("state_fragility", title, _COLUMNS, rows, in_terminal=True)],
-        plots=[
-            Plot(
-                "The fragility to each limit state, from each milder damage state.",
-                partial(_draw, found, names, plan.intensity_label),
-            )
-        ],
+        plots=[_plot(found, names, plan.intensity_label)],
+        gist=f"{found[0].name}: the median {plan.intensity_label} at '{names[-1]}' goes from "
+        f"{found[0].fragilities[0][-1].median:.3g} when intact to "
+        f"{found[0].fragilities[-1][-1].median:.3g} in damage state {len(names) - 1}.",
         warnings=warnings,
     )
 
 
-def _draw(found: list[Damaged], names: list[str], label: str, figure: "Figure") -> None:
-    cases = [(each, limit) for each in found for limit in range(len(names))][:MOST_SERIES]
-    lines = {}
-    for axes, (each, limit) in zip(panels(figure, len(cases), sharey=True), cases, strict=True):
+def _plot(found: list[Damaged], names: list[str], label: str) -> Plot:
+    panels = []
+    for each, limit in [(each, limit) for each in found for limit in range(len(names))][
+        :MOST_SERIES
+    ]:
+        panels.append(Panel(label, "Probability of exceeding", f"{each.name}, {names[limit]}"))
         intact = each.fragilities[0][limit]
         im = np.linspace(0, intact.median * np.exp(2.5 * intact.dispersion + 0.1), 200)
         for state in range(limit + 1):
             curve = each.fragilities[state][limit - state]
-            (lines[f"From state {state}"],) = axes.plot(im, curve(im), **style(state))
-        axes.set(title=wrapped(f"{each.name}, {names[limit]}"), xlabel=label)
-    figure.supylabel("Probability of exceeding")
-    legend(figure, list(lines.values()), list(lines))
+            panels[-1].line(f"From state {state}", im, curve(im), **style(state))
+    caption = "The fragility to each limit state, from each milder damage state."
+    return Plot("state_fragility", caption, panels, sharey=True)

@@ -1,22 +1,18 @@
 """Summaries of the demands themselves: sweeps and sequences."""
 
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...io import long_columns
 from ...io.store import Store, StoredTable
 from ...model.checks import Floats
+from ..figures import MOST_SERIES, Panel, Plot, colour, style
 from ..plan import Plan
 from ..variants import Family
-from .chapter import Chapter, Column, Computed, Plot, Table, existing, in_brackets, quantiles
-from .drawing import MOST_SERIES, legend, log_scale, panels, style, wrapped
+from .chapter import Chapter, Column, Computed, Table, existing, in_brackets, quantiles
 from .fitting import rows_by_oscillator
 from .maps import AXIS_LABELS, sweep_maps
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 MOST_SCALE_PANELS = 6
 
@@ -59,17 +55,21 @@ def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...
     ]
 
     plots = []
-    for family in variants.families[:MOST_SERIES]:
+    for number, family in enumerate(variants.families[:MOST_SERIES], 1):
         structure = family.structure
         listed = getattr(structure, "sample", None) or getattr(structure, "table", None)
         if family.swept and not listed:
-            plots.append(
-                _sweep_plot(family, ductility[family.rows.start : family.rows.stop], scales)
-            )
+            own = ductility[family.rows.start : family.rows.stop]
+            plots.append(_sweep_plot(f"ductility_{name}_{number}", family, own, scales))
     last = int(np.argmax(np.abs(scales)))
-    plots += sweep_maps(plan, ductility[:, last], f"Median ductility at scale {scales[last]:g}")
+    plots += sweep_maps(
+        plan,
+        f"ductility_map_{name}",
+        ductility[:, last],
+        f"Median ductility at scale {scales[last]:g}",
+    )
     if single := [family.rows[0] for family in variants.families if not family.swept]:
-        plots.append(_cloud_plot(plan, table, single))
+        plots.append(_cloud_plot(plan, name, table, single))
     return Chapter(
         f"Demands: {name}",
         f"Percentiles over the {shape[1]} records. A collapse ranks above every measured demand, "
@@ -84,7 +84,16 @@ def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...
             )
         ],
         plots=plots,
+        gist=_gist(name, peak[1], int(collapses.sum()), table.rows),
     )
+
+
+def _gist(name: str, medians: Floats, collapses: int, analyses: int) -> str:
+    known = medians[np.isfinite(medians)]
+    peaks = (
+        f"Median peaks run from {known.min():.3g} to {known.max():.3g} m. " if known.size else ""
+    )
+    return f"{peaks}Of the {analyses:,} analyses of '{name}', {collapses:,} end in collapse."
 
 
 def _summaries(table: StoredTable, shape: tuple[int, int, int]) -> tuple[Floats, Floats, Floats]:
@@ -102,7 +111,9 @@ def _summaries(table: StoredTable, shape: tuple[int, int, int]) -> tuple[Floats,
     return whole[:3], whole[3], whole[4]
 
 
-def _sweep_plot(family: Family, ductility: Floats, scales: tuple[float, ...]) -> Plot:
+def _sweep_plot(name: str, family: Family, ductility: Floats, scales: tuple[float, ...]) -> Plot:
+    from matplotlib import colormaps
+
     keys = list(family.swept)
     values = [list(dict.fromkeys(column.tolist())) for column in family.swept.values()]
     series = values[1] if len(keys) > 1 else [0.0]
@@ -110,28 +121,22 @@ def _sweep_plot(family: Family, ductility: Floats, scales: tuple[float, ...]) ->
     lines, levels = _spread(len(series), MOST_SERIES), _spread(len(scales), MOST_SCALE_PANELS)
     order = np.argsort(values[0])
 
-    def draw(figure: "Figure") -> None:
-        from matplotlib import colormaps
-
-        shades = colormaps["viridis"](np.linspace(0, 0.88, len(lines)))
-        row = panels(figure, len(levels), height=3.4, sharey=True)
-        row[0].set_ylabel("Median ductility demand")
-        for axes, level in zip(row, levels, strict=True):
-            drawn = [
-                axes.plot(np.array(values[0])[order], grid[order, line, level], ".-", color=shade)[
-                    0
-                ]
-                for line, shade in zip(lines, shades, strict=True)
-            ]
-            axes.axhline(1, color="#777777", linewidth=0.8)
-            axes.set(title=f"Scale {scales[level]:g}", xlabel=AXIS_LABELS.get(keys[0], keys[0]))
-            log_scale(axes)
-        if len(keys) > 1:
-            labels = [f"{series[line]:g}" for line in lines]
-            legend(figure, drawn, labels, AXIS_LABELS.get(keys[1], keys[1]))
-
+    shades, labels = (
+        colormaps["viridis"](np.linspace(0, 0.88, len(lines))),
+        [AXIS_LABELS.get(key, key) for key in keys],
+    )
+    panels = []
+    for level in levels:
+        panel = Panel(labels[0], "Median ductility demand", f"Scale {scales[level]:g}", log="y")
+        for line, shade in zip(lines, shades, strict=True):
+            place = np.array(values[0])[order], grid[order, line, level]
+            label = f"{series[line]:g}" if keys[1:] else "Median"
+            panel.line(label, *place, legend=len(keys) > 1, marker=".", color=shade)
+        panel.add("horizontal", "Yield", y=1, legend=False, color="#777777", linewidth=0.8)
+        panels.append(panel)
     held = "".join(f", at {key} = {family.swept[key][0]:g}" for key in keys[2:])
-    return Plot(f"{family.structure.label}: median peak over yield displacement{held}.", draw)
+    caption = f"{family.structure.label}: median peak over yield displacement{held}."
+    return Plot(name, caption, panels, height=3.4, sharey=True, legend_title="".join(labels[1:2]))
 
 
 def _spread(count: int, most: int) -> list[int]:
@@ -140,27 +145,24 @@ def _spread(count: int, most: int) -> list[int]:
 
 
 def imported_chapter(plan: Plan, store: Store, name: str) -> Chapter:
-    plot = _cloud_plot(plan, store.demands[name], list(range(len(plan.variants))))
+    plot = _cloud_plot(plan, name, store.demands[name], list(range(len(plan.variants))))
     return Chapter(f"Demands: {name}", "These demands come from another program.", plots=[plot])
 
 
-def _cloud_plot(plan: Plan, table: StoredTable, shown: list[int]) -> Plot:
-    caption = "Peak demand of each analysis. A cross is a collapse, so a lower bound."
-    return Plot(caption, partial(_draw_clouds, plan, table, shown[:MOST_SERIES]))
+def _cloud_plot(plan: Plan, name: str, table: StoredTable, shown: list[int]) -> Plot:
+    by_oscillator, panels = rows_by_oscillator(plan, table), []
+    label = f"Peak demand{in_brackets(table.about['peak'][0])}"
+    for index in shown[:MOST_SERIES]:
+        title, rows = plan.variants[index].name, by_oscillator[index]
+        panel = Panel(plan.intensity_label, label, title, xlim=(0, None), ylim=(0, None))
+        add_analyses(panel, *(table[key][rows] for key in ("intensity", "peak", "collapsed")))
+        panels.append(panel)
+    return Plot(f"demands_{name}", "Peak demand of each analysis.", panels)
 
 
-def _draw_clouds(plan: Plan, table: StoredTable, shown: list[int], figure: "Figure") -> None:
-    by_oscillator = rows_by_oscillator(plan, table)
-    for axes, index in zip(panels(figure, len(shown)), shown, strict=True):
-        for marker, lost, colour in ((".", False, 0), ("x", True, 3)):
-            rows = by_oscillator[index][table["collapsed"][by_oscillator[index]] == lost]
-            axes.plot(
-                table["intensity"][rows], table["peak"][rows], marker, color=style(colour)["color"]
-            )
-        axes.set(xlim=(0, None), ylim=(0, None), title=wrapped(plan.variants[index].name))
-        axes.set(
-            xlabel=plan.intensity_label, ylabel=f"Peak demand{in_brackets(table.about['peak'][0])}"
-        )
+def add_analyses(panel: Panel, x: Floats, y: Floats, collapsed: np.ndarray) -> None:
+    panel.points("Analysis", x[~collapsed], y[~collapsed], color="#888888", markersize=4)
+    panel.points("Collapse, a lower bound", x[collapsed], y[collapsed], "x", color=colour(3))
 
 
 def sequence_chapter(plan: Plan, store: Store, name: str) -> Chapter:
@@ -186,26 +188,20 @@ def sequence_chapter(plan: Plan, store: Store, name: str) -> Chapter:
         Column("residual_m", "Residual (m)", "#.3g"),
         Column("collapsed", "Collapsed"),
     ]
-    shown = plan.variants[:MOST_SERIES]
-
-    def draw(figure: "Figure") -> None:
-        for axes, key in zip(panels(figure, 2), ("peak", "residual"), strict=True):
-            demand = np.where(table["collapsed"], np.nan, table[key]).reshape(
-                len(plan.variants), -1
-            )
+    panels = []
+    for key in ("peak", "residual"):
+        demand = np.where(table["collapsed"], np.nan, table[key]).reshape(len(plan.variants), -1)
+        panels.append(Panel("Event", f"{key.capitalize()} displacement (m)", whole_x=True))
+        for i, variant in enumerate(plan.variants[:MOST_SERIES]):
             events = np.arange(1, demand.shape[1] + 1)
-            lines = [
-                axes.plot(events, demand[i], marker="o", **style(i))[0] for i in range(len(shown))
-            ]
-            axes.set(xlabel="Event", ylabel=f"{key.capitalize()} displacement (m)")
-            axes.locator_params(axis="x", integer=True)
-        legend(figure, lines, [variant.name for variant in shown])
-
+            panels[-1].line(variant.name, events, demand[i], marker="o", **style(i))
+    caption = "Demands through the sequence. A line ends where the structure collapses."
     return Chapter(
         f"Sequence: {name}",
         "Each event starts from rest, with the damage of those before it.",
         tables=[Table(f"demands_{name}", f"Sequence: {name}", columns, rows, True)],
-        plots=[
-            Plot("Demands through the sequence. A line ends where the structure collapses.", draw)
-        ],
+        plots=[Plot(f"demands_{name}", caption, panels)],
+        gist=f"In '{name}' the largest peak is {table['peak'].max():.3g} m, and "
+        f"{np.unique(table['oscillator'][table['collapsed']]).size:,} of the "
+        f"{len(plan.variants):,} oscillators collapse.",
     )

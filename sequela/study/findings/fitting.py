@@ -82,11 +82,10 @@ class Fitter:
         raw = refit(np.arange(size))
         return self.widened(raw), raw if isinstance(raw, risk.CloudFit) else None
 
-    def bootstrap(self) -> Bootstrap:
+    def bootstrap(self, samples: int) -> Bootstrap:
         refit, size, strata = self._resampler()
-        settings = self.settings
         return risk.bootstrap(
-            lambda draw: self.widened(refit(draw)), size, settings.seed, settings.bootstrap, strata
+            lambda draw: self.widened(refit(draw)), size, self.settings.seed, samples, strata
         )
 
     def widened(self, fit: Curve) -> Curve:

@@ -1,7 +1,6 @@
 """The chapter on fragilities: their tables, figures and warnings."""
 
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,14 +10,12 @@ from ...io.long_columns import windows
 from ...io.store import Store, StoredTable
 from ...model import measures
 from ...model.checks import Floats
+from ..figures import MOST_SERIES
 from ..plan import Plan
 from .assessment import Assessment
-from .chapter import Chapter, Column, Plot, Table, in_brackets
-from .drawing import MOST_SERIES, legend, panels, style, wrapped
+from .chapter import Chapter, Column, Table, in_brackets
+from .fragility_plots import cloud_plot, events_plot, fragility_plot
 from .maps import sweep_maps
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 # Thresholds of the warnings.
 FEW_RECORDS = 20
@@ -36,13 +33,13 @@ _METHODS = {
 }
 
 
-def fragility_chapter(plan: Plan, store: Store, assessed: list[list[Assessment]]) -> Chapter:
+def fragility_chapter(
+    plan: Plan, store: Store, assessed: list[list[Assessment]], contenders: list[str] | None
+) -> Chapter:
+    """``contenders`` are the options that the study's answer turns on, if it chooses one."""
     measure = plan.settings.intensity_measure
     demand_units = store.demands[plan.fragility_analysis or ""].about["peak"][0]
-    confidence, resampled = (
-        plan.settings.fragility.confidence,
-        plan.settings.fragility.bootstrap > 0,
-    )
+    confidence, resampled = plan.settings.fragility.confidence, plan.resamples > 0
     first, later = [], []
     for index, variant in enumerate(plan.variants):
         hazard = plan.hazards[index] if plan.hazards else None
@@ -90,14 +87,13 @@ def fragility_chapter(plan: Plan, store: Store, assessed: list[list[Assessment]]
         )
     ]
     shown = assessed[:MOST_SERIES]
-    caption = (
-        "Fragility of the intact structure. A curve is faint outside the intensities analysed."
-    )
-    caption += f" The bands are {confidence:.0%} bootstrap intervals." * resampled
-    plots = [Plot(caption, partial(_draw_fragilities, plan, shown))]
+    plots = [cloud_plot(plan, shown, demand_units)] if "cloud" in plan.fragility_method else []
+    plots.append(fragility_plot(plan, shown))
     if with_hazard:
         last = np.array([(row[-1].annual_rates or [np.nan])[0] for row in assessed])
-        plots += sweep_maps(plan, last, f"Annual rate of '{plan.settings.limit_states[-1].name}'")
+        plots += sweep_maps(
+            plan, "risk_map", last, f"Annual rate of '{plan.settings.limit_states[-1].name}'"
+        )
     if len(later) > len(first):
         keys = [column.key for column in columns]
         keys = [*keys[:2], "event", *keys[2:], *["event_probability"] * with_hazard]
@@ -105,15 +101,20 @@ def fragility_chapter(plan: Plan, store: Store, assessed: list[list[Assessment]]
             Table("fragility_by_event", "Fragility by event", [*map(Column, keys)], later)
         )
         if with_hazard:
-            caption = (
-                "The chance that each event exceeds the limit state, given that no earlier one "
-                "has, over that of the first event."
-            )
-            plots.append(Plot(caption, partial(_draw_events, plan, shown)))
+            plots.append(events_plot(plan, shown))
 
     if plan.fragility_levels is not None:
         tables.append(_curves_table(plan, assessed, plan.fragility_levels))
 
+    options, states = set(contenders or ()), len(plan.settings.limit_states)
+    bearing = np.array([not options or each.option in options for each in plan.variants])
+
+    def warnings_of(chosen: np.ndarray) -> list[str]:
+        pairs = [(i, state) for i in np.flatnonzero(chosen) for state in range(states)]
+        fits, rows = [assessed[i][j] for i, j in pairs], [first[i * states + j] for i, j in pairs]
+        return _warnings(plan, store, chosen, fits, rows) if pairs else []
+
+    warnings = warnings_of(bearing)
     own = ", at each structure's own period" if measures.is_own(measure) else ""
     limited = f" The figures show the first {MOST_SERIES} oscillators." * (
         len(assessed) > MOST_SERIES
@@ -125,8 +126,23 @@ def fragility_chapter(plan: Plan, store: Store, assessed: list[list[Assessment]]
         f"{measure}{own}. Capacities are those of the oscillator.{limited}",
         tables=tables,
         plots=plots,
-        warnings=_warnings(plan, store, [each for row in assessed for each in row], first),
+        warnings=warnings,
+        other_warnings=[each for each in warnings_of(~bearing) if each not in warnings],
+        gist=_gist(plan, first[states - 1 :: states]),
     )
+
+
+def _gist(plan: Plan, rows: list[dict[str, Any]]) -> str:
+    """``rows`` are those of the last limit state."""
+    key, noun = (
+        ("annual_rate", "annual rate")
+        if plan.hazards
+        else ("median", f"median {plan.intensity_label}")
+    )
+    ranked = sorted((row for row in rows if key in row), key=lambda row: row[key])
+    ends = [f"{row[key]:.3g} for {row['structure']}" for row in ranked[:1] + ranked[1:][-1:]]
+    verb = "runs from" if ends[1:] else "is"
+    return f"The {noun} of '{rows[0]['limit_state']}' {verb} {' to '.join(ends)}." * bool(ends)
 
 
 def _curves_table(plan: Plan, assessed: list[list[Assessment]], levels: Floats) -> Table:
@@ -198,8 +214,13 @@ def _intervals(
 
 
 def _warnings(
-    plan: Plan, store: Store, assessed: list[Assessment], rows: list[dict[str, Any]]
+    plan: Plan,
+    store: Store,
+    chosen: np.ndarray,
+    assessed: list[Assessment],
+    rows: list[dict[str, Any]],
 ) -> list[str]:
+    """Of the ``chosen`` oscillators."""
     assert plan.fragility_analysis is not None
     warnings = []
     table = store.demands[plan.fragility_analysis]
@@ -208,7 +229,7 @@ def _warnings(
             f"The fragilities rest on {records} records. With fewer than {FEW_RECORDS} "
             "their medians and dispersions are rough."
         )
-    if (largest := max(np.abs(part).max() for part in windows(table["scale"]))) > LARGE_SCALE:
+    if (largest := _largest(plan, table, "scale")[chosen].max()) > LARGE_SCALE:
         warnings.append(f"Records are scaled by up to {largest:.3g}, which can bias the demands.")
     for key, threshold, outside in (
         (
@@ -250,7 +271,7 @@ def _warnings(
             f"Too few sequences stayed within the limit state for all {events} events, so later "
             f"events reuse the fragility of the event in brackets: {listing(short)}."
         )
-    if runaways := _runaways(plan, table):
+    if runaways := _runaways(plan, table, chosen):
         warnings.append(
             "Peaks beyond the end of a descending backbone are fitted as measurements for "
             f"{listing(runaways)}. Give a collapse_displacement, so that they count as collapses."
@@ -258,56 +279,21 @@ def _warnings(
     return warnings
 
 
-def _runaways(plan: Plan, table: StoredTable) -> list[str]:
-    farthest = np.zeros(len(plan.variants))
-    for place in zip(windows(table["oscillator"]), windows(table["peak"]), strict=True):
-        np.maximum.at(farthest, *place)
+def _largest(plan: Plan, table: StoredTable, column: str) -> Floats:
+    """For each oscillator."""
+    largest = np.zeros(len(plan.variants))
+    for oscillator, values in zip(
+        windows(table["oscillator"]), windows(table[column]), strict=True
+    ):
+        np.maximum.at(largest, oscillator, np.abs(values))
+    return largest
+
+
+def _runaways(plan: Plan, table: StoredTable, chosen: np.ndarray) -> list[str]:
     if plan.imports_demands:
         return []
+    farthest = _largest(plan, table, "peak") * chosen
     springs = plan.variants.oscillators
     x, y = springs.backbone[..., 0], springs.backbone[..., 1]
     beyond = ((y[..., 3] < y[..., 2]) & (farthest[:, None] > x[..., 3])).any(axis=1)
     return [plan.variants[i].name for i in np.flatnonzero(beyond & np.isinf(springs.collapse))]
-
-
-def _draw_fragilities(plan: Plan, assessed: list[list[Assessment]], figure: "Figure") -> None:
-    for axes, variant, row in zip(
-        panels(figure, len(assessed), sharey=True), plan.variants, assessed, strict=False
-    ):
-        reach = [
-            min(
-                each.fits[0].median * np.exp(2 * each.fits[0].dispersion + 0.1),
-                3 * each.sample.im.max(),
-            )
-            for each in row
-            if each.fits
-        ]
-        top = max(reach, default=1)
-        im = np.union1d(np.linspace(0, top, 300), np.geomspace(top / 1000, top, 100))
-        lines = []
-        for state, each in enumerate(row):
-            probability = each.fits[0](im) if each.fits else np.full_like(im, np.nan)
-            inside = (im >= each.sample.im.min()) & (im <= each.sample.im.max())
-            axes.plot(im, probability, alpha=0.35, **style(state))
-            lines += axes.plot(im, np.where(inside, probability, np.nan), **style(state))
-            if each.resampled:
-                band = each.resampled.interval(im, plan.settings.fragility.confidence)
-                axes.fill_between(im, *band, color=style(state)["color"], alpha=0.15, linewidth=0)
-        axes.set(title=wrapped(variant.name), xlabel=plan.intensity_label)
-        axes.set(xlim=(-0.02 * top, top), ylim=(0, 1.02))
-    figure.supylabel("Probability of exceedance")
-    legend(figure, lines, [state.name for state in plan.settings.limit_states])
-
-
-def _draw_events(plan: Plan, assessed: list[list[Assessment]], figure: "Figure") -> None:
-    for axes, variant, row in zip(
-        panels(figure, len(assessed), sharey=True), plan.variants, assessed, strict=False
-    ):
-        lines = []
-        for state, each in enumerate(row):
-            shares = [rate / (each.annual_rates[0] or np.nan) for rate in each.annual_rates]
-            lines += axes.plot(range(1, len(shares) + 1), shares, marker=".", **style(state))
-        axes.set(title=wrapped(variant.name), xlabel="Event")
-        axes.locator_params(axis="x", integer=True)
-    figure.supylabel("Probability over that of the first event")
-    legend(figure, lines, [state.name for state in plan.settings.limit_states])

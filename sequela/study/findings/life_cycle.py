@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,14 +11,11 @@ from ... import risk
 from ...errors import InputError, listing
 from ...model.checks import Floats
 from ...risk.conventions import CONVENTIONS, Convention
+from ..figures import MOST_SERIES, Panel, Plot, style
 from ..plan import Plan
 from ..schema import LifeCycle
 from .assessment import Assessment
-from .chapter import Chapter, Column, Plot, Table
-from .drawing import MOST_SERIES, legend, log_scale, panels, style
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .chapter import Chapter, Column, Table, in_brackets
 
 CLOSE_CALL = 0.15
 
@@ -151,6 +148,7 @@ def life_cycle_chapter(plan: Plan, assessed: list[list[Assessment]]) -> Chapter:
             columns,
             rankings[key],
             key == chosen,
+            "top" if key == chosen else "chapter",
         )
         for name, key in (("ranking", chosen), (f"ranking_{other}", other))
     ]
@@ -168,17 +166,14 @@ def life_cycle_chapter(plan: Plan, assessed: list[list[Assessment]]) -> Chapter:
         f"on, it costs no more than {baseline}. The published formulas count only a first "
         "excursion and cut their sums short; the consistent ones let damage recur." + governs,
         _answer(settings, [life.option for life in lives[chosen]], collapse, form),
-        {"recommended": best[chosen], "convention": chosen, "baseline": baseline},
+        {
+            "recommended": best[chosen],
+            **_rivalry(rankings[chosen]),
+            "convention": chosen,
+            "baseline": baseline,
+        },
         [*tables, *_yearly_tables(plan, directions)],
-        [
-            Plot(
-                "Expected cost against the length of the life.", partial(_draw_costs, money, shown)
-            ),
-            Plot(
-                f"Probability of first reaching '{collapse}' in each year, {chosen} formulas.",
-                partial(_draw_collapse, settings, collapse, shown[chosen]),
-            ),
-        ],
+        [_collapse_plot(settings, collapse, shown[chosen]), _cost_plot(settings, shown)],
         warnings,
         _routine_files(directions[chosen]),
     )
@@ -207,6 +202,17 @@ def _ranking(
         }
         for rank, option in enumerate(risk.rank_options([life.option for life in lives], limit), 1)
     ]
+
+
+def _rivalry(ranking: list[dict[str, Any]]) -> dict[str, Any]:
+    """The contenders are the two best safe options, and any cheaper one that safety rules out."""
+    safe = [row for row in ranking if row["safe"]][:2]
+    least = safe[0]["expected_cost"] if safe else math.inf
+    return {
+        "runner_up": safe[1]["option"] if safe[1:] else None,
+        "margin": safe[1]["expected_cost"] - least if safe[1:] else None,
+        "contenders": [r["option"] for r in ranking if r in safe or r["expected_cost"] < least],
+    }
 
 
 def _directions_table(columns: list[Column], lives: list[Life], convention: str) -> Table:
@@ -286,46 +292,43 @@ def _yearly_tables(plan: Plan, lives: dict[Convention, list[Life]]) -> list[Tabl
     ]
 
 
-def _draw_costs(money: str, lives: dict[Convention, list[Life]], figure: "Figure") -> None:
-    from matplotlib.ticker import EngFormatter
+def money_axis(label: str, largest: float, currency: str) -> tuple[str, float]:
+    """An axis's label, and the unit that keeps its numbers short."""
+    unit, word = (1e6, "million") if largest >= 1e6 else (1.0, "")
+    return label + in_brackets(f"{word} {currency}".strip()), unit
 
-    for axes, (convention, each) in zip(panels(figure, 2, height=3.4), lives.items(), strict=True):
-        lines = [axes.plot(life.option.cost.total, **style(i))[0] for i, life in enumerate(each)]
+
+def _cost_plot(settings: LifeCycle, lives: dict[Convention, list[Life]]) -> Plot:
+    panels = []
+    for convention, each in lives.items():
         totals = np.array([life.option.cost.total for life in each])
+        label, unit = money_axis("Expected cost", totals[:, -1].min(), settings.currency)
+        totals, title = totals / unit, f"{convention.capitalize()} formulas"
+        panel = Panel("Life (years)", label, title, xlim=(0, settings.years))
+        for i, life in enumerate(each):
+            panel.line(life.option.name, range(settings.years + 1), totals[i], **style(i))
         # One ruinous option would otherwise flatten those that compete.
         ceiling = 1.6 * totals[:, -1].min()
         if totals.max() > 1.5 * ceiling > 0:
-            axes.set_ylim(0.97 * totals.min(), ceiling)
-            axes.text(
-                0.98,
-                0.98,
+            panel.ylim, panel.note = (
+                (0.97 * totals.min(), ceiling),
                 "dearer options run off the top",
-                ha="right",
-                va="top",
-                color="#555555",
-                transform=axes.transAxes,
             )
-        axes.set(title=f"{convention.capitalize()} formulas", xlabel="Life (years)")
-        axes.set(ylabel=f"Expected cost{money}", xlim=(0, totals.shape[1] - 1))
-        axes.yaxis.set_major_formatter(EngFormatter())
-    legend(figure, lines, [life.option.name for life in each])
+        panels.append(panel)
+    return Plot("cost", "Expected cost against the length of the life.", panels, height=3.4)
 
 
-def _draw_collapse(settings: LifeCycle, state: str, lives: list[Life], figure: "Figure") -> None:
-    years = np.arange(1, settings.years + 1)
-    for axes, repair in zip(panels(figure, 2, height=3.4, sharey=True), (True, False), strict=True):
-        lines = [
-            axes.plot(
-                years, np.diff((life.repaired if repair else life.unrepaired)[-1]), **style(i)
-            )[0]
-            for i, life in enumerate(lives)
-        ]
-        lines.append(
-            axes.axhline(
-                settings.admissible_collapse_probability, color="#555555", linewidth=2.5, alpha=0.5
-            )
-        )
-        axes.set(title="With repair" if repair else "Without repair", xlabel="Year")
-        log_scale(axes)
-    figure.supylabel(f"Annual probability of {state}")
-    legend(figure, lines, [*(life.option.name for life in lives), "admissible"])
+def _collapse_plot(settings: LifeCycle, state: str, lives: list[Life]) -> Plot:
+    years, panels = np.arange(1, settings.years + 1), []
+    for title, repair in (("With repair", True), ("Without repair", False)):
+        panel = Panel("Year", f"Annual probability of {state}", title, log="y")
+        for i, life in enumerate(lives):
+            yearly = np.diff((life.repaired if repair else life.unrepaired)[-1])
+            panel.line(life.option.name, years, yearly, **style(i))
+        limit = settings.admissible_collapse_probability
+        panel.add("horizontal", "Admissible", y=limit, color="#555555", linewidth=2.5, alpha=0.5)
+        panels.append(panel)
+    caption = (
+        f"Probability of first reaching '{state}' in each year, {settings.convention} formulas."
+    )
+    return Plot("annual_probability", caption, panels, height=3.4, sharey=True)

@@ -1,17 +1,12 @@
 """Vulnerability curves and expected annual loss."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ... import risk
+from ..figures import MOST_SERIES, Panel, Plot, style
 from ..plan import Plan
 from .assessment import Assessment
-from .chapter import Chapter, Column, Plot, Table
-from .drawing import MOST_SERIES, legend, panels, style
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .chapter import Chapter, Column, Table
 
 
 def loss_chapter(plan: Plan, assessed: list[list[Assessment]]) -> Chapter | None:
@@ -52,19 +47,12 @@ def loss_chapter(plan: Plan, assessed: list[list[Assessment]]) -> Chapter | None
         columns += [Column("loss", "Loss a year", ",.6g")] * any(row["loss"] for row in rows)
         tables.append(Table("expected_annual_loss", "Expected annual loss", columns, rows))
 
-    def draw(figure: "Figure") -> None:
-        (axes,), shown = panels(figure, 1), list(curves)[:MOST_SERIES]
-        lines = [
-            axes.plot(im, curves[index](im), **style(order))[0] for order, index in enumerate(shown)
-        ]
-        axes.set(
-            xlabel=plan.intensity_label, ylabel="Mean loss over replacement cost", xlim=(0, top)
-        )
-        legend(figure, lines, [plan.variants[index].name for index in shown])
-
+    panel = Panel(plan.intensity_label, "Mean loss over replacement cost", xlim=(0, top))
+    for order, index in enumerate(list(curves)[:MOST_SERIES]):
+        panel.line(plan.variants[index].name, im, curves[index](im), **style(order))
     return Chapter(
         "Loss",
         "Repair costs of the intact structure, without downtime or discounting.",
         tables=tables,
-        plots=[Plot("Vulnerability curves.", draw)],
+        plots=[Plot("vulnerability", "Vulnerability curves.", [panel])],
     )

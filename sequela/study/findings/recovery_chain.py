@@ -1,8 +1,7 @@
 """Recovery under aftershocks."""
 
 from dataclasses import dataclass
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,15 +11,12 @@ from ...model import measures
 from ...model.checks import Floats
 from ...risk.conventions import CONVENTIONS, Convention
 from ...risk.markov import transition_matrices
+from ..figures import Panel, Plot, style
 from ..plan import Plan
 from ..schema_time import Chain, Phase
-from .chapter import Chapter, Column, Plot, Table
+from .chapter import Chapter, Column, Table
 from .damaged import Damaged
-from .drawing import legend, panels, style
 from .seismicity import Seismicity
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _SUMMARY = [
     Column("structure", "Structure"),
@@ -109,11 +105,12 @@ def chain_chapter(plan: Plan, chain: Chain, damaged: list[Damaged]) -> Chapter:
         ],
         plots=[
             Plot(
+                f"recovery_{number}",
                 f"Recovery{f' of {name}' * (not chain.damage_matrix)}: the chance of each state, "
                 "the expected functionality, and the first passage to the target.",
-                partial(_draw, [each for each in courses if each.structure == name], chain, days),
+                _panels([each for each in courses if each.structure == name], chain, days),
             )
-            for name in list(damage)[:4]
+            for number, name in enumerate(list(damage)[:4], 1)
         ],
         warnings=list(dict.fromkeys(warnings)),
     )
@@ -156,16 +153,17 @@ def _summary(course: _Course, chain: Chain, elapsed: Floats) -> dict[str, Any]:
     }
 
 
-def _draw(courses: list[_Course], chain: Chain, days: Floats, figure: "Figure") -> None:
-    states, functionality, passage = panels(figure, 3)
+def _panels(courses: list[_Course], chain: Chain, days: Floats) -> list[Panel]:
+    labels = "Probability of each state", "Expected functionality", "Probability of the target"
+    states, functionality, passage = panels = [
+        Panel("Days after the mainshock", label, ylim=(0, 1.02)) for label in labels
+    ]
     chosen = next(each for each in courses if each.case == chain.convention)
-    lines = [states.plot(days, each, **style(i))[0] for i, each in enumerate(chosen.states.T)]
-    labels = [f"State {i}" for i in range(len(lines))]
+    for i, chances in enumerate(chosen.states.T):
+        states.line(f"State {i}", days, chances, **style(i))
     for i, course in enumerate(courses):
-        look: dict[str, Any] = style(i) | {"color": ("#000000", "#777777", "#aaaaaa")[i]}
-        lines += functionality.plot(days, course.states @ chain.functionality, **look)
-        passage.plot(days, course.reached, **look)
-    titles = "Probability of each state", "Expected functionality", "Target reached"
-    for axes, title in zip((states, functionality, passage), titles, strict=True):
-        axes.set(xlabel="Days after the mainshock", ylabel=title, ylim=(0, 1.02))
-    legend(figure, lines, labels + [each.case.capitalize() for each in courses])
+        look = style(i) | {"color": ("#000000", "#777777", "#aaaaaa", "#555555")[i]}
+        name = course.case.capitalize()
+        functionality.line(name, days, course.states @ chain.functionality, **look)
+        passage.line(name, days, course.reached, **look)
+    return panels

@@ -2,19 +2,16 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ... import risk
 from ...errors import located
 from ...model.checks import Floats
+from ..figures import Panel, Plot, style
 from ..schema_time import Process
-from .chapter import Chapter, Column, Plot, Table
-from .drawing import legend, panels, style
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .chapter import Chapter, Column, Table
 
 _SHARES = {"day_10": 0.1, "median_day": 0.5, "day_90": 0.9}
 
@@ -45,18 +42,15 @@ def process_chapter(settings: Process) -> Chapter:
         for i, day in enumerate(days.tolist())
     ]
 
-    def draw(figure: "Figure") -> None:
-        paths, chances = panels(figure, 2)
-        lines = []
-        for i, (kind, process) in enumerate(processes.items()):
-            drawn = process.sample(days, 4, settings.seed + i)
-            reached = np.cumsum(drawn >= settings.gap, axis=1) > 0
-            paths.plot(days, np.where(reached, settings.gap, drawn).T, linewidth=0.9, **style(i))
-            lines += chances.plot(days, curves[kind], **style(i))
-        paths.set(xlabel="Days", ylabel="Functionality regained")
-        chances.set(xlabel="Days", ylabel="Probability of having recovered")
-        legend(figure, lines, list(processes))
-
+    paths = Panel("Days", "Functionality regained")
+    chances = Panel("Days", "Probability of having recovered")
+    for i, (kind, process) in enumerate(processes.items()):
+        for number, path in enumerate(process.sample(days, 4, settings.seed + i), 1):
+            held = np.where(np.cumsum(path >= settings.gap) > 0, settings.gap, path)
+            paths.line(f"{kind} {number}", days, held, legend=False, linewidth=0.9, **style(i))
+        chances.line(kind, days, curves[kind], **style(i))
+    caption = "Sample paths, and the distribution of the time to recovery."
+    likely = ", ".join(f"{row['probability']:.3f} ({row['process']})" for row in rows)
     return Chapter(
         "Time to recovery",
         f"Functionality returns in random increments until a gap of {settings.gap:g} is closed.",
@@ -64,7 +58,8 @@ def process_chapter(settings: Process) -> Chapter:
             Table("recovery_time", "Time to recovery", columns, rows, in_terminal=True),
             Table("recovery_time_by_day", "By day", [*map(Column, daily[0])], daily),
         ],
-        plots=[Plot("Sample paths, and the distribution of the time to recovery.", draw)],
+        plots=[Plot("recovery_time", caption, [paths, chances])],
+        gist=f"The probability of recovery by day {settings.days:g} is {likely}.",
     )
 
 

@@ -1,8 +1,7 @@
 """Hazard curves, annual rates in closed form beside the integral, and demand hazard."""
 
 import contextlib
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,14 +10,11 @@ from ...errors import InputError, listing
 from ...io.store import Store
 from ...model.checks import Floats
 from ...risk.fragility import Curve
+from ..figures import MOST_SERIES, Panel, Plot, style
 from ..plan import Plan
 from .assessment import Assessment
-from .chapter import Chapter, Column, Plot, Table, in_brackets
-from .drawing import MOST_SERIES, legend, log_scale, panels, style
+from .chapter import Chapter, Column, Table, in_brackets
 from .fitting import Fitter
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 MOST_CURVES = 50  # oscillators whose hazard and demand hazard are tabulated
 _DEMAND_LEVELS = 16
@@ -116,12 +112,7 @@ def reliability_chapter(plan: Plan, store: Store, assessed: list[list[Assessment
                 demands,
             ),
         ],
-        plots=[
-            Plot(
-                "Hazard, and the annual rate at which each demand is exceeded.",
-                partial(_draw, plan, curves, label),
-            )
-        ],
+        plots=[_plot(plan, curves, label)],
         warnings=disagreements(rates, ("structure", "limit_state")),
     )
 
@@ -141,22 +132,19 @@ def _demand_hazard(
     return levels, rates
 
 
-def _draw(plan: Plan, curves: list[tuple[Floats, Floats]], label: str, figure: "Figure") -> None:
-    left, right = panels(figure, 2, height=3.2, sharey=True)
+def _plot(plan: Plan, curves: list[tuple[Floats, Floats]], label: str) -> Plot:
+    left, right = (
+        Panel(x, "Annual rate of exceedance", log="xy") for x in (plan.intensity_label, label)
+    )
     shown = list(zip(plan.variants, plan.hazards or [], curves[:MOST_SERIES], strict=False))
     shared = len({id(hazard) for _, hazard, _ in shown}) == 1
-    lines = []
-    for index, (_, hazard, demands) in enumerate(shown):
+    for index, (variant, hazard, demands) in enumerate(shown):
         drawn = hazard.rates >= min(LOWEST_RATE_DRAWN, hazard.rates[1])
-        left.plot(
-            hazard.levels[drawn],
-            hazard.rates[drawn],
-            **({"color": "#555555"} if shared else style(index)),
-        )
-        lines += right.plot(*demands, **style(index))
-    left.set(xlabel=plan.intensity_label, ylabel="Annual rate of exceedance")
-    right.set(xlabel=label)
-    for axes in (left, right):
-        log_scale(axes)
-        log_scale(axes, "x")
-    legend(figure, lines, [variant.name for variant, _, _ in shown])
+        curve = hazard.levels[drawn], hazard.rates[drawn]
+        if not shared:
+            left.line(variant.name, *curve, **style(index))
+        elif index == 0:
+            left.line("Hazard", *curve, legend=False, color="#555555")
+        right.line(variant.name, *demands, **style(index))
+    caption = "Hazard, and the annual rate at which each demand is exceeded."
+    return Plot("hazard", caption, [left, right], height=3.2, sharey=True)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,16 +12,13 @@ from ...errors import InputError, listing, located
 from ...io.store import Store, StoredTable
 from ...model.checks import Floats
 from ...model.hysteresis import Elastoplastic
+from ..figures import MOST_SERIES, Plot, grouped_bars
 from ..plan import Plan
 from ..schema import Mechanism
 from ..variants import Variant
-from .chapter import Chapter, Column, Plot, Table
-from .drawing import MOST_SERIES, grouped_bars, panels
+from .chapter import Chapter, Column, Table
 from .fitting import Fitter, intact_rows, sample_of
 from .reliability import RATE_COLUMNS, disagreements, rate_cells
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 WHOLE = "all"
 
@@ -77,16 +74,20 @@ def systems_chapter(plan: Plan, store: Store) -> Chapter:
         )
     )
 
-    def draw(figure: "Figure") -> None:
-        values = [
-            np.array([row[key] for row in whole]).reshape(-1, len(measures))[:MOST_SERIES]
-            for key in ("lower_bound", "upper_bound")
-        ]
-        labels = ["Annual probability, lower bound", "Annual probability, upper bound"]
+    panels = [
         grouped_bars(
-            figure, panels(figure, 2, sharey=True), values, labels, names[:MOST_SERIES], measures
+            np.array([row[f"{end}_bound"] for row in whole]).reshape(-1, len(measures))[
+                :MOST_SERIES
+            ],
+            "Structure",
+            f"Annual probability, {end} bound",
+            names[:MOST_SERIES],
+            measures,
         )
-
+        for end in ("lower", "upper")
+    ]
+    caption = "The annual probability of failure that each intensity measure gives."
+    worst = max(whole[:: len(measures)], key=lambda row: row["upper_bound"])
     return Chapter(
         "Series systems",
         "The annual probability that any element fails. It lies between that of the weakest one "
@@ -101,7 +102,9 @@ def systems_chapter(plan: Plan, store: Store) -> Chapter:
             ),
             Table("elements", "By element", details, elements),
         ],
-        plots=[Plot("The annual probability of failure that each intensity measure gives.", draw)],
+        plots=[Plot("systems", caption, panels, sharey=True)],
+        gist=f"By any mechanism, {worst['structure']} is the likeliest to fail, with an annual "
+        f"probability of {worst['lower_bound']:.2e} to {worst['upper_bound']:.2e}.",
         warnings=disagreements(elements, ("structure", "element", "mechanism", "measure"))
         + [f"These fits are extrapolated beyond their analyses: {listing(noted)}."] * bool(noted),
     )
