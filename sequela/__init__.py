@@ -15,6 +15,7 @@ _HOMES = {
     "Demands": "model.demands",
     "DesignProblem": "study.design",
     "History": "model.demands",
+    "Lives": "model.lives",
     "Oscillator": "model.oscillator",
     "Pinching4": "model.hysteresis",
     "PushoverCurve": "model.pushover",
@@ -35,6 +36,7 @@ _HOMES = {
     "rotd50": "analysis.spectra",
     "run_grid": "analysis.runs",
     "run_ida": "analysis.incremental",
+    "run_lives": "analysis.lives",
     "run_random_sequences": "analysis.random_sequences",
     "run_sequence": "analysis.runs",
     "run_stripes": "analysis.incremental",
@@ -53,6 +55,7 @@ __all__ = [
     "DesignProblem",
     "History",
     "InputError",
+    "Lives",
     "Oscillator",
     "Pinching4",
     "PushoverCurve",
@@ -76,6 +79,7 @@ __all__ = [
     "rotd50",
     "run_grid",
     "run_ida",
+    "run_lives",
     "run_random_sequences",
     "run_sequence",
     "run_stripes",
@@ -93,6 +97,7 @@ if TYPE_CHECKING:
     from .analysis.incremental import run_ida, run_stripes
     from .analysis.inelastic_spectra import constant_ductility_spectrum, constant_strength_spectrum
     from .analysis.intensity import intensity
+    from .analysis.lives import run_lives
     from .analysis.random_sequences import run_random_sequences
     from .analysis.runs import State, run_grid, run_sequence, time_history
     from .analysis.spectra import response_spectrum, rotd50
@@ -110,6 +115,7 @@ if TYPE_CHECKING:
     from .model.demands import Demands, History
     from .model.equivalent import equivalent_sdof
     from .model.hysteresis import Pinching4
+    from .model.lives import Lives
     from .model.oscillator import Oscillator
     from .model.pushover import PushoverCurve
     from .model.record import Record

@@ -23,28 +23,42 @@ def back_to_back(
     Event 0 is a first shock, at the least scale that reaches its damage state. Event 1 is any
     record at any level after it, if it stayed within that state, or on the intact structure.
     """
-    count, states = capacities.shape
+    count = len(capacities)
     intact = {"oscillator": np.arange(count)} | {
         key: np.zeros(count, np.int64) for key in ("damage_state", "sequence")
     }
     start = engine.intact_states(count)
     parts = [_second_shocks(engine, measure, levels, intact, start, np.zeros(count))]
-    if states > 1 and (first := _first_shocks(engine, measure, capacities, first_shocks)):
-        place = first["oscillator"], first["record"], first["scale"]
-        outcome = engine.run(*place, keep_states=True)
-        demands, none = outcome.demands, np.zeros_like(first["record"])
-        known = {"event": none, "residual_before": none * 0.0, "intensity": measure.of(*place)}
-        parts.append(first | known | vars(demands))
-        beyond = capacities[first["oscillator"], first["damage_state"]]
-        if (held := (demands.peak < beyond) & ~demands.collapsed).any():
-            hosts = {key: first[key][held] for key in intact}
-            start, residual = outcome.states[held], demands.residual[held]
-            parts.append(_second_shocks(engine, measure, levels, hosts, start, residual))
+    first, start, held = damaged_copies(engine, measure, capacities, first_shocks)
+    parts += [first] * bool(first)
+    if held.any():
+        hosts, residual = {key: first[key][held] for key in intact}, first["residual"][held]
+        parts.append(_second_shocks(engine, measure, levels, hosts, start[held], residual))
     columns = joined(parts)
     order = np.lexsort(
         [columns[key] for key in ("event", "sequence", "damage_state", "oscillator")]
     )
     return {name: column[order] for name, column in columns.items()}
+
+
+def damaged_copies(
+    engine: Engine, measure: Measure, capacities: Floats, wanted: int
+) -> tuple[Columns, np.ndarray, np.ndarray]:
+    """The first shocks, the states that they leave, and which stay within their damage state."""
+    if capacities.shape[1] == 1 or not (
+        first := _first_shocks(engine, measure, capacities, wanted)
+    ):
+        return {}, engine.intact_states(0), np.zeros(0, bool)
+    place = first["oscillator"], first["record"], first["scale"]
+    outcome = engine.run(*place, keep_states=True)
+    demands, none = outcome.demands, np.zeros_like(first["record"])
+    known = {"event": none, "residual_before": none * 0.0, "intensity": measure.of(*place)}
+    beyond = capacities[first["oscillator"], first["damage_state"]]
+    return (
+        first | known | vars(demands),
+        outcome.states,
+        (demands.peak < beyond) & ~demands.collapsed,
+    )
 
 
 def _first_shocks(engine: Engine, measure: Measure, capacities: Floats, wanted: int) -> Columns:

@@ -5,6 +5,7 @@ import re
 from ..errors import InputError
 
 G = 9.80665  # m/s²
+DAYS_A_YEAR = 365.25
 
 _IN_M_S2 = {
     "g": G,

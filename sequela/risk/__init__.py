@@ -7,6 +7,7 @@ from .comparison import measure_quality
 from .cost import Costs, LifeCycleCost, life_cycle_cost
 from .cumulative import EventDamage, GammaDamage, event_damage
 from .decision import Option, break_even_year, rank_options
+from .events import Clusters, draw_events
 from .fragility import Lognormal, widen, without_crossing
 from .ground_motion import GroundMotionModel
 from .hazard import HazardCurve, annual_rate, extrapolated_share
@@ -19,13 +20,16 @@ from .recovery_process import RecoveryProcess
 from .resampling import bootstrap
 from .seismicity import Source, compute_hazard
 from .sequential_cloud import fit_sequential_cloud
+from .simulation import Estimate, SimulatedCost, simulated_cost, simulated_probability
 from .stripes import fit_stripes
 
 __all__ = [
     "AftershockDay",
     "AftershockPrior",
     "CloudFit",
+    "Clusters",
     "Costs",
+    "Estimate",
     "EventDamage",
     "GammaDamage",
     "GroundMotionModel",
@@ -36,6 +40,7 @@ __all__ = [
     "Omori",
     "Option",
     "RecoveryProcess",
+    "SimulatedCost",
     "Source",
     "Vulnerability",
     "annual_rate",
@@ -46,6 +51,7 @@ __all__ = [
     "compute_hazard",
     "damage_matrix",
     "demand_hazard",
+    "draw_events",
     "event_damage",
     "extrapolated_share",
     "fit_b_value",
@@ -67,6 +73,8 @@ __all__ = [
     "recovery_time",
     "resilience_loss",
     "series_bounds",
+    "simulated_cost",
+    "simulated_probability",
     "widen",
     "without_crossing",
 ]

@@ -18,7 +18,9 @@ from .lifetime import first_excursion
 from .samples import flags, same_length
 from .sequential_cloud import fit_sequential_cloud
 
-FEWEST_SEQUENCES, FEWEST_INTENSITIES = 10, 8
+FEWEST_INTENSITIES = 8
+POOLED_POINTS, FEWEST_POOLED = 100, 20
+MOST_EVENTS = 100_000
 
 Solution = Literal["complete", "first-event", "last-event"]
 SOLUTIONS: tuple[Solution, ...] = ("complete", "first-event", "last-event")
@@ -37,6 +39,11 @@ class AftershockDay:
             raise InputError("give the day's HazardCurve, with its expected events as event_rate.")
         if not isinstance(fragilities, Sequence) or not fragilities:
             raise InputError("give a list of fragilities, one for each event.")
+        if hazard.event_rate > MOST_EVENTS:
+            raise InputError(
+                f"the day has {hazard.event_rate:.3g} events, over the limit of {MOST_EVENTS:,}. "
+                "Check the prior, or raise the least magnitude."
+            )
         self._fragilities, self._hazard, self._events = fragilities, hazard, hazard.event_rate
 
     def fragility(
@@ -85,9 +92,9 @@ def fit_drawn_sequences(
 ) -> list[CloudFit]:
     """π_n from whole sequences: each counts up to its first excursion, and no further.
 
-    The fits end at the event that fewer than ten sequences reach. They leave out intensities more
-    than ``cloud_range`` times below the strongest, but keep the eight strongest. Far weaker events
-    say nothing of the limit state, and flatten the line.
+    The fits leave out intensities more than ``cloud_range`` times below the strongest, but keep the
+    eight strongest. Far weaker events say nothing of the limit state, and flatten the line. After
+    the first, events in turn share a fit until it has 100 points.
     """
     names = ("im", "peak", "residual_before", "event")
     given = zip(names, (im, peak, residual_before, event), strict=True)
@@ -98,13 +105,24 @@ def fit_drawn_sequences(
     over = lost | (columns["peak"] >= checks.positive("capacity", capacity))
     first = np.full(owner.max() + 1, np.inf)
     np.minimum.at(first, owner[over], number[over])
-    last = np.sort(first)[-min(FEWEST_SEQUENCES, first.size)]
     strongest = np.unique(columns["im"])[-FEWEST_INTENSITIES:]
     floor = min(strongest[0], strongest[-1] / checks.positive("cloud_range", cloud_range))
-    rows = (number <= np.minimum(first[owner], last)) & (columns["im"] >= floor)
-    # A few sequences may all draw weak records, which ends the fits too.
-    rows &= number < np.setdiff1d(np.arange(number.max() + 2), number[rows])[0]
-    if not rows.any():
+    rows = (number <= first[owner]) & (columns["im"] >= floor)
+    if not (rows & (number == 0)).any():
         raise InputError("no first event is among the strong ones. Draw more sequences.")
+    checks.require("event", number, (number >= 0) & (number % 1 == 0), "Count from 0.")
+    pool = _pools(np.bincount(number[rows].astype(int)))
+    rows &= number < pool.size
     x, y, before, n = (column[rows] for column in columns.values())
-    return fit_sequential_cloud(x, y, before, n, capacity, lost[rows])
+    fits = fit_sequential_cloud(x, y, before, pool[n.astype(int)], capacity, lost[rows])
+    return [fits[each] for each in pool]
+
+
+def _pools(points: np.ndarray) -> np.ndarray:
+    """The fit that each event goes into. The last serves all later events, so it is never thin."""
+    pool, held, later = [0], POOLED_POINTS, points[::-1].cumsum()[::-1]
+    for event in range(1, points.size if points[1:].sum() >= FEWEST_POOLED else 1):
+        fresh = event == 1 or min(held, later[event]) >= POOLED_POINTS
+        pool.append(pool[-1] + fresh)
+        held = points[event] + held * (not fresh)
+    return np.array(pool)

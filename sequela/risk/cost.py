@@ -5,6 +5,7 @@ Equation numbers are those of Ebrahimian and Jalayer (2015), STRIT deliverable D
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -74,15 +75,10 @@ def life_cycle_cost(
         )
     checks.require("repair_cost_ratios", ratios, ratios >= 0, "Give shares of zero or more.")
     checks.not_negative("event_rate", event_rate)
-    if not 0 <= checks.number("discount_rate", discount_rate) < 1:
-        raise InputError(f"discount_rate is {discount_rate}. Give a share such as 0.05 for 5%.")
     life = np.arange(checks.count("years", years) + 1.0)
 
-    def present_value(span: Floats) -> Floats:
-        """Of one unit a year for ``span`` years (eq. 20)."""
-        return span * exprel(-discount_rate * span)
-
-    downtime = np.exp(-discount_rate * times) if published else present_value(times)
+    annuity = present_value(life, discount_rate)
+    downtime = np.exp(-discount_rate * times) if published else present_value(times, discount_rate)
     state_costs = ratios * costs.replacement + downtime * costs.downtime_per_year  # eq. 31
     states = list(zip(chances, times, strict=True))
     if published:  # eq. 19
@@ -95,8 +91,15 @@ def life_cycle_cost(
         rates = [event_rate * with_repair(p, event_rate, t, published)[-1] for p, t in states]
         # Whatever exceeds a severe state exceeds the milder ones, even where their fits cross.
         ordered = np.maximum.accumulate(rates[::-1])[::-1]
-        repair = state_costs @ _only_that_state(ordered) * present_value(life)
-    return LifeCycleCost(costs.initial, repair, costs.maintenance_per_year * present_value(life))
+        repair = state_costs @ _only_that_state(ordered) * annuity
+    return LifeCycleCost(costs.initial, repair, costs.maintenance_per_year * annuity)
+
+
+def present_value(years: Any, discount_rate: float) -> Any:
+    """Of one unit a year (eq. 20)."""
+    if not 0 <= checks.number("discount_rate", discount_rate) < 1:
+        raise InputError(f"discount_rate is {discount_rate}. Give a share such as 0.05 for 5%.")
+    return years * exprel(-discount_rate * years)
 
 
 def _only_that_state(exceeding: Floats) -> Floats:

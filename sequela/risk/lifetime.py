@@ -54,8 +54,12 @@ def limit_state_probability(
 
 def first_excursion(chances: Floats, expected: float, published: bool) -> Floats:
     """For each column of Π_n, with ``expected`` events."""
-    rows = np.minimum(np.arange(last_count(expected, published)), len(chances) - 1)
-    return _over_poisson(_within_n(chances[rows]), expected, published)
+    fewest = max(1, math.floor(expected - 10 * math.sqrt(expected) - 30))
+    counts = np.arange(fewest, last_count(expected, published) + 1)
+    known = np.minimum(counts, len(chances))
+    logs = np.log1p(-np.minimum(chances, 1 - 1e-16))
+    survival = logs.cumsum(axis=0)[known - 1] + np.outer(counts - known, logs[-1])
+    return np.minimum(poisson_weights(counts, expected) @ -np.expm1(survival), 1.0)
 
 
 def poisson_weights(counts: np.ndarray, mean: float) -> Floats:

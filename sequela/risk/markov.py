@@ -56,6 +56,7 @@ def resilience_loss(states: ArrayLike, functionality: ArrayLike, step: float = 1
             f"functionality has {values.size} values for states of shape {chances.shape}. "
             "Give one for each state."
         )
+    checks.require("functionality", values, values <= values[0], "Give the best state first.")
     short = values[0] - chances @ values
     return float((short[1:] + short[:-1]).sum() * checks.positive("step", step) / 2)
 
@@ -68,6 +69,13 @@ def damage_matrix(fragilities: Sequence[Sequence[Fragility]], hazard: HazardCurv
     """
     if not isinstance(hazard, HazardCurve) or hazard.event_rate is None:
         raise InputError("the hazard curve needs event_rate, the rate of all its events. Add it.")
+    if not (
+        isinstance(fragilities, Sequence)
+        and all(isinstance(each, Sequence) for each in fragilities)
+    ):
+        raise InputError(
+            "fragilities is no list of lists. Give a list for each state but the worst."
+        )
     matrix = np.eye(len(fragilities) + 1)
     for state, curves in enumerate(fragilities):
         if len(curves) != len(fragilities) - state:

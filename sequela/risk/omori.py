@@ -14,6 +14,7 @@ from ..model.checks import Floats
 
 FEWEST_EVENTS = 5  # for maximum likelihood
 _C_RANGE, _P_RANGE, _B_RANGE = (1e-7, 100.0), (0.05, 5.0), (0.05, 5.0)
+_LEAST_C, _MOST_P = 1e-3, 2.0  # where a prior is cut off
 _DEVIATIONS = np.linspace(-8, 8, 401)  # the grid of a posterior, in deviations of its prior
 
 
@@ -73,6 +74,8 @@ def fit_b_value(magnitudes: ArrayLike, min_magnitude: float, max_magnitude: floa
     found = minimize_scalar(
         lambda b: -_magnitude_likelihood(b, excess, width), bounds=_B_RANGE, method="bounded"
     )
+    if not 1.01 * _B_RANGE[0] < found.x < 0.99 * _B_RANGE[1]:
+        warn(f"The magnitudes give b = {found.x:.3g}, the edge of its range. Check min_magnitude.")
     return float(found.x)
 
 
@@ -89,7 +92,8 @@ class Posterior:
     def expected(self, start: float, end: float) -> float:
         """The mean number of events between two days, over all that the parameters may be."""
         c, p, weighted_k = self._grid
-        return float((weighted_k * _exposure(c, p, *_span(start, end))).sum())
+        span = _span(checks.number("start", start), checks.number("end", end))
+        return float((weighted_k * _exposure(c, p, *span)).sum())
 
 
 @dataclass(frozen=True)
@@ -97,7 +101,7 @@ class AftershockPrior:
     """A generic sequence, and the coefficient of variation of each of its parameters.
 
     The defaults centre on the example of Iervolino and Giorgio (2015). k has a gamma law; the
-    others are lognormal about these medians.
+    others are lognormal about these medians, but for c under 0.001 days and p over 2.
     """
 
     a: float = -1.66
@@ -114,6 +118,9 @@ class AftershockPrior:
             raise InputError(f"a is {self.a}. Give a productivity such as -1.66.")
         for each in fields(self)[1:]:
             checks.positive(each.name, getattr(self, each.name))
+        for name, most in (("b", _B_RANGE[1]), ("p", _P_RANGE[1])):
+            if getattr(self, name) > most:
+                raise InputError(f"{name} is {getattr(self, name)}. Give a value near 1.")
 
     def generic(self, mainshock_magnitude: float, min_magnitude: float) -> Omori:
         """For magnitudes up to the mainshock's (Iervolino and Giorgio, 2015, eq. 11)."""
@@ -140,11 +147,13 @@ class AftershockPrior:
         times, generic = every[seen], self.generic(mainshock_magnitude, min_magnitude)
 
         c, p = _nodes(self.c, self.c_variation)[:, None], _nodes(self.p, self.p_variation)
-        p = np.minimum(p, 20.0)  # Beyond, powers overflow and the likelihood is nil.
+        # Unbounded, a tiny c with a large p gives the first hours an infinite mean.
+        possible = (c >= min(_LEAST_C, self.c / 10)) & (p <= (most := max(_MOST_P, 1.5 * self.p)))
+        p = np.minimum(p, most)
         # The gamma prior of k is conjugate, so k integrates out.
         shape = self.k_variation**-2 + times.size
         rate = self.k_variation**-2 / generic.k + _exposure(c, p, start, end)
-        prior = -(_DEVIATIONS[:, None] ** 2 + _DEVIATIONS**2) / 2
+        prior = np.where(possible, -(_DEVIATIONS[:, None] ** 2 + _DEVIATIONS**2) / 2, -np.inf)
         decay = p * np.log(times + c).sum(axis=1, keepdims=True)
         weight = softmax(prior - decay - shape * np.log(rate))
         weighted_k = weight * shape / rate
@@ -168,7 +177,10 @@ def _exposure(c: Any, p: Any, start: Any, end: Any) -> Any:
 
 
 def _span(start: ArrayLike, end: ArrayLike) -> tuple[Floats, Floats]:
-    first, last = np.broadcast_arrays(checks.floats("start", start), checks.floats("end", end))
+    first, last = checks.floats("start", start), checks.floats("end", end)
+    if 1 not in (first.size, last.size) and first.shape != last.shape:
+        raise InputError(f"there are {first.size} starts and {last.size} ends. Give them in pairs.")
+    first, last = np.broadcast_arrays(first, last)
     checks.require("start", first, first >= 0, "Give days after the mainshock.")
     checks.require("end", last, last >= first, "Give a day that is not before the start.")
     return first, last

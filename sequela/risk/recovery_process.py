@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import solve_triangular
-from scipy.special import gammaincc, log_ndtr, ndtr
+from scipy.special import gammaincc, log_ndtr, ndtr, ndtri
 
 from ..errors import InputError
 from ..model import checks
@@ -16,7 +16,7 @@ from ..model.checks import Floats
 
 Kind = Literal["gamma", "inverse-gaussian", "gaussian"]
 KINDS: tuple[Kind, ...] = ("gamma", "inverse-gaussian", "gaussian")
-_STEPS = 1500  # of the numerical first passage
+_STEPS, _SCAN = 1500, 400_000  # of the numerical first passage
 
 
 @dataclass(frozen=True)
@@ -100,11 +100,15 @@ class RecoveryProcess:
         def above(gain: Floats, span: Floats) -> Floats:
             return ndtr(gain / np.sqrt(spread * np.maximum(span, 1e-100)))
 
-        scan = np.geomspace(1e-9, 1, 4000) * max(float(days.max(initial=0)), 1e-9)
+        scan = np.geomspace(1e-9, 1, _SCAN) * max(float(days.max(initial=0)), 1e-9)
         chance = above(self._trend(scan) - gap, scan)
         first = min(max(int((chance < 1e-14).sum()) - 1, 0), scan.size - 2)
         last = min(max(int((chance < 1 - 1e-12).sum()), first + 1), scan.size - 1)
-        edges = np.geomspace(scan[first], scan[last], _STEPS + 1)
+        # Half of the steps go evenly by the logarithm of time, and half to where the odds move.
+        scan, odds = scan[first : last + 1], np.clip(ndtri(chance[first : last + 1]), -8, 8)
+        moved = np.r_[0, np.abs(np.diff(odds)).cumsum()]
+        length = np.linspace(0, 1, scan.size) + moved / max(moved[-1], 1.0)
+        edges = np.interp(np.linspace(0, length[-1], _STEPS + 1), length, scan)
         # At 4/9 of a step before its end, the kernel's square root has its mean over the step.
         ends, inside = edges[1:], edges[1:] - np.diff(edges) * 4 / 9
         mean = self._trend(ends)

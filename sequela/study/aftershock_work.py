@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ..analysis.engine import Engine, Indices
+from ..analysis.engine import Engine, Indices, Outcome
 from ..analysis.incremental import Columns
 from ..analysis.intensity import Measure
 from ..analysis.random_sequences import joined, run_draws
@@ -19,7 +20,7 @@ from ..model.oscillator import Oscillator
 from ..model.record import Record
 from ..risk.samples import FEWEST_POINTS
 from .plan import Plan
-from .schema import AftershocksAnalysis
+from .schema_analyses import AftershocksAnalysis
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,9 @@ class Forecasts:
     recorded: int
 
     def __post_init__(self) -> None:
-        if self._pool(0).size < FEWEST_POINTS:
+        if self.pool(0).size < FEWEST_POINTS:
             raise InputError(
-                f"only {self._pool(0).size} records come before the first forecast, too few for a "
+                f"only {self.pool(0).size} records come before the first forecast, too few for a "
                 "cloud. Add [records] with a suite, or give a later start."
             )
 
@@ -46,19 +47,16 @@ class Forecasts:
     def run(self) -> Columns:
         """Day 0 holds the recorded events. A forecast sees nothing after the start of its day."""
         engine, analysis, parts = self.engine, self.analysis, []
-        order, intact = np.arange(self.recorded), engine.intact_states(len(engine.oscillators))
-        history = list(run_events(engine, order, np.ones(order.size), intact))
+        order, history = np.arange(self.recorded), self.history
         for index, variant in enumerate(self.plan.variants):
             past = joined(
                 [{key: v[[index]] for key, v in vars(each.demands).items()} for each in history]
             )
             past |= {"sequence": order * 0, "event": order, "record": order}
             days = [past | {"residual_before": np.r_[0, past["residual"][:-1]], "day": order * 0}]
-            for day in range(analysis.days):
-                last, limit = self._seen(day) - 1, variant.capacities[-1]
-                if (past["collapsed"] | (past["peak"] >= limit))[: last + 1].any():
-                    break
-                pool, rng = self._pool(day), np.random.default_rng([analysis.seed, day])
+            for day in self.open_days(index):
+                last, limit = self.seen(day) - 1, variant.capacities[-1]
+                pool, rng = self.pool(day), np.random.default_rng([analysis.seed, day])
                 draws = pool[rng.integers(pool.size, size=(analysis.sequences, analysis.events))]
                 start = history[last].states[[index]], past["residual"][last]
                 drawn = run_draws(engine, index, *start, draws, limit)
@@ -66,14 +64,35 @@ class Forecasts:
             parts.append(self._described(joined(days), index))
         return joined(parts)
 
-    def _described(self, columns: Columns, index: int) -> Columns:
-        oscillator, record = self.engine.oscillators[index], columns["record"]
-        name, period = self.plan.settings.intensity_measure, oscillator.period
+    @cached_property
+    def history(self) -> list[Outcome]:
+        """Of all the oscillators, in each recorded event."""
+        intact = self.engine.intact_states(len(self.engine.oscillators))
+        order = np.arange(self.recorded)
+        return list(run_events(self.engine, order, np.ones(order.size), intact))
+
+    def state(self, index: int, day: int) -> int:
+        """The limit states that an oscillator has passed by the start of a day."""
+        past = [each.demands for each in self.history[: self.seen(day)]]
+        peak = max(np.inf if each.collapsed[index] else each.peak[index] for each in past)
+        return int((self.plan.variants.capacities[index] <= peak).sum())
+
+    def open_days(self, index: int) -> list[int]:
+        states = len(self.plan.settings.limit_states)
+        return [day for day in range(self.analysis.days) if self.state(index, day) < states]
+
+    def measure(self, index: int) -> tuple[str, float]:
+        """The intensity measure at an oscillator's period, and that period."""
+        oscillator = self.engine.oscillators[index]
+        period = oscillator.period
         if self.analysis.period == "post-mainshock":
             period = post_mainshock_period(oscillator, self.engine.records[0])
-            name = measures.at_period(name, period)
+        return measures.at_period(self.plan.settings.intensity_measure, period), period
+
+    def _described(self, columns: Columns, index: int) -> Columns:
+        record, (name, period) = columns["record"], self.measure(index)
         every = np.arange(len(self.engine.records))
-        measure = Measure(name, [oscillator], self.engine.records)
+        measure = Measure(name, [self.engine.oscillators[index]], self.engine.records)
         return columns | {
             "oscillator": np.full_like(record, index),
             "scale": np.ones(record.size),
@@ -81,13 +100,13 @@ class Forecasts:
             "period": np.full(record.size, period),
         }
 
-    def _seen(self, day: int) -> int:
+    def seen(self, day: int) -> int:
         times = [record.time for record in self.engine.records[: self.recorded] if record.time]
         start = self.analysis.first_day(times[0]) + day * DAY
         return sum(time <= start for time in times)
 
-    def _pool(self, day: int) -> Indices:
-        seen = self._seen(day)
+    def pool(self, day: int) -> Indices:
+        seen = self.seen(day)
         last = len(self.engine.records) if seen < self.analysis.fewest_records else self.recorded
         return np.r_[:seen, self.recorded : last]
 

@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..analysis.batch import RESULT, WIDTH, Runner, run_batch
+from ..analysis.batch import RESULT, STATE, WIDTH, Runner, run_batch
 from ..analysis.batch import Progress as Advance
 from ..analysis.engine import Engine
 from ..analysis.incremental import Columns
@@ -23,7 +23,7 @@ from .loops import loops_table
 from .motions import Motions
 from .plan import Plan
 from .record_measures import record_measures, spectra_table
-from .schema import ImportedAnalysis
+from .schema_analyses import ImportedAnalysis
 from .stored import analysis_attributes, oscillator_table, record_table
 from .work import Work, work_of
 
@@ -80,9 +80,10 @@ def _prepare_all(
     return prepared
 
 
-def _require_room(folder: Path, histories: int) -> None:
+def _require_room(folder: Path, works: list[Work]) -> None:
     kept = sum(path.stat().st_size for path in folder.glob("*"))
-    needed = histories * (STORED_BYTES + RESULT.itemsize) - kept
+    each = STORED_BYTES + RESULT.itemsize
+    needed = sum(w.count * (each + STATE.itemsize * w.keeps_states) for w in works) - kept
     if needed > (free := shutil.disk_usage(folder.parent).free):
         raise InputError(
             f"{folder.parent}: the run needs {needed / 1e6:,.0f} MB, and {free / 1e6:,.0f} MB are "
@@ -95,7 +96,7 @@ def compute_store(
 ) -> Tables:
     """The demands are left as streams, which run as they are written."""
     prepared = _prepare_all(plan, motions, threads, progress.advance, chunks)
-    _require_room(chunks.folder, sum(each.work.count for each in prepared.values()))
+    _require_room(chunks.folder, [each.work for each in prepared.values()])
     with located(plan.path):
         measure_records = record_measures(plan, motions.records, threads)
 
@@ -111,9 +112,7 @@ def compute_store(
         "loops": loops,
     }
     for name, each in prepared.items():
-        tables[f"demands/{name}"] = Stream(
-            each.work.count * each.work.in_parts, _parts(plan, name, each)
-        )
+        tables[f"demands/{name}"] = Stream(each.work.rows, _parts(plan, name, each))
     return tables
 
 

@@ -6,14 +6,8 @@ from collections.abc import Iterable
 from ..errors import InputError, suggest
 from ..model import measures
 from .consistency_time import check_time_tables
-from .schema import (
-    ElastoplasticStructure,
-    IdaAnalysis,
-    ImportedAnalysis,
-    ImportedStructure,
-    SequentialCloudAnalysis,
-    StudyFile,
-)
+from .schema import ElastoplasticStructure, ImportedStructure, StudyFile
+from .schema_analyses import IdaAnalysis, ImportedAnalysis, SequentialCloudAnalysis
 
 # The ways to fit each kind of analysis, with the default first.
 _CLOUDS = ("cloud", "censored-cloud", "varying-cloud")
@@ -63,7 +57,8 @@ def _check_sources(study: StudyFile) -> None:
             )
         return
     if study.records is None and not all(
-        each.kind in ("stripes", "aftershocks") for each in study.analyses.values()
+        each.kind in ("stripes", "aftershocks", "simulated-days")
+        for each in study.analyses.values()
     ):
         raise InputError("records: this table is missing. Add [records] with files or suite.")
     for measure in (*study.measures, *study.stored_measures):
@@ -152,8 +147,13 @@ def fitted_analysis(study: StudyFile) -> str | None:
             raise InputError("fragility: there is no limit state to fit. Add [[limit_states]].")
         return None
     clouds = [name for name, analysis in study.analyses.items() if analysis.kind in _METHODS]
-    own_fits = study.of_kind("aftershocks") or study.of_kind("back-to-back")
-    needs_fit = study.hazard or study.compare_measures or "fragility" in study.model_fields_set
+    own_fits = any(map(study.of_kind, ("aftershocks", "back-to-back", "lives")))
+    needs_fit = (
+        (study.life_cycle or study.mechanisms if study.of_kind("lives") else study.hazard)
+        or study.compare_measures
+        or study.fragility.model_fields_set - {"demand"}
+        or ("fragility" in study.model_fields_set and not study.of_kind("lives"))
+    )
     if own_fits and not (clouds or needs_fit):
         return None
     if not clouds:

@@ -1,11 +1,12 @@
 """Checks of what the tables for aftershocks, cumulative damage and recovery need."""
 
 from ..errors import InputError, suggest
-from .schema import AftershocksAnalysis, StudyFile
+from .schema import StudyFile
+from .schema_analyses import AftershocksAnalysis, LivesAnalysis, SimulatedDaysAnalysis, Simulation
 
 
 def check_time_tables(study: StudyFile) -> None:
-    for kind in ("aftershocks", "back-to-back"):
+    for kind in ("aftershocks", "back-to-back", "simulated-days", "simulated-recovery"):
         names = study.of_kind(kind)
         if len(names) > 1:
             raise InputError(f"analyses: {len(names)} are of kind '{kind}'. Keep one in a study.")
@@ -14,6 +15,37 @@ def check_time_tables(study: StudyFile) -> None:
     _check_forecast(study)
     _check_cumulative_damage(study)
     _check_chain(study)
+    for name, analysis in study.analyses.items():
+        if isinstance(analysis, Simulation) and (lack := _lack(study, analysis)):
+            raise InputError(f"analyses.{name}: it needs {lack}. Add what is missing.")
+
+
+def _lack(study: StudyFile, analysis: Simulation) -> str | None:
+    if isinstance(analysis, SimulatedDaysAnalysis):
+        return None if study.of_kind("aftershocks") else "an analysis of kind 'aftershocks'"
+    if not isinstance(analysis, LivesAnalysis):
+        chain, site = study.recovery and study.recovery.chain, study.aftershocks
+        ready = chain and study.of_kind("back-to-back") and site and site.ground_motion_model
+        if (
+            chain
+            and ready
+            and not chain.start < len(chain.functionality) == len(study.limit_states) + 1
+        ):
+            return "a chain whose states are the intact one and one past each limit state"
+        return (
+            None
+            if ready
+            else (
+                "[recovery.chain], a 'back-to-back' analysis and a ground_motion_model in "
+                "[aftershocks]"
+            )
+        )
+    hazard = study.hazard
+    if not (study.limit_states and hazard and (hazard.event_rate or hazard.sources)):
+        return "limit states, and [hazard] with sources or an event_rate"
+    if analysis.aftershocks and not hazard.sources:
+        return "sources in [hazard], because aftershocks depend on the mainshock's magnitude"
+    return None if analysis.years or study.life_cycle or study.cumulative_damage else "years"
 
 
 def _check_forecast(study: StudyFile) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import (
     AfterValidator,
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     PlainSerializer,
@@ -134,3 +135,17 @@ Name = Annotated[str, AfterValidator(_name)]
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
 Count = Annotated[int, Field(ge=1)]
+
+
+Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
+# Pydantic reads a table's tag before the table's own validators run.
+TAGGED = BeforeValidator(lambda given: lower_case(given) if isinstance(given, dict) else given)
+
+
+def listed(given: Any) -> Any:
+    return given if isinstance(given, list) else [given]
+
+
+def shorthand(key: str) -> BeforeValidator:
+    """Lets plain text stand for a table with that one key."""
+    return BeforeValidator(lambda given: {key: given} if isinstance(given, str) else given)

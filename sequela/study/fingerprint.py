@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..model.record import Record, content_hash
 from .plan import Plan, cloud_scales
-from .schema import SequentialCloudAnalysis
+from .schema_analyses import SequentialCloudAnalysis
 from .stored import analysis_attributes
 
 

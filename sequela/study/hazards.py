@@ -42,12 +42,17 @@ def load_hazards(
     return hazards
 
 
-def _computed(settings: Hazard) -> CurveFinder:
+def sources_of(settings: Hazard) -> tuple[list[Source], GroundMotionModel]:
     model = GroundMotionModel(settings.ground_motion_model or "", **settings.site_conditions)
     sources = []
     for index, source in enumerate(settings.sources or []):
         with located(f"sources[{index}]"):
             sources.append(Source(**source.model_dump()))
+    return sources, model
+
+
+def _computed(settings: Hazard) -> CurveFinder:
+    sources, model = sources_of(settings)
     curve_for = cache(
         lambda measure: compute_hazard(sources, model, measure, None, settings.truncation)
     )
@@ -77,14 +82,28 @@ def _from_files(settings: Hazard, folder: Path) -> CurveFinder:
     )
 
 
+def served_measure(measure: str, files: HazardFiles) -> str | None:
+    """The measure to ask the files for, or None if they have no curve at or about its period."""
+    kind = measures.kind_of(measure)
+    own, periods = measures.period_of(measure, kind), _periods(files, kind)
+    if not (own and periods):
+        return None
+    if periods[0] <= own <= periods[-1]:
+        return measure
+    nearest = min(periods, key=lambda period: abs(period - own))
+    close = abs(nearest - own) <= PERIOD_TOLERANCE * own
+    return measures.spectral(nearest, kind) if close else None
+
+
+def _periods(files: HazardFiles, kind: str) -> list[float]:
+    return sorted(filter(None, (measures.period_of(imt or "", kind) for imt in files.measures)))
+
+
 def _own_measure(measure: str, variant: Variant, files: HazardFiles) -> str:
     own, kind = variant.period, measures.kind_of(measure)
-    periods = sorted(filter(None, (measures.period_of(imt or "", kind) for imt in files.measures)))
-    nearest = min(periods, key=lambda period: abs(period - own), default=0.0)
-    if periods and periods[0] <= own <= periods[-1]:
-        return measures.at_period(measure, own)
-    if abs(nearest - own) <= PERIOD_TOLERANCE * own:
-        return measures.spectral(nearest, kind)
+    if served := served_measure(measures.at_period(measure, own), files):
+        return served
+    nearest = min(_periods(files, kind), key=lambda period: abs(period - own), default=0.0)
     held = measures.spectral(nearest, kind) if nearest else files.measures[0]
     raise InputError(
         f"{files.place}: the nearest hazard is for {held}, but the intensity measure is "

@@ -10,7 +10,7 @@ from ..io.demands import DemandColumns, ImportedDemands, read_demands
 from ..io.store import StoredTable, Tables
 from ..model import measures
 from .plan import Plan
-from .schema import ImportedAnalysis
+from .schema_analyses import ImportedAnalysis
 from .stored import analysis_attributes, oscillator_table
 
 

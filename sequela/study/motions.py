@@ -16,14 +16,9 @@ from ..io.suites import record_suite
 from ..model.catalogue import DAY
 from ..model.checks import Floats
 from ..model.record import Record, content_hash
-from .schema import (
-    AftershocksAnalysis,
-    RecordFiles,
-    Records,
-    StripesAnalysis,
-    StudyFile,
-    SyntheticRecords,
-)
+from .schema import StudyFile
+from .schema_analyses import AftershocksAnalysis, StripesAnalysis
+from .schema_records import RecordFiles, Records, SyntheticRecords
 
 
 @dataclass(frozen=True)
@@ -56,6 +51,8 @@ def load_motions(study: StudyFile, folder: Path) -> Motions:
                 events, days = _in_time(_sequence(analysis, folder))
             own[name] = np.r_[len(records) + np.arange(days.size), :shared], days
             records += events
+    for name in study.of_kind("simulated-days"):
+        own[name] = own[study.of_kind("aftershocks")[0]]
     return Motions(_with_distinct_names(records), shared, own)
 
 

@@ -16,10 +16,9 @@ from .buildings import numbers_of
 from .consistency import check_study, fitted_analysis, fitting_method
 from .hazards import load_hazards
 from .parse import parse_study
-from .schema import (
-    SequentialCloudAnalysis,
-    StudyFile,
-)
+from .schema import StudyFile
+from .schema_analyses import SequentialCloudAnalysis
+from .seismicity import Seismicity
 from .variants import Variants, expand
 
 # Unless the study says otherwise, this few fragilities get intervals from so many resamples.
@@ -98,6 +97,8 @@ def load_plan(path: Path) -> Plan:
                     f"{suggest(baseline, names)}"
                 )
         hazards = load_hazards(study, variants, path.parent)
+        if study.aftershocks:
+            Seismicity(study.aftershocks, path.parent).check(_aftershock_measures(study, variants))
         years = _by_limit_state(study, "repair_years", "repair_years", path.parent)
         ratios = _by_limit_state(study, "repair_cost_ratios", "repair_cost_ratio", path.parent)
         levels = None
@@ -105,9 +106,23 @@ def load_plan(path: Path) -> Plan:
             with located("fragility.intensities"):
                 levels = numbers_of(study.fragility.intensities, path.parent)
                 checks.require("intensities", levels, levels >= 0, "Give zero or more.")
+        for name, each in study.analyses.items():
+            if getattr(each, "policy", "") in ("repair", "replace") and not years:
+                raise InputError(
+                    f"analyses.{name}: its policy needs repair_years in each limit state. Add them."
+                )
     return Plan(
         path, text, study, variants, analysis, method, hazards, years, ratios, levels, files
     )
+
+
+def _aftershock_measures(study: StudyFile, variants: Variants) -> set[str]:
+    """Those that are known before the mainshock has been run."""
+    if any(getattr(each, "period", "intact") != "intact" for each in study.analyses.values()):
+        return {"PGA"} if study.aftershocks and study.aftershocks.ground_motion_model else set()
+    periods = variants.periods.tolist()
+    ends = (min(periods), max(periods)) if variants.oscillators else ()
+    return {measures.at_period(study.intensity_measure, period) for period in ends}
 
 
 def _by_limit_state(study: StudyFile, list_key: str, key: str, folder: Path) -> list[float]:

@@ -22,14 +22,16 @@ from .findings.fragility import fragility_chapter
 from .findings.hysteresis import hysteresis_chapter
 from .findings.inputs import inputs_chapter
 from .findings.life_cycle import life_cycle_chapter
+from .findings.lives import lives_chapter
 from .findings.loss import loss_chapter
 from .findings.recovery_chain import chain_chapter
 from .findings.recovery_process import process_chapter
 from .findings.reliability import reliability_chapter
+from .findings.simulated import outdated, simulations
 from .findings.spectra import spectra_chapter
 from .findings.systems import systems_chapter
 from .plan import Plan
-from .schema import ScaledAnalysis
+from .schema_analyses import ScaledAnalysis
 
 _BY_KIND = {
     "imported": imported_chapter,
@@ -64,7 +66,7 @@ class Results:
         """The choice among options comes first."""
         ranked = sorted(self.chapters, key=lambda chapter: "recommended" not in chapter.facts)
         gists = [chapter.gist for chapter in self.chapters if chapter.gist]
-        return [chapter.answer for chapter in ranked if chapter.answer] or gists[-1:]
+        return [chapter.answer for chapter in ranked if chapter.answer] or gists[-2:]
 
     @property
     def other_warnings(self) -> list[str]:
@@ -117,6 +119,7 @@ def find_results(plan: Plan, store: Store, input_warnings: list[str]) -> Results
     for chapter in chapters:
         facts |= chapter.facts
     warnings = [SYNTHETIC_WARNING] * (SYNTHETIC in sources) + list(dict.fromkeys(input_warnings))
+    warnings += outdated(plan, store)
     warnings += [warning for chapter in chapters[::-1] for warning in chapter.warnings]
     files = plan.files | json.loads(store.records.attributes.get("files", "{}"))
     origin = plan.text, plan.path.name, files, store.program_version
@@ -147,6 +150,7 @@ def _chapters(plan: Plan, store: Store) -> Iterator[Chapter | None]:
     if study.compare_measures:
         yield comparison_chapter(plan, store)
     yield decision
+    yield from (lives_chapter(store, each, assessed) for each in simulations(plan, store, "lives"))
     if study.cumulative_damage:
         yield cumulative_chapter(plan, store)
     damaged = {
@@ -156,7 +160,12 @@ def _chapters(plan: Plan, store: Store) -> Iterator[Chapter | None]:
     if study.recovery and study.recovery.process:
         yield process_chapter(study.recovery.process)
     if study.recovery and study.recovery.chain:
-        yield chain_chapter(plan, study.recovery.chain, next(iter(damaged.values()), []))
+        yield chain_chapter(
+            plan,
+            study.recovery.chain,
+            next(iter(damaged.values()), []),
+            simulations(plan, store, "simulated-recovery"),
+        )
 
 
 def _counted(count: int, noun: str) -> str:

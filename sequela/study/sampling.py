@@ -1,18 +1,24 @@
 """The values of a structure's swept parameters: grids, seeded samples and tables."""
 
 import math
+import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError, located, suggest
-from ..io.quantities import read_table
+from ..errors import InputError, listing, located, suggest, warn
+from ..io.numbers import is_number
+from ..io.source import open_source
+from ..io.table import read_sheet
 from ..model.checks import Floats
 from .fields import Column, Interval, Sweep
 from .schema import Sample
+
+_SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average|median|min|max)[.:]?", re.I)
 
 
 @dataclass(frozen=True)
@@ -101,12 +107,42 @@ def _rounded(values: Floats) -> Floats:
 
 def _read(columns: Mapping[str, str], path: Path) -> dict[str, Floats]:
     with located(path):
-        table = read_table(path)
-        names = [name.strip().lower() for name in table.header]
+        sheet, wanted = read_sheet(open_source(path)), {name.lower() for name in columns.values()}
+        heads = (i for i, row in enumerate(sheet.rows) if wanted & {*map(_heading, row.cells)})
+        table = sheet.named_table(start := next(heads, 0))
+        # A row of units joins the names above it, and a column may be called by either form.
+        bare = [_heading(name) for name in sheet.rows[start].cells]
+        forms = [{*each} for each in zip_longest(map(_heading, table.header), bare)]
+        found = {}
         for key, name in columns.items():
-            if names.count(name.lower()) != 1:
+            places = [i for i, each in enumerate(forms) if name.lower() in each]
+            if len(places) != 1:
                 raise InputError(
-                    f"no one column is headed '{name}', for {key}. {suggest(name.lower(), names)}"
+                    f"no one column is headed '{name}', for {key}. {suggest(name.lower(), bare)}"
                 )
-        table.require_full_rows()
-        return {key: table.numbers(names.index(name.lower())) for key, name in columns.items()}
+            if "(%)" in (heading := table.header[places[0]]) or re.search(
+                r"\((ms|[cm]m|kn|t)\)", heading.lower()
+            ):
+                raise InputError(
+                    f"{table.name(places[0])} is not converted. Give {key} in SI units, as a plain "
+                    "number."
+                )
+            found[key] = table.numbers(places[0])
+        for row in table.rows:
+            if total := next(filter(_SUMMARY.fullmatch, row.cells), None):
+                raise InputError(
+                    f"line {row.line} says '{total}', so it seems to sum up the others. Remove it, "
+                    "or rename it if it is an oscillator."
+                )
+        used = set(table.lines)
+        if left := [
+            f"line {row.line}"
+            for row in sheet.rows[start + 1 :]
+            if row.line not in used and sum(map(is_number, row.cells)) >= len(wanted)
+        ]:
+            warn(f"{path}: these start as comments do, and are left out: {listing(left)}.")
+        return found
+
+
+def _heading(cell: str) -> str:
+    return cell.lstrip("#% ").strip().lower()

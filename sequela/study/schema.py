@@ -1,94 +1,41 @@
-"""Every key of the study file. docs/study-file.md is its reference."""
+"""The study file: its structures, its risk tables and the whole. See docs/study-file.md."""
 
-from datetime import datetime
 from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
-    PlainSerializer,
     PlainValidator,
     model_validator,
 )
 
 from ..errors import InputError
-from ..model import checks, measures
-from ..model.catalogue import as_utc
+from ..model import measures
 from ..risk.conventions import Convention
 from ..risk.decision import ADMISSIBLE_COLLAPSE_PROBABILITY
 from .fields import (
+    TAGGED,
     Count,
     Name,
     NotNegative,
+    Pair,
     Parameter,
     Positive,
     Section,
     Sweep,
-    Swept,
     exactly_one,
-    lower_case,
+    listed,
+    shorthand,
     to_parameter,
 )
-from .schema_time import Aftershocks, CumulativeDamage, Recovery, SyntheticSequence, Time
-
-Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
-# Pydantic reads a table's tag before the table's own validators run.
-_TAGGED = BeforeValidator(lambda given: lower_case(given) if isinstance(given, dict) else given)
-
-
-def _listed(given: Any) -> Any:
-    return given if isinstance(given, list) else [given]
+from .schema_analyses import AnyAnalysis, Levels
+from .schema_records import Records
+from .schema_time import Aftershocks, CumulativeDamage, Recovery
 
 
 def _distinct(values: list[Any]) -> list[Any]:
     return list(dict.fromkeys(values))
-
-
-def _shorthand(key: str) -> BeforeValidator:
-    """Lets plain text stand for a table with that one key."""
-    return BeforeValidator(lambda given: {key: given} if isinstance(given, str) else given)
-
-
-class FileSettings(Section):
-    """What ``read_record`` needs to be told about files that do not state it."""
-
-    dt: Positive | None = None
-    units: str | None = None
-    component: int | str | None = None
-
-
-class RecordFiles(FileSettings):
-    path: Name
-
-
-class SyntheticRecords(Section):
-    count: Annotated[int, Field(ge=1, le=100_000)]
-    magnitude: Pair
-    distance_km: Pair
-    seed: Annotated[int, Field(ge=0)]
-
-
-class Records(FileSettings):
-    files: (
-        Annotated[
-            list[Annotated[RecordFiles, _shorthand("path")]],
-            Field(min_length=1),
-            BeforeValidator(_listed),
-        ]
-        | None
-    ) = None
-    suite: str | None = None
-    synthetic: SyntheticRecords | None = None
-
-    @model_validator(mode="after")
-    def _one_source(self) -> "Records":
-        exactly_one(self, "files", "suite", "synthetic")
-        if self.suite or self.synthetic:
-            for key in FileSettings.model_fields:
-                if getattr(self, key) is not None:
-                    raise InputError(f"{key} applies to files only. Remove it.")
-        return self
 
 
 class OptionCosts(Section):
@@ -231,132 +178,6 @@ class LimitState(Section):
         return self
 
 
-class Analysis(Section):
-    substeps: Count | None = None
-    time_step: Positive | None = None
-    rest: NotNegative | None = None
-
-    @model_validator(mode="after")
-    def _one_step(self) -> "Analysis":
-        if self.substeps is not None:
-            exactly_one(self, "substeps", "time_step")
-        return self
-
-
-class ImportedAnalysis(Section):
-    kind: Literal["imported"]
-    file: Name
-    demand_file: Name | None = None
-    intensity: str | int | None = None
-    demand: str | int | None = None
-    collapsed: str | int | None = None
-    structure: str | int | None = None
-    record: str | int | None = None
-    element: str | int | None = None
-    mechanism: str | int | None = None
-    capacity: str | int | None = None
-    intensity_units: str | None = None
-    demand_units: str | None = None
-
-
-def _not_zero(scales: Sweep) -> Sweep:
-    if 0 in scales.values:
-        raise InputError("a scale factor is zero. Give factors that leave some motion.")
-    return scales
-
-
-_Scales = Annotated[Swept, AfterValidator(_not_zero)]
-
-
-class ScaledAnalysis(Analysis):
-    kind: Literal["scaled"]
-    scales: _Scales = Sweep((1.0,))
-
-
-class SequenceAnalysis(Analysis):
-    kind: Literal["sequence"]
-    records: Annotated[list[str], Field(min_length=1)] | None = None
-    scales: _Scales | None = None
-
-
-def _cloud_scales(given: Any) -> Any:
-    if isinstance(given, dict):
-        return {name: checks.positive(name, factor) for name, factor in given.items()}
-    if isinstance(given, str):
-        return "auto" if given.lower() == "auto" else given
-    if isinstance(given, list):
-        raise InputError("give 'auto', one factor, a table by limit state, or a file of factors.")
-    return checks.positive("the factor", given)
-
-
-class SequentialCloudAnalysis(Analysis):
-    kind: Literal["sequential-cloud"]
-    events: Annotated[int, Field(ge=1, le=1000)] = 12
-    scales: Annotated[Any, PlainValidator(_cloud_scales), PlainSerializer(lambda x: x)] = "auto"
-
-
-def _above_zero(sweep: Sweep) -> Sweep:
-    return Sweep(tuple(checks.positive("a value", value) for value in sweep.values))
-
-
-_Levels = Annotated[Swept, AfterValidator(_above_zero)]
-
-
-class IdaAnalysis(Analysis):
-    kind: Literal["ida"]
-    levels: _Levels | None = None
-    tolerance: Annotated[float, Field(ge=1e-6, lt=1)] = 0.01
-
-    @model_validator(mode="after")
-    def _one_way(self) -> "IdaAnalysis":
-        if self.levels is not None and "tolerance" in self.model_fields_set:
-            raise InputError("levels and tolerance exclude each other. Remove one.")
-        return self
-
-
-class Stripe(Records):
-    level: Positive
-
-
-class StripesAnalysis(Analysis):
-    kind: Literal["stripes"]
-    stripes: Annotated[list[Stripe], Field(min_length=1)]
-    scale: bool = True
-
-
-class AftershocksAnalysis(Analysis):
-    kind: Literal["aftershocks"]
-    sequence: Records | None = None
-    synthetic_sequence: SyntheticSequence | None = None
-    start: Time | None = None
-    days: Annotated[int, Field(ge=1, le=1000)]
-    sequences: Annotated[int, Field(ge=10, le=100_000)] = 200
-    events: Annotated[int, Field(ge=1, le=1000)] = 50
-    seed: Annotated[int, Field(ge=0)] = 0
-    fewest_records: Annotated[int, Field(ge=3)] = 10
-    period: Literal["intact", "post-mainshock"] = "intact"
-
-    @model_validator(mode="after")
-    def _one_sequence(self) -> "AftershocksAnalysis":
-        exactly_one(self, "sequence", "synthetic_sequence")
-        return self
-
-    def first_day(self, mainshock: datetime) -> datetime:
-        start = as_utc(self.start or mainshock)
-        if start < mainshock:
-            raise InputError(
-                f"start is {start:%Y-%m-%d %H:%M} UTC, before the first record, which is the "
-                f"mainshock, at {mainshock:%Y-%m-%d %H:%M}. Give a later start."
-            )
-        return start
-
-
-class BackToBackAnalysis(Analysis):
-    kind: Literal["back-to-back"]
-    levels: _Levels
-    first_shocks: Count = 10
-
-
 class Fragility(Section):
     analysis: str | None = None
     method: Literal["cloud", "censored-cloud", "varying-cloud", "stripes", "ida"] | None = None
@@ -380,7 +201,7 @@ class Mechanism(Section):
 
 
 class Spectra(Section):
-    periods: _Levels
+    periods: Levels
     damping: Annotated[float, Field(ge=0, lt=1)] = 0.05
     hardening: Annotated[float, Field(lt=1)] = 0.0
     strength_ratios: Annotated[list[Positive], AfterValidator(_distinct)] = Field(
@@ -401,7 +222,7 @@ class HazardSource(Section):
 
 
 class Hazard(Section):
-    file: Annotated[list[Name], Field(min_length=1), BeforeValidator(_listed)] | None = None
+    file: Annotated[list[Name], Field(min_length=1), BeforeValidator(listed)] | None = None
     imt: str | None = None
     site: int | str | Pair | None = None
     years: Positive | None = None
@@ -453,22 +274,8 @@ def _analysis_name(name: str) -> str:
 AnyStructure = Annotated[
     ElastoplasticStructure | Pinching4Structure | PushoverStructure | ImportedStructure,
     Field(discriminator="model"),
-    _TAGGED,
+    TAGGED,
 ]
-AnyAnalysis = Annotated[
-    ScaledAnalysis
-    | SequenceAnalysis
-    | SequentialCloudAnalysis
-    | IdaAnalysis
-    | StripesAnalysis
-    | ImportedAnalysis
-    | AftershocksAnalysis
-    | BackToBackAnalysis,
-    Field(discriminator="kind"),
-    _TAGGED,
-]
-
-
 _Measure = Annotated[str, AfterValidator(measures.standard)]
 
 
@@ -483,7 +290,7 @@ class StudyFile(Section):
     analyses: Annotated[
         dict[Annotated[Name, AfterValidator(_analysis_name)], AnyAnalysis], Field(min_length=1)
     ] = Field(default_factory=dict)
-    limit_states: list[Annotated[LimitState, _shorthand("name")]] = Field(default_factory=list)
+    limit_states: list[Annotated[LimitState, shorthand("name")]] = Field(default_factory=list)
     fragility: Fragility = Fragility()
     hazard: Hazard | None = None
     life_cycle: LifeCycle | None = None

@@ -43,12 +43,22 @@ class Prior(Section):
     p_variation: Positive = AftershockPrior.p_variation
 
 
+class Clusters(Section):
+    days: Annotated[float, Field(gt=0, le=3650)] = 90.0
+    min_magnitude: float | None = None
+    a: float = AftershockPrior.a
+    b: Positive = AftershockPrior.b
+    c: Positive = AftershockPrior.c
+    p: Positive = AftershockPrior.p
+
+
 class Aftershocks(Section):
     mainshock_magnitude: float
     min_magnitude: float = 3.3
     prior: Prior = Prior()
     catalogue: Name | None = None
     complete_after_days: NotNegative = 0.01
+    complete_until_days: Positive | None = None
     estimate: Literal["bayesian", "maximum-likelihood"] = "bayesian"
     ground_motion_model: str | None = None
     site_conditions: dict[str, float | str | bool] = Field(default_factory=dict)
@@ -127,6 +137,14 @@ class Chain(Section):
     step_days: Positive = 1.0
     steps: Annotated[int, Field(ge=1, le=100_000)]
     convention: Convention = "consistent"
+
+    @model_validator(mode="after")
+    def _best_state_first(self) -> "Chain":
+        if self.functionality[0] < max(self.functionality):
+            raise InputError(
+                "functionality does not start at its highest. Put the best state first."
+            )
+        return self
 
 
 class Recovery(Section):

@@ -14,7 +14,8 @@ from ..io.source import open_source, watched_files
 from ..io.store import Store, StoredTable, Stream
 from ..model.record import Record, content_hash
 from .plan import Plan, cloud_scales
-from .schema import IdaAnalysis, ImportedAnalysis, SequentialCloudAnalysis
+from .schema_analyses import IdaAnalysis, ImportedAnalysis, SequentialCloudAnalysis, Simulation
+from .simulations import drawn_from
 from .variants import Variants
 
 _ROWS_AT_ONCE = 20_000
@@ -87,7 +88,8 @@ def record_table(records: Sequence[Record], intensities: StoredTable) -> StoredT
 
 
 def analysis_attributes(plan: Plan, name: str) -> dict[str, str]:
-    return {
+    simulated = isinstance(plan.settings.analyses[name], Simulation)
+    return ({"drawn_from": drawn_from(plan, name)} if simulated else {}) | {
         "kind": plan.settings.analyses[name].kind,
         "intensity_measure": plan.settings.intensity_measure,
         "settings": _settings(plan, name),

@@ -26,23 +26,30 @@ from ..model.record import Record
 from ..risk.samples import FEWEST_POINTS
 from .aftershock_work import Forecasts
 from .plan import Plan, cloud_scales
-from .schema import (
+from .schema_analyses import (
     AftershocksAnalysis,
     Analysis,
     BackToBackAnalysis,
     IdaAnalysis,
+    LivesAnalysis,
     ScaledAnalysis,
     SequenceAnalysis,
     SequentialCloudAnalysis,
+    SimulatedDaysAnalysis,
+    SimulatedRecoveryAnalysis,
+    Simulation,
     StripesAnalysis,
 )
+from .simulation_work import Simulator
 
 
 @dataclass(frozen=True)
 class Work:
     count: int  # time histories, or an estimate where the results decide it
     run: Callable[[], Columns | Iterator[Columns]]
-    in_parts: bool = False  # The count is then exact.
+    in_parts: bool = False
+    rows: int | None = 0  # in all the parts; None if only the run can tell
+    keeps_states: bool = False
 
 
 def work_of(
@@ -59,6 +66,8 @@ def work_of(
         forecasts = Forecasts(plan, analysis, engine, levels.size)
         return Work(forecasts.count, forecasts.run)
     measure.require_scalable()
+    if isinstance(analysis, Simulation):
+        return _simulation(Simulator(plan, analysis, engine, measure), levels.size)
     curves = len(engine.oscillators) * len(engine.records)
     if isinstance(analysis, StripesAnalysis):
         return Work(
@@ -86,6 +95,16 @@ def work_of(
     )
 
 
+def _simulation(simulator: Simulator, recorded: int) -> Work:
+    if isinstance(simulator.analysis, SimulatedRecoveryAnalysis):
+        count, parts = simulator.recoveries()
+    else:
+        daily = isinstance(simulator.analysis, SimulatedDaysAnalysis)
+        count, parts = simulator.days(recorded) if daily else simulator.lives()
+    lives = isinstance(simulator.analysis, LivesAnalysis)
+    return Work(count, lambda: parts, in_parts=lives, rows=None, keeps_states=True)
+
+
 def _grid(engine: Engine, values: Floats, measure: Measure | None = None) -> Work:
     """``values`` are scale factors, or else levels of the ``measure``."""
     count, each = len(engine.oscillators), len(engine.records) * values.size
@@ -101,7 +120,7 @@ def _grid(engine: Engine, values: Floats, measure: Measure | None = None) -> Wor
             place |= {"intensity": value} if measure else {}
             yield place | vars(engine.run(oscillator, record, scale).demands)
 
-    return Work(count * each, run, in_parts=True)
+    return Work(count * each, run, in_parts=True, rows=count * each)
 
 
 def _sequence(engine: Engine, analysis: SequenceAnalysis) -> Work:

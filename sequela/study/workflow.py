@@ -44,6 +44,8 @@ def run_study(
 
     With a Dask ``client``, the time histories run on its workers.
     """
+    if client is not None and not hasattr(client, "submit"):
+        raise InputError(f"client is of type {type(client).__name__}. Give a Dask Client.")
     results = run(Path(study), Path(out), threads, _Silent(), client)
     for warning in (*results.warnings, *results.other_warnings):
         warn(warning)

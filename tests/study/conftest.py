@@ -1,9 +1,12 @@
 import json
+import pickle
+from hashlib import sha256
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from sequela.study import plan, report
 from tests.models import G, shaking
 
 STUDY = """\
@@ -57,6 +60,24 @@ limit_states = { collapse = 0.12 }
 costs = { initial = 30, replacement = 130 }
 """
 RECORDS = [shaking(seed, 6.0, pga=pga) for seed, pga in enumerate(np.geomspace(0.15, 0.9, 20))]
+
+
+_IMAGES = {}
+
+
+@pytest.fixture(autouse=True)
+def _less_waiting(monkeypatch):
+    """Draws each distinct figure once, and takes few resamples unless a study asks for more."""
+    draw = report._image
+
+    def image(plot):
+        key = sha256(pickle.dumps(plot)).digest()
+        if key not in _IMAGES:
+            _IMAGES[key] = draw(plot)
+        return _IMAGES[key]
+
+    monkeypatch.setattr(report, "_image", image)
+    monkeypatch.setattr(plan, "RESAMPLES", 20)
 
 
 @pytest.fixture

@@ -28,6 +28,19 @@ def daily_risk(rows: list[dict[str, Any]]) -> Plot:
         values = np.maximum([[row[key] for row in own] for key in keys], 1e-12)
         for i, name in enumerate((*_SOLUTIONS, "Published rate")):
             panel.line(name, days, values[i], marker=".", **style(i))
+        if hit := [row for row in own if row.get("simulated")]:
+            day, value, error = np.array(
+                [[row[key] for row in hit] for key in ("day", "simulated", "simulated_error")]
+            )
+            panel.add(
+                "errors",
+                "Simulated",
+                day,
+                value,
+                np.minimum(error, 0.9 * value),
+                marker="s",
+                color="k",
+            )
         crossed = [bool(row.get("crossed")) for row in own]
         panel.points(
             "Really crossed", days[crossed], values[0, crossed], "*", color="k", markersize=14

@@ -1,8 +1,10 @@
 """Daily forecasts of first exceeding each limit state."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,16 +14,21 @@ from ...errors import InputError, collected_warnings, listing
 from ...io.store import Store
 from ...model import measures
 from ...model.catalogue import DAY
+from ...model.units import DAYS_A_YEAR
 from ...risk.aftershocks import SOLUTIONS
 from ...risk.conventions import CONVENTIONS
 from ..plan import Plan
-from ..schema import AftershocksAnalysis
+from ..schema_analyses import AftershocksAnalysis
+from ..seismicity import Outlook, Seismicity
 from . import aftershock_plots as plots
-from .chapter import Chapter, Column, Table
+from .chapter import Chapter, Column, Table, with_error
 from .fitting import rows_by_oscillator
-from .seismicity import Outlook, Seismicity
+from .simulated import UNSAFE, Simulated, cells, estimated, simulations
 
 _SHALLOW = 0.6  # Demand grows about in proportion to intensity, which is a slope of 1.
+
+_LATER_EVENTS_RULE = 3.0
+_UNLIKELY_SILENCE = 5.0  # expected events. None at all has a chance of under 1%.
 
 _STANDING = {"already exceeded": "is already exceeded", "no fit": "has no forecast"}
 _FORECAST = [
@@ -63,6 +70,7 @@ class _Findings:
     seismicity: Seismicity
     starts: list[float]  # of each day, in days after the mainshock
     outlooks: list[Outlook]
+    simulated: Simulated | None
     rows: list[dict[str, Any]] = field(default_factory=list)
     events: list[dict[str, Any]] = field(default_factory=list)
     days: dict[tuple[str, str], dict[int, risk.AftershockDay]] = field(default_factory=dict)
@@ -87,6 +95,7 @@ class _Findings:
         for day, start in enumerate(self.starts):
             drawn = {key: column[table["day"] == day + 1] for key, column in table.items()}
             seen, hazard = int((days <= start + 1e-11).sum()), None
+            lives = self.simulated and self.simulated.lives(index, 1 / DAYS_A_YEAR, day + 1)
             for state, capacity in zip(study.limit_states, variant.capacities, strict=True):
                 over = past["collapsed"] | (past["peak"] >= capacity)
                 row: dict[str, Any] = dict.fromkeys(column.key for column in _FORECAST) | {
@@ -109,7 +118,13 @@ class _Findings:
                         measure, day, self.outlooks[day]
                     )
                     row |= self._forecast(row, drawn, capacity, hazard)
+                    if lives:
+                        number = study.limit_states.index(state)
+                        row |= cells(
+                            "simulated", risk.simulated_probability(lives, number, lives.years)
+                        )
                 self.rows.append(row)
+            _order(self.rows[-len(study.limit_states) :])
 
     def _forecast(
         self, row: dict[str, Any], drawn: dict[str, Any], capacity: float, hazard: risk.HazardCurve
@@ -134,10 +149,18 @@ class _Findings:
         self.days.setdefault((row["structure"], row["limit_state"]), {})[row["day"]] = day
         if risk.extrapolated_share(fits[0], hazard, fits[0].im_range) > 0.5:
             self.doubtful.append(label)
-        if fits[0].slope < _SHALLOW:
+        if min(fit.slope for fit in fits[: math.ceil(hazard.event_rate or 1)]) < _SHALLOW:
             self.shallow.append(label)
         chosen = found[f"{self.seismicity.settings.convention}_complete"]
         return found | {"status": "forecast", "probability": chosen}
+
+
+def _order(rows: list[dict[str, Any]]) -> None:
+    """Whatever passes a limit state passes the milder ones, even where their fits cross."""
+    for severer, milder in pairwise(row for row in rows[::-1] if row["status"] == "forecast"):
+        for key in milder:
+            if key.startswith(("probability", *CONVENTIONS)):
+                milder[key] = max(milder[key], severer[key])
 
 
 def aftershocks_chapter(plan: Plan, store: Store, name: str) -> Chapter:
@@ -150,11 +173,12 @@ def aftershocks_chapter(plan: Plan, store: Store, name: str) -> Chapter:
     seismicity = Seismicity(settings, plan.path.parent, mainshock)
     with collected_warnings() as warnings:
         outlooks = [seismicity.outlook(start) for start in starts]
-        found = _Findings(plan, store, name, seismicity, starts, outlooks)
+        simulated = next(iter(simulations(plan, store, "simulated-days")), None)
+        found = _Findings(plan, store, name, seismicity, starts, outlooks, simulated)
         for index, rows in enumerate(rows_by_oscillator(plan, table)):
             found.add(index, rows)
     crossed = [Column("crossed", "Really crossed")] * settings.retrospective
-    forecast = [*_FORECAST, *crossed]
+    forecast = [*_FORECAST, *estimated("simulated", "Simulated") * bool(simulated), *crossed]
     if settings.convention == "published":
         forecast[4:6] = Column("probability"), Column("consistent_complete", "Consistent", ".2e")
     daily = [_seismicity_row(day, times[day], each) for day, each in enumerate(outlooks)]
@@ -164,7 +188,12 @@ def aftershocks_chapter(plan: Plan, store: Store, name: str) -> Chapter:
         "Each day's forecast uses only the events before its start. It draws "
         f"{analysis.sequences} sequences of {analysis.events} events, and runs them on the "
         "structure as the recorded events have left it. The published rate counts the day's "
-        "events twice, so it is not a probability.",
+        "events twice, so it is not a probability."
+        + (
+            " The simulated days draw their events from the day's hazard, scale the same records "
+            "to them, and fit nothing. ± is one standard error."
+        )
+        * bool(simulated),
         " ".join(_answers(plan, found.rows, analysis.days)),
         tables=[
             Table("aftershock_forecast", "Daily forecast", forecast, found.rows, in_terminal=True),
@@ -201,6 +230,11 @@ def _answers(plan: Plan, rows: list[dict[str, Any]], last: int) -> Iterator[str]
         parts = [
             f"'{row['limit_state']}' "
             + _STANDING.get(row["status"], f"has {noun} {row['probability'] or 0:.2g}")
+            + (
+                f" ({with_error(row['simulated'], row['simulated_error'])} simulated)"
+                if "simulated" in row
+                else ""
+            )
             for row in rows
             if (row["structure"], row["day"]) == (variant.name, last)
         ]
@@ -237,6 +271,31 @@ def _cautions(found: _Findings, analysis: AftershocksAnalysis) -> Iterator[str]:
             "such a cloud and make its tail unsure: raise fewest_records, so that a suite joins "
             "them."
         )
+    if low := [
+        f"{row['structure']}, {row['limit_state']}, day {row['day']}"
+        for row in rows
+        if row.get("simulated", 0) - 2 * row.get("simulated_error", 0)
+        > UNSAFE * (row["consistent_complete"] or np.inf)
+    ]:
+        yield f"The simulated probability is much higher than the forecast for {listing(low)}."
+    if high := [
+        f"{row['structure']}, {row['limit_state']}, day {row['day']}"
+        for row in rows
+        if (row["consistent_complete"] or 0)
+        > _LATER_EVENTS_RULE * (row["consistent_first_event"] or 0)
+    ]:
+        yield (
+            f"The forecast is over {_LATER_EVENTS_RULE:g} times the first event's closed form for "
+            f"{listing(high)}. Its later events meet a structure worn by the drawn records, which "
+            "may be far stronger than most aftershocks. That overstates the risk: "
+            + (
+                "see the simulated column."
+                if found.simulated
+                else "add a 'simulated-days' analysis."
+            )
+        )
+    if found.simulated:
+        yield from found.simulated.scale_warning(list(range(len(found.plan.variants))))
     numbered = list(enumerate(found.outlooks, 1))
     if settings.estimate != "bayesian" and (
         early := days(day for day, each in numbered if not each.by_likelihood)
@@ -248,6 +307,13 @@ def _cautions(found: _Findings, analysis: AftershocksAnalysis) -> Iterator[str]:
         yield (
             "The catalogue has no aftershock before the last forecast, which is taken as a quiet "
             "sequence. Check its times and min_magnitude."
+        )
+    last, missing = found.seismicity.silence(found.starts[-1])
+    if missing > _UNLIKELY_SILENCE:
+        yield (
+            f"The catalogue has no event from day {last:.2f} to the last forecast, where "
+            f"{missing:.0f} were to be expected. That is taken as quiet, which lowers the risk. If "
+            "the catalogue ends there, give its end as complete_until_days."
         )
     if found.outlooks[-1].max_magnitude > settings.mainshock_magnitude:
         yield "An aftershock is larger than the mainshock. From then on, magnitudes reach up to it."

@@ -15,8 +15,10 @@ from ..figures import MOST_SERIES, Panel, Plot, style
 from ..plan import Plan
 from ..schema_time import CumulativeDamage
 from ..variants import Variant
-from .chapter import Chapter, Column, Table
+from .chapter import Chapter, Column, Table, with_error
 from .fitting import Sample, rows_by_oscillator, sample_of
+from .simulated import add_simulated, estimated, simulations
+from .simulated_damage import HEADINGS, SimulatedLifetime, simulated_lifetimes
 
 _MODELS = {
     "compounded": "Computed distribution",
@@ -40,6 +42,7 @@ _EVENT = [
 class _Life:
     name: str
     damage: dict[str, risk.EventDamage]  # by convention
+    simulated: dict[str, SimulatedLifetime]
 
     def probabilities(self, years: Any, **given: Any) -> dict[str, Any]:
         found = {"compounded": self.damage["consistent"].failure_probability(years, **given)}
@@ -48,6 +51,9 @@ class _Life:
             found[f"gamma_{convention}"] = model.failure_probability(
                 years, convention=convention, **given
             )
+        for key, each in self.simulated.items():
+            if estimate := each.failure_probability(years, **given):
+                found[key], found[f"{key}_error"] = estimate
         return {key: value.tolist() for key, value in found.items()}
 
 
@@ -57,6 +63,7 @@ def cumulative_chapter(plan: Plan, store: Store) -> Chapter:
     table, state = store.demands[plan.fragility_analysis or ""], settings.limit_state or names[-1]
     lives, cases, elastic = [], [], plan.variants.oscillators.yield_displacement
     warnings: list[str] = []
+    simulated = simulations(plan, store, "lives")
     for variant, rows, hazard in zip(
         plan.variants, rows_by_oscillator(plan, table), plan.hazards, strict=True
     ):
@@ -68,7 +75,8 @@ def cumulative_chapter(plan: Plan, store: Store) -> Chapter:
                 each: risk.event_damage(*ida, *limits, hazard, sample.collapsed, each)
                 for each in CONVENTIONS
             }
-            lives.append(life := _Life(variant.name, damage))
+            lifetimes = simulated_lifetimes(simulated, variant.row, names.index(state))
+            lives.append(life := _Life(variant.name, damage, lifetimes))
             cases += [
                 {"structure": life.name, "case": case, "years": years}
                 | life.probabilities(years, **given)
@@ -82,25 +90,43 @@ def cumulative_chapter(plan: Plan, store: Store) -> Chapter:
         for life, curve in zip(lives, curves, strict=True)
         for year in years.tolist()
     ]
-    first, name = cases[0], Column("structure", "Structure")
+    first: dict[str, Any] = cases[0]
+    name = Column("structure", "Structure")
+    extra = [column for key in lives[0].simulated for column in estimated(key, HEADINGS[key])]
+    carried = (
+        f" With the structure's state carried through simulated lives it is "
+        f"{with_error(first['simulated_state'], first['simulated_state_error'])}."
+        if "simulated_state" in first
+        else ""
+    )
     return Chapter(
         "Cumulative damage",
         f"Each event takes a share of the displacement capacity up to '{state}', and the structure "
         "fails when the shares add up to 1. A gamma law with the same mean and variance fits that "
-        "share only roughly, so the computed distribution is compounded too.",
+        "share only roughly, so the computed distribution is compounded too."
+        + (
+            " Simulated lives sum the shares of events on the intact structure, or else carry its "
+            "state until one peak passes the limit. ± is one standard error."
+        )
+        * bool(extra),
         f"{first['structure']} fails by cumulative damage within {settings.years} years with "
         f"probability {first[f'gamma_{settings.convention}']:.3g} by the {settings.convention} "
-        f"gamma model, and {first['compounded']:.3g} by the computed distribution.",
+        f"gamma model, and {first['compounded']:.3g} by the computed distribution.{carried}",
         tables=[
             Table(
                 "cumulative_damage",
                 "Probability of failure",
-                [name, Column("case", "Case"), Column("years", "Years"), *_PROBABILITIES],
+                [name, Column("case", "Case"), Column("years", "Years"), *_PROBABILITIES, *extra],
                 cases,
                 in_terminal=True,
             ),
             Table("event_damage", "Damage in one event", _EVENT, [*_event_rows(lives)], True),
-            Table("lifetime", "By year", [*map(Column, ("structure", "year", *_MODELS))], yearly),
+            Table(
+                "lifetime",
+                "By year",
+                [*map(Column, ("structure", "year", *_MODELS, *(each.key for each in extra)))],
+                yearly,
+            ),
         ],
         plots=[
             Plot(
@@ -175,4 +201,8 @@ def _panels(lives: list[_Life], curves: list[dict[str, Any]]) -> Iterator[Panel]
         for i, ((key, name), chance) in enumerate(zip(_MODELS.items(), chances, strict=True)):
             one.line(name, shares, np.maximum(chance, 1e-9), **style(i))
             many.line(name, range(len(curve[key])), curve[key], **style(i))
+        for i, (key, name) in enumerate(HEADINGS.items(), 3):
+            if key in curve:
+                found = risk.Estimate(np.array(curve[key]), np.array(curve[f"{key}_error"]))
+                add_simulated(many, range(len(curve[key])), found, name, **style(i))
         yield from (one, many)

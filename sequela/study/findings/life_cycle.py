@@ -72,6 +72,18 @@ def _governing(plan: Plan, directions: list[Life]) -> list[Life]:
     return lives
 
 
+def options_of(
+    plan: Plan, assessed: list[list[Assessment]], convention: Convention
+) -> dict[str, risk.Option]:
+    directions = [_life(plan, index, row, convention) for index, row in enumerate(assessed)]
+    return {life.option.name: life.option for life in _governing(plan, directions)}
+
+
+def money_form(largest: float) -> str:
+    """Four digits or more, whether costs are in euros or in millions."""
+    return f",.{min(6, max(0, 3 - math.floor(math.log10(largest or 1))))}f"
+
+
 def _worst_year(probabilities: Floats) -> float:
     """The highest annual probability of the last limit state."""
     return float(np.diff(probabilities[-1]).max())
@@ -124,9 +136,7 @@ def life_cycle_chapter(plan: Plan, assessed: list[list[Assessment]]) -> Chapter:
             f"record suite to another: {listing(close)}."
         )
     collapse = plan.settings.limit_states[-1].name
-    # Four digits or more, whether costs are in euros or in millions.
-    largest = max(row["expected_cost"] for row in rankings[chosen])
-    form = f",.{min(6, max(0, 3 - math.floor(math.log10(largest or 1))))}f"
+    form = money_form(max(row["expected_cost"] for row in rankings[chosen]))
     money = f" ({settings.currency})" if settings.currency else ""
     columns = [
         Column("convention"),

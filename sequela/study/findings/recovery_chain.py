@@ -1,29 +1,32 @@
 """Recovery under aftershocks."""
 
+import itertools
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ... import risk
-from ...errors import InputError, collected_warnings, located
+from ...errors import collected_warnings, located
 from ...model import measures
 from ...model.checks import Floats
 from ...risk.conventions import CONVENTIONS, Convention
-from ...risk.markov import transition_matrices
-from ..figures import Panel, Plot, style
+from ...risk.simulation import mean_of, share_of
+from ..figures import Panel, Plot, colour, style
 from ..plan import Plan
-from ..schema_time import Chain, Phase
+from ..schema_time import Chain
+from ..seismicity import Seismicity
+from ..simulations import chain_events, matrices_by_step, recovery_walk
 from .chapter import Chapter, Column, Table
 from .damaged import Damaged
-from .seismicity import Seismicity
+from .simulated import Simulated
 
 _SUMMARY = [
     Column("structure", "Structure"),
     Column("case", "Case"),
-    Column("recovered", "Target reached by the end", ".4f"),
-    Column("median_days", "Median days to it", ".4g"),
-    Column("resilience_loss", "Resilience loss (days)", ".4g"),
+    Column("recovered", "Target reached by the end", ".4f", error="recovered_error"),
+    Column("median_days", "Median days to it", ".4g", error="median_days_error"),
+    Column("resilience_loss", "Resilience loss (days)", ".4g", error="resilience_loss_error"),
 ]
 _UNDISTURBED = "no aftershocks"
 
@@ -34,20 +37,28 @@ class _Course:
     case: str
     states: Floats
     reached: Floats
+    lives: int = 0  # if it is simulated
+    loss_error: float | None = None
+
+    def error(self, step: int) -> float | None:
+        hits = self.reached[step] * self.lives
+        return float(share_of(hits, self.lives).error) if self.lives else None
 
 
-def chain_chapter(plan: Plan, chain: Chain, damaged: list[Damaged]) -> Chapter:
+def chain_chapter(
+    plan: Plan, chain: Chain, damaged: list[Damaged], simulated: list[Simulated]
+) -> Chapter:
     assert plan.settings.aftershocks is not None
     settings, size = plan.settings.aftershocks, len(chain.functionality)
     seismicity = Seismicity(settings, plan.path.parent)
+    days, events = chain_events(plan, chain)
     elapsed = chain.step_days * np.arange(chain.steps + 1)
-    days = chain.start_day + elapsed
-    omori = seismicity.prior.generic(settings.mainshock_magnitude, settings.min_magnitude)
-    events = omori.expected(days[:-1], days[1:])
     with collected_warnings() as warnings, located("recovery.chain"):
-        recovery = _by_step("recovery_matrix", chain.recovery_matrix, days[:-1], size)
+        recovery = matrices_by_step("recovery_matrix", chain.recovery_matrix, days[:-1], size)
         if chain.damage_matrix:
-            damage = {"typed": _by_step("damage_matrix", chain.damage_matrix, days[:-1], size)}
+            damage = {
+                "typed": matrices_by_step("damage_matrix", chain.damage_matrix, days[:-1], size)
+            }
         else:
             damage = _from_fragilities(plan, seismicity, damaged)
         possible = [
@@ -64,6 +75,11 @@ def chain_chapter(plan: Plan, chain: Chain, damaged: list[Damaged]) -> Chapter:
             for name, matrix in damage.items()
             for case, n, convention in [*cases, (_UNDISTURBED, events * 0, CONVENTIONS[0])]
         ]
+    for each in simulated:
+        courses += [_simulated(each, chain, index) for index in range(len(plan.variants))]
+        warnings += each.scale_warning(list(range(len(plan.variants))))
+    order = {name: i for i, name in enumerate(dict.fromkeys(each.structure for each in courses))}
+    courses.sort(key=lambda course: order[course.structure])
     if len(possible) == 1:
         warnings.append(
             f"The published chain is left out: the first step expects {events[0]:.3g} events, and "
@@ -75,6 +91,7 @@ def chain_chapter(plan: Plan, chain: Chain, damaged: list[Damaged]) -> Chapter:
         | {f"state_{state}": chance for state, chance in enumerate(each.states[i].tolist())}
         | {"functionality": float(each.states[i] @ chain.functionality)}
         | {"recovered": float(each.reached[i])}
+        | ({"recovered_error": each.error(i)} if simulated else {})
         for each in courses
         for i, day in enumerate(days.tolist())
     ]
@@ -88,13 +105,24 @@ def chain_chapter(plan: Plan, chain: Chain, damaged: list[Damaged]) -> Chapter:
     return Chapter(
         "Recovery under aftershocks",
         "In each step aftershocks may worsen the state, and then repairs may better it. State 0 is "
-        "the best. The resilience loss is the area between its functionality and the expected one.",
+        "the best. The resilience loss is the area between its functionality and the expected one."
+        + (
+            " The simulated lives run every aftershock on the structure as the last one left it, "
+            "with the same repairs. ± is one standard error."
+        )
+        * bool(simulated),
         f"Within {elapsed[-1]:g} days, state {chain.target} is reached with probability "
         f"{chosen['recovered']:.3f}, at a resilience loss of {chosen['resilience_loss']:.3g} days"
         + f" ({chosen['structure']})" * (len(damage) > 1)
         + ".",
         tables=[
-            Table("recovery", "Recovery", _SUMMARY, summary, in_terminal=True),
+            Table(
+                "recovery",
+                "Recovery",
+                [*_SUMMARY, *(Column(each.error) for each in _SUMMARY if each.error and simulated)],
+                summary,
+                in_terminal=True,
+            ),
             Table(
                 "damage_matrix",
                 "Transitions in one aftershock",
@@ -116,19 +144,6 @@ def chain_chapter(plan: Plan, chain: Chain, damaged: list[Damaged]) -> Chapter:
     )
 
 
-def _by_step(key: str, phases: list[Phase], days: Floats, size: int) -> Floats:
-    starts = [phase.from_day for phase in phases]
-    if starts[0] > days[0] or (np.diff(starts) <= 0).any():
-        raise InputError(f"{key}: from_day is {starts}. Give rising days that cover the start.")
-    for phase in phases:
-        if {len(phase.matrix), *map(len, phase.matrix)} != {size}:
-            raise InputError(
-                f"{key}: functionality has {size} states. Give {size} rows of {size} probabilities."
-            )
-    stack = np.concatenate([transition_matrices(key, phase.matrix) for phase in phases])
-    return stack[np.searchsorted(starts, days + 1e-9) - 1]
-
-
 def _from_fragilities(
     plan: Plan, seismicity: Seismicity, damaged: list[Damaged]
 ) -> dict[str, Floats]:
@@ -140,9 +155,46 @@ def _from_fragilities(
     return matrices
 
 
+def _simulated(simulated: Simulated, chain: Chain, index: int) -> _Course:
+    events, analysis = simulated.columns(index, "step", "life", "state_after"), simulated.analysis
+
+    def strike(step: int, state: np.ndarray) -> None:
+        now = events["step"] == step
+        np.maximum.at(state, events["life"][now], events["state_after"][now])
+
+    short, start = (
+        chain.functionality[0] - np.array(chain.functionality),
+        np.full(analysis.lives, chain.start),
+    )
+    there, loss, counts, reached = start < 0, -short[start] / 2, [], []
+    for state in itertools.chain(
+        [start], recovery_walk(simulated.plan, chain, analysis.lives, analysis.seed, strike)
+    ):
+        there, loss = there | (state <= chain.target), loss + short[state]
+        counts.append(np.bincount(state, minlength=short.size))
+        reached.append(there.mean())
+    error = mean_of((loss - short[state] / 2) * chain.step_days).error
+    name = simulated.plan.variants[index].name
+    return _Course(
+        name,
+        "simulated",
+        np.array(counts) / analysis.lives,
+        np.array(reached),
+        analysis.lives,
+        error,
+    )
+
+
 def _summary(course: _Course, chain: Chain, elapsed: Floats) -> dict[str, Any]:
-    half = course.reached >= 0.5
-    return {
+    half, errors = course.reached >= 0.5, {}
+    if count := course.lives:
+        ends = np.interp(0.5 + np.array([-0.5, 0.5]) / np.sqrt(count), course.reached, elapsed)
+        errors = {
+            "recovered_error": course.error(-1),
+            "median_days_error": float(np.ptp(ends) / 2) if half.any() else None,
+            "resilience_loss_error": course.loss_error,
+        }
+    return errors | {
         "structure": course.structure,
         "case": course.case,
         "recovered": float(course.reached[-1]),
@@ -162,8 +214,10 @@ def _panels(courses: list[_Course], chain: Chain, days: Floats) -> list[Panel]:
     for i, chances in enumerate(chosen.states.T):
         states.line(f"State {i}", days, chances, **style(i))
     for i, course in enumerate(courses):
-        look = style(i) | {"color": ("#000000", "#777777", "#aaaaaa", "#555555")[i]}
+        look = style(i) | {"color": ("#000000", "#777777", "#aaaaaa", "#555555")[i % 4]}
         name = course.case.capitalize()
+        if course.lives:
+            look = {"color": colour(5), "linewidth": 4, "alpha": 0.6, "zorder": 1}
         functionality.line(name, days, course.states @ chain.functionality, **look)
         passage.line(name, days, course.reached, **look)
     return panels

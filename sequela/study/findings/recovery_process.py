@@ -23,14 +23,16 @@ def process_chapter(settings: Process) -> Chapter:
             kind: risk.RecoveryProcess(kind, _trend(settings), settings.variation, settings.at_day)
             for kind in settings.kinds
         }
-        curves = {kind: each.probability(days, settings.gap) for kind, each in processes.items()}
+        fine = np.union1d(days, np.geomspace(1e-7, 1, 50_000) * settings.days)  # for percentiles
+        whole = {kind: each.probability(fine, settings.gap) for kind, each in processes.items()}
+    curves = {kind: curve[np.searchsorted(fine, days)] for kind, curve in whole.items()}
     rows = [
         {"process": kind, "probability": float(curve[-1])}
         | {
-            key: float(np.interp(share, curve, days)) if curve[-1] >= share else None
+            key: float(np.interp(share, curve, fine)) if curve[-1] >= share else None
             for key, share in _SHARES.items()
         }
-        for kind, curve in curves.items()
+        for kind, curve in whole.items()
     ]
     columns = [
         Column("process", "Process"),

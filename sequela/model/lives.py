@@ -1,0 +1,73 @@
+"""Drawn earthquakes, and what they did to copies of a structure."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..errors import InputError
+from . import checks
+from .checks import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """The earthquakes of ``count`` lives, in order of life and time. See ``risk.draw_events``."""
+
+    count: int
+    years: float
+    measure: str | None
+    life: NDArray[np.int64]
+    time: Floats  # years
+    intensity: Floats
+    pick: Floats  # from 0 to 1: which of the records near the intensity
+
+
+@dataclass(frozen=True, eq=False)
+class Lives:
+    """The events that struck ``count`` lives of ``years``. A life may have none.
+
+    A state is the number of limit states passed since the last repair.
+    """
+
+    count: int
+    years: float
+    limit_states: int
+    life: NDArray[np.int64]
+    time: Floats
+    state_before: NDArray[np.int64]
+    state_after: NDArray[np.int64]
+
+    def __post_init__(self) -> None:
+        checks.count("count", self.count)
+        checks.positive("years", self.years)
+        checks.count("limit_states", self.limit_states)
+        ends = {"life": self.count - 1, "time": self.years}
+        for name in ("life", "time", "state_before", "state_after"):
+            column = checks.floats(name, getattr(self, name))
+            if column.shape != (np.size(self.life),):
+                raise InputError(f"{name} has shape {column.shape}. Give one value an event.")
+            end = ends.get(name, self.limit_states)
+            valid = (column >= 0) & (column <= end)
+            checks.require(name, column, valid, f"Give values from 0 to {end:g}.")
+            if name != "time":
+                checks.require(name, column, column % 1 == 0, "Give whole numbers.")
+            object.__setattr__(self, name, column if name == "time" else column.astype(np.int64))
+
+    def first_time(self, events: NDArray[np.bool_]) -> Floats:
+        """Of the chosen events in each life, or infinity."""
+        first = np.full(self.count, np.inf)
+        np.minimum.at(first, self.life[events], self.time[events])
+        return first
+
+
+def repair_spans(repair_times: ArrayLike, states: int) -> Floats:
+    """Years for each limit state, where infinity stands for never."""
+    try:
+        times = np.broadcast_to(np.asarray(repair_times, float), (states,))
+    except (TypeError, ValueError):
+        raise InputError(
+            f"repair_times is {repair_times!r}. Give years for each of the {states} limit states."
+        ) from None
+    checks.require("repair_times", times, times >= 0, "Give years from zero to infinity.")
+    return times

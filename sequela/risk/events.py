@@ -1,0 +1,183 @@
+"""Draws the earthquakes of many lives from a hazard curve."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr, ndtri, softmax
+
+from ..errors import InputError
+from ..model import checks
+from ..model.checks import Floats
+from ..model.lives import Events
+from ..model.units import DAYS_A_YEAR
+from .ground_motion import GroundMotionModel
+from .hazard import HazardCurve
+from .omori import AftershockPrior, Omori
+from .seismicity import Source
+
+# Each block of lives has a generator of its own, so that more lives leave the earlier ones alone.
+BLOCK = 250
+MOST_EVENTS_A_LIFE = 20_000
+_BEYOND = 100.0  # No intensity is more than this factor outside the hazard curve.
+_INTENSITY_BINS, _MAGNITUDE_STEP = 400, 0.05
+
+Drawn = tuple[np.ndarray, Floats, Floats]  # life, time and intensity
+
+
+@dataclass(frozen=True, eq=False)
+class Clusters:
+    """Aftershocks for ``days`` after each event, at its distance and up to its magnitude.
+
+    ``sources``, ``model`` and ``truncation`` are those of the hazard curve. The sequence is the
+    ``prior``'s generic one, from ``min_magnitude`` or else the least of the sources.
+    """
+
+    sources: Sequence[Source]
+    model: GroundMotionModel
+    truncation: float | None = None
+    days: float = 90.0
+    min_magnitude: float | None = None
+    prior: AftershockPrior = AftershockPrior()  # noqa: RUF009
+
+    def __post_init__(self) -> None:
+        sources = self.sources if isinstance(self.sources, Sequence) else []
+        if {type(each) for each in sources} != {Source} or type(
+            self.model
+        ) is not GroundMotionModel:
+            raise InputError("give a list of Sources, and then a GroundMotionModel.")
+        checks.positive("days", self.days)
+        if self.min_magnitude is not None:
+            checks.not_negative("min_magnitude", self.min_magnitude)
+
+    @cached_property
+    def _lowest(self) -> float:
+        given = self.min_magnitude
+        return min(each.min_magnitude for each in self.sources) if given is None else given
+
+    @cached_property
+    def _scenarios(self) -> tuple[Floats, ...]:
+        """Magnitude, distance, annual rate, depth, and the mean number of aftershocks."""
+        parts = []
+        for each in self.sources:
+            magnitude, distance, chance = each.scenarios()
+            parts.append([magnitude, distance, chance * each.rate, chance * 0 + each.depth_km])
+        columns = np.concatenate(parts, axis=1)
+        mean = [
+            self.prior.generic(m, self._lowest).expected(0, self.days) if m > self._lowest else 0
+            for m in columns[0]
+        ]
+        return *columns, np.array(mean)
+
+    @property
+    def annual_rate(self) -> float:
+        """Of the aftershocks."""
+        return float(self._scenarios[2] @ self._scenarios[4])
+
+    def _drawer(self, measure: str) -> Callable[[np.random.Generator, Drawn], Drawn]:
+        magnitude, distance, rate, depth, expected = self._scenarios
+        grid = np.arange(self._lowest, max(magnitude.max(), self._lowest) + 0.1, _MAGNITUDE_STEP)
+        places, place = np.unique([distance, depth], axis=1, return_inverse=True)
+        place = place.ravel()
+        mean, sigma = np.empty((2, magnitude.size))
+        for each in np.unique(depth):
+            own = depth == each
+            mean[own], sigma[own] = self.model.predict(measure, magnitude[own], distance[own], each)
+        centres = grid + _MAGNITUDE_STEP / 2
+        table = np.array([self.model.predict(measure, centres, r, z) for r, z in places.T])
+
+        # The mainshock's intensity is already drawn, so its scenario follows by Bayes's rule.
+        levels = np.linspace((mean - 5 * sigma).min(), (mean + 5 * sigma).max(), _INTENSITY_BINS)
+        z = np.abs(levels[:, None] - mean) / sigma
+        outside = np.maximum(z - (self.truncation or np.inf), 0)
+        given = softmax(np.log(rate / sigma) - z**2 / 2 - 1e3 * outside, axis=1).cumsum(axis=1)
+        ladder = (given / given[:, -1:] + np.arange(levels.size)[:, None]).ravel()
+        tail, beta = ndtr(-(self.truncation or np.inf)), self.prior.b * np.log(10)
+        days = np.r_[0, np.geomspace(1e-3 * min(self.prior.c, self.days), self.days, 2000)]
+        elapsed = Omori(1, self.prior.c, self.prior.p).expected(0, days)
+
+        def draw(rng: np.random.Generator, mainshocks: Drawn) -> Drawn:
+            life, time, intensity = mainshocks
+            row = np.searchsorted((levels[1:] + levels[:-1]) / 2, np.log(intensity))
+            scenario = np.searchsorted(ladder, row + rng.random(row.size), "right") % rate.size
+            parent = np.repeat(np.arange(life.size), rng.poisson(expected[scenario]))
+            when, size, scatter = rng.random((3, parent.size))
+            width = magnitude[scenario[parent]] - self._lowest
+            step = -np.log1p(size * np.expm1(-beta * width)) / beta // _MAGNITUDE_STEP
+            centre, spread = table[place[scenario[parent]], :, step.astype(int)].T
+            return (
+                life[parent],
+                time[parent] + np.interp(when * elapsed[-1], elapsed, days) / DAYS_A_YEAR,
+                np.exp(centre + spread * ndtri(tail + scatter * (1 - 2 * tail))),
+            )
+
+        return draw
+
+
+def draw_events(
+    hazard: HazardCurve, years: float, lives: int, seed: int, clusters: Clusters | None = None
+) -> Events:
+    """Poisson events at the hazard's ``event_rate``, with intensities from its curve.
+
+    One seed gives the same times, and intensities of the same rarity, under any curve of that
+    rate. So structures can be compared on the same lives.
+    """
+    if isinstance(seed, np.random.Generator):
+        raise InputError("seed is a generator. Give a whole number from 0.")
+    checks.generator(seed)
+    checks.count("lives", lives)
+    return next(event_parts(hazard, years, lives, [seed], clusters, lives))[1]
+
+
+def events_a_life(hazard: HazardCurve, years: float, clusters: Clusters | None) -> float:
+    if not isinstance(hazard, HazardCurve) or hazard.event_rate is None:
+        raise InputError("give a HazardCurve with event_rate, the annual rate of all events.")
+    if clusters and (not isinstance(clusters, Clusters) or hazard.imt is None):
+        raise InputError("give Clusters, and a hazard curve that names its measure in imt.")
+    rate = hazard.event_rate + (clusters.annual_rate if clusters else 0)
+    if (expected := rate * checks.positive("years", years)) > MOST_EVENTS_A_LIFE:
+        raise InputError(
+            f"a life has {expected:,.0f} events, over the limit of {MOST_EVENTS_A_LIFE:,}. Check "
+            "the rate, or leave out the smallest magnitudes."
+        )
+    return expected
+
+
+def event_parts(
+    hazard: HazardCurve,
+    years: float,
+    lives: int,
+    seed: list[int],
+    clusters: Clusters | None,
+    at_once: int,
+) -> Iterator[tuple[int, Events]]:
+    """Parts of about ``at_once`` lives, each with the number of its first."""
+    events_a_life(hazard, years, clusters)
+    size = -(-at_once // BLOCK) * BLOCK
+    aftershocks = clusters._drawer(hazard.imt or "") if clusters else None
+    ends = np.log([hazard.levels[0] / _BEYOND, hazard.levels[-1] * _BEYOND])
+    log_im = np.unique(np.r_[ends, hazard._kinks()])
+    rarity = np.log(hazard.event_rate or 1) - hazard.log_rate(log_im)
+
+    def block(first: int) -> tuple[np.ndarray, ...]:
+        rng = np.random.default_rng([*seed, first // BLOCK])
+        life = first + np.repeat(
+            np.arange(BLOCK), rng.poisson((hazard.event_rate or 0) * years, BLOCK)
+        )
+        time, pick = years * rng.random(life.size), rng.random(life.size)
+        intensity = np.exp(np.interp(rng.exponential(size=life.size), rarity, log_im))
+        columns: tuple[np.ndarray, ...] = life, time, intensity, pick
+        if aftershocks:
+            more = aftershocks(rng, (life, time, intensity))
+            pairs = zip(columns, (*more, rng.random(more[0].size)), strict=True)
+            columns = tuple(map(np.concatenate, pairs))
+        order = np.lexsort((columns[1], columns[0]))
+        order = order[(columns[0][order] < lives) & (columns[1][order] <= years)]
+        return tuple(column[order] for column in columns)
+
+    for first in range(0, lives, size):
+        count = min(size, lives - first)
+        blocks = map(block, range(first, first + count, BLOCK))
+        life, *others = map(np.concatenate, zip(*blocks, strict=True))
+        yield first, Events(count, years, hazard.imt, life - first, *others)

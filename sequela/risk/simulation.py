@@ -1,0 +1,129 @@
+"""Probabilities and costs from simulated lives, each with its sampling error."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..model import checks
+from ..model.checks import Floats
+from ..model.lives import Lives, repair_spans
+from .cost import Costs, present_value
+
+
+class Estimate(NamedTuple):
+    """``error`` is one standard error."""
+
+    value: Any
+    error: Any
+
+
+def share_of(hits: Any, count: int) -> Estimate:
+    """The error adds one hit and one miss, so that it is not zero where no life has a hit."""
+    smoothed = (hits + 1) / (count + 2)
+    return Estimate(hits / count, np.sqrt(smoothed * (1 - smoothed) / count))
+
+
+def mean_of(samples: Floats) -> Estimate:
+    spread = samples.std(ddof=1) if samples.size > 1 else np.inf
+    return Estimate(float(samples.mean()), float(spread / np.sqrt(samples.size)))
+
+
+def simulated_probability(lives: Lives, limit_state: int, years: ArrayLike) -> Estimate:
+    """The chance of having reached a limit state, counted from 0, by each of ``years``."""
+    spans = checks.floats("years", years)
+    within = (spans >= 0) & (spans <= _checked(lives).years)
+    checks.require("years", spans, within, f"The lives last {lives.years:g}.")
+    if not isinstance(limit_state, int | np.integer) or not 0 <= limit_state < lives.limit_states:
+        raise InputError(
+            f"limit_state is {limit_state!r}. Give a position from 0 to {lives.limit_states - 1}."
+        )
+    first = np.sort(lives.first_time(lives.state_after > limit_state))
+    return share_of(np.searchsorted(first, spans, "right"), lives.count)
+
+
+@dataclass(frozen=True, eq=False)
+class SimulatedCost:
+    """``samples`` has the discounted cost of each life."""
+
+    samples: Floats
+
+    @property
+    def mean(self) -> Estimate:
+        return mean_of(self.samples)
+
+    def percentile(self, percent: float) -> Estimate:
+        share = checks.number("percent", percent) / 100
+        if not 0 < share < 1:
+            raise InputError(f"percent is {percent}. Give a number between 0 and 100.")
+        # The rank of a percentile is binomial.
+        reach = np.sqrt(share * (1 - share) / self.samples.size) * np.array([-1, 0, 1])
+        low, value, high = np.quantile(self.samples, np.clip(share + reach, 0, 1)).tolist()
+        return Estimate(value, (high - low) / 2)
+
+    def chance_below(self, other: "SimulatedCost") -> Estimate:
+        """The share of the same drawn lives in which this option costs less."""
+        return share_of(int((self._minus(other) < 0).sum()), self.samples.size)
+
+    def mean_over(self, other: "SimulatedCost") -> Estimate:
+        """The mean extra cost on the same drawn lives, which is far surer than either mean."""
+        return mean_of(self._minus(other))
+
+    def _minus(self, other: "SimulatedCost") -> Floats:
+        if not isinstance(other, SimulatedCost) or other.samples.size != self.samples.size:
+            raise InputError("give the SimulatedCost of another option on the same lives.")
+        return self.samples - other.samples
+
+
+def simulated_cost(
+    lives: Lives,
+    costs: Costs,
+    *,
+    repair_times: ArrayLike,
+    repair_cost_ratios: ArrayLike,
+    discount_rate: float,
+) -> SimulatedCost:
+    """The arguments are those of ``life_cycle_cost``. A state that is never repaired is free.
+
+    Damage is paid for when it happens. Worse damage during a repair adds the difference in cost,
+    and the downtime that it adds.
+    """
+    ratios, states = (
+        checks.vector("repair_cost_ratios", repair_cost_ratios),
+        _checked(lives).limit_states,
+    )
+    if ratios.size != states or (ratios < 0).any():
+        raise InputError(
+            f"repair_cost_ratios is {ratios.tolist()}. Give a share of zero or more for each of "
+            f"the {states} limit states."
+        )
+    if not isinstance(costs, Costs):
+        raise InputError(f"costs is of type {type(costs).__name__}. Give a risk.Costs.")
+    times = np.r_[np.inf, repair_spans(repair_times, states)]
+    price = np.where(np.isinf(times), 0, np.r_[0, ratios] * costs.replacement)
+    times[np.isinf(times)] = 0
+    fixed = costs.initial + costs.maintenance_per_year * present_value(lives.years, discount_rate)
+
+    rows = np.flatnonzero(lives.state_after > lives.state_before)
+    rows = rows[np.lexsort((lives.time[rows], lives.life[rows]))]
+    life, time = lives.life[rows], lives.time[rows]
+    before, after = lives.state_before[rows], lives.state_after[rows]
+    # A repair that the next event makes worse stops there, and the new one starts.
+    interrupted = np.r_[(life[1:] == life[:-1]) & (before[1:] > 0), False][: life.size]
+    closed = np.minimum(times[after], np.where(interrupted, np.roll(time, -1) - time, np.inf))
+    bill = (
+        price[after]
+        - price[before]
+        + costs.downtime_per_year * present_value(closed, discount_rate)
+    )
+    return SimulatedCost(
+        fixed + np.bincount(life, bill * np.exp(-discount_rate * time), lives.count)
+    )
+
+
+def _checked(lives: Lives) -> Lives:
+    if not isinstance(lives, Lives):
+        raise InputError(f"lives is of type {type(lives).__name__}. Give a sequela.Lives.")
+    return lives
