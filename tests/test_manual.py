@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import sequela as sq
-from sequela.study import schema, schema_time
+from sequela.study import schema, schema_analyses, schema_records, schema_time
 from sequela.study.fields import Section
 
 ROOT = Path(__file__).parents[1]
@@ -68,7 +68,9 @@ def test_every_public_name_is_in_the_manual():
 def test_every_study_key_is_in_the_manual():
     manual = " ".join(map(text_of, PAGES))
     code = " ".join(re.findall(r"```.*?```|`[^`]+`", manual, re.S))
-    for section in (vars(schema) | vars(schema_time)).values():
+    for section in (
+        vars(schema) | vars(schema_analyses) | vars(schema_records) | vars(schema_time)
+    ).values():
         if isinstance(section, type) and issubclass(section, Section):
             for key in section.model_fields:
                 assert re.search(rf"\b{key}\b", code), key

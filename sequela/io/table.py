@@ -20,7 +20,7 @@ _COMMENT = re.compile(r"%|!|//|#(?![A-Z/0]+[!?]|N/A)")
 _WITHOUT_POINT = re.compile(r"[-+]?\d+(,\d+)?([eEdD][-+]?\d+)?")
 _UNIT_CELL = re.compile(
     r"[(\[][^()\[\]]{1,12}[)\]]|m?s|sec|g|gal|[ck]?m|mm|in|[km]?n|kips?|%|-|\w{1,2}/[\w/^²]{1,7}"
-    r"|tonf?|tf|kgf|lbf?|ft|rad|unitless|text",
+    r"|kg|tonf?|tf|kgf|lbf?|ft|rad|unitless|text",
     re.I,
 )
 LONGEST_NAME = 200  # characters for each column. A longer line is a note, not a header.

@@ -40,6 +40,7 @@ def show_inspection(named: list[Path], hints: Hints, plot: Path | None) -> bool:
             drawn.append((path, found))
 
     def draw(figure: "Figure") -> None:
+        figure.set_layout_engine("constrained")
         for axes, (path, found) in zip(
             grid_of(figure, len(drawn), 2.4, columns=1), drawn, strict=True
         ):

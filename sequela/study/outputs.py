@@ -65,6 +65,8 @@ def remove_outputs(folder: Path, inputs: Sequence[Path]) -> None:
     for name in names:
         with contextlib.suppress(OSError):  # If it stays, replacing it reports the cause.
             (folder / name).unlink()
+    with contextlib.suppress(OSError):  # It stays unless it is empty.
+        (folder / FIGURES).rmdir()
 
 
 def _records(table: Table) -> Sequence[dict[str, Any]]:

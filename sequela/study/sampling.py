@@ -18,6 +18,7 @@ from ..model.checks import Floats
 from .fields import Column, Interval, Sweep
 from .schema import Sample
 
+_NOT_SI = re.compile(r"\((%|ms|[cm]m|in|ft|[km]n|kips?|t|tf|tonf?|kgf|lbf?|gal)\)", re.I)
 _SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average|median|min|max)[.:]?", re.I)
 
 
@@ -120,9 +121,7 @@ def _read(columns: Mapping[str, str], path: Path) -> dict[str, Floats]:
                 raise InputError(
                     f"no one column is headed '{name}', for {key}. {suggest(name.lower(), bare)}"
                 )
-            if "(%)" in (heading := table.header[places[0]]) or re.search(
-                r"\((ms|[cm]m|kn|t)\)", heading.lower()
-            ):
+            if _NOT_SI.search(table.header[places[0]]):
                 raise InputError(
                     f"{table.name(places[0])} is not converted. Give {key} in SI units, as a plain "
                     "number."

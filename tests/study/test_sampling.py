@@ -132,3 +132,31 @@ def test_a_million_oscillators_are_planned_in_little_memory(save):
     tracemalloc.stop()
     assert variants[999_999].name == "sweep (period = 4, yield_acceleration = 3)"
     assert peak < 150e6
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,Fy,m\n,N,kg\nA,1500,900\nB,2000,1200\n",
+        "Frames of the district\nFy,m,note\n1500,900,\n2000,1200,new\n",
+        "storeys,Fy,m\n,1500,900\n4,2000,1200\n",
+    ],
+)
+def test_a_table_as_engineers_keep_it(study, text):
+    (study.folder / "frames.csv").write_text(text)
+    study.path.write_text(TABLED)
+    assert load_plan(study.path).variants.oscillators.mass.tolist() == [900, 1200]
+
+
+def test_no_row_of_a_table_is_added_lost_or_misread_in_silence(study):
+    study.path.write_text(TABLED)
+    for text, message in (
+        ("name,Fy,m\nA,1500,900\nB,1400,950\nTotal,2900,1850\n", "line 4 says 'Total'"),
+        ("Fy,m\nkN,kg\n1.5,900\n1.4,950\n", "is not converted"),
+    ):
+        (study.folder / "frames.csv").write_text(text)
+        with pytest.raises(sq.InputError, match=message):
+            load_plan(study.path)
+    (study.folder / "frames.csv").write_text("name,Fy,m\nA,1500,900\n#2,1400,950\nC,1300,990\n")
+    with pytest.warns(sq.SequelaWarning, match="line 3"):
+        load_plan(study.path)

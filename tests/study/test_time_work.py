@@ -299,3 +299,47 @@ def test_refusals(study, sequence, text, old, new, message):
     done = study.run((old, new), text=text)
     assert (done.status, "study.toml" in done.err) == (2, True)
     assert message in " ".join(done.err.split())
+
+
+def test_a_catalogue_that_stops_early_is_not_silently_a_quiet_spell(study, sequence):
+    days = np.geomspace(0.02, 0.6, 150)
+    (study.folder / "catalogue.csv").write_text(
+        "days,magnitude\n" + "".join(f"{d},3.6\n" for d in days)
+    )
+    assert "complete_until_days" in study.run(text=FORECAST).out
+    quiet = study.results()["tables"]["aftershock_seismicity"][-1]["expected_events"]
+    done = study.run(("retrospective", "complete_until_days = 0.6\nretrospective"), text=FORECAST)
+    assert "complete_until_days" not in done.out
+    assert study.results()["tables"]["aftershock_seismicity"][-1]["expected_events"] > 1.5 * quiet
+
+
+@pytest.mark.parametrize("edit", [("catalogue.csv", "absent.csv"), ("Sabetta", "Sabeta")])
+def test_aftershock_input_is_checked_before_anything_runs(study, sequence, edit):
+    assert study.run(edit, text=FORECAST).status == 2
+    assert not study.out.exists()
+
+
+def test_risk_notices_a_changed_waveform_in_a_list(study, sequence):
+    text = FORECAST.replace("records/*.txt", "records/r1*.txt")
+    assert study.run(text=text).status == 0
+    np.savetxt(study.folder / "records/r03.txt", RECORDS[5].acceleration / 10)
+    assert "r03.txt" in study.run(text=text, subcommand="risk").err
+
+
+def test_a_milder_limit_state_is_never_the_less_likely(study, sequence):
+    rows = tables_of(study, FORECAST, ("displacement = 0.08", "displacement = 0.0301"))[
+        "aftershock_forecast"
+    ]
+    pairs = [(a, b) for a, b in zip(rows[1::3], rows[2::3], strict=True) if a["probability"]]
+    assert pairs
+    assert all(a["probability"] >= b["probability"] for a, b in pairs)
+
+
+def test_recovery_percentiles_do_not_depend_on_the_horizon(study):
+    text = "[recovery.process]\ngap = 0.8\nmean_per_day = 0.08\nvariation = 0.3\n"
+    text += "kinds = ['gaussian']\ndays = 3650"
+    law = stats.invgauss(10 / (0.8 / 0.024) ** 2, scale=(0.8 / 0.024) ** 2)
+    row = tables_of(study, text)["recovery_time"][0]
+    assert [row[key] for key in ("day_10", "median_day", "day_90")] == pytest.approx(
+        law.ppf([0.1, 0.5, 0.9]), rel=1e-4
+    )

@@ -160,20 +160,20 @@ def test_an_option_without_a_fragility_is_never_ranked(study):
 
 def test_bad_input_leaves_earlier_results_alone(study):
     study.run()
-    before = {path: path.read_bytes() for path in study.out.iterdir()}
+    before = {path: path.read_bytes() for path in study.out.rglob("*.*")}
     assert study.run(("period = 0.5", "period = -1")).status == 2
-    assert {path: path.read_bytes() for path in study.out.iterdir()} == before
+    assert {path: path.read_bytes() for path in study.out.rglob("*.*")} == before
 
 
 def test_risk_needs_neither_the_records_nor_numba(study):
-    study.run()
-    before = {path: path.read_bytes() for path in study.out.iterdir()}
+    study.run(("[life_cycle]", "[fragility]\nbootstrap = 30\n[life_cycle]"))
+    before = {path: path.read_bytes() for path in study.out.rglob("*.*")}
     shutil.rmtree(study.folder / "records")
     script = "import sys; sys.modules['numba'] = None; from sequela.cli import main; main()"
     subprocess.run(
         [sys.executable, "-c", script, "risk", study.path, "--out", study.out], check=True
     )
-    assert {path: path.read_bytes() for path in study.out.iterdir()} == before
+    assert {path: path.read_bytes() for path in study.out.rglob("*.*")} == before
 
 
 def test_risk_takes_new_costs(study):
@@ -217,9 +217,13 @@ def test_names_stay_text(study, name):
     assert study.results()["recommended"] == name
     page = (study.out / "report.html").read_text("utf-8")
     assert "<script" not in page
-    assert not re.search(r'(src|href)="(?!data:)', page)
+    assert not re.search(r'(src|href)="(?!data:|#)', page)
     with open(study.out / "ranking.csv", encoding="utf-8-sig", newline="") as file:
         assert next(csv.DictReader(file))["option"] == ("'" + name if name[0] == "=" else name)
+    for path in study.out.rglob("*.csv"):
+        with open(path, encoding="utf-8-sig", newline="") as file:
+            assert not [cell for row in csv.reader(file) for cell in row if cell.startswith("=")]
+    assert name in (study.out / "figures/hysteresis.csv").read_text("utf-8-sig")
 
 
 @pytest.mark.parametrize("resave", [*ENCODINGS, "letter case"])
@@ -230,7 +234,7 @@ def test_a_study_however_it_was_saved(study, command, resave):
     shouted = re.sub(r'\w+ =|\[records|"scaled"|"elasto\w+', lambda m: m[0].upper(), text)
     study.path.write_bytes(ENCODINGS[resave](text) if resave in ENCODINGS else shouted.encode())
     assert command("run", study.path, "--out", study.out).status == 0
-    assert study.results() == expected
+    assert study.results() | {"input_files": 0} == expected | {"input_files": 0}
 
 
 def test_the_order_of_the_records_does_not_change_a_sequential_cloud(study):

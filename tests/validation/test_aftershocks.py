@@ -134,3 +134,53 @@ def test_a_sequence_counts_to_its_first_excursion_and_weak_events_do_not_flatten
     fits = risk.fit_drawn_sequences(*data)
     assert [fit.median for fit in fits] == pytest.approx([0.6] * 3, rel=0.03)
     assert risk.fit_drawn_sequences(*data, cloud_range=1e9)[0].median > 2
+
+
+def test_thin_late_clouds_are_pooled():
+    rng = np.random.default_rng(5)
+    sequence, event = np.indices((200, 50)).reshape(2, -1)
+    for _ in range(10):
+        im = rng.uniform(0.1, 1, event.size)
+        peak = im / 0.7 * rng.lognormal(0, 0.4, im.size)
+        fits = risk.fit_drawn_sequences(im, peak, im * 0, sequence, event, 1.0)
+        assert min(fit.points for fit in fits) >= 100
+        assert [fit.dispersion for fit in fits] == pytest.approx([0.4] * len(fits), rel=0.3)
+
+
+@pytest.mark.parametrize("spread", [0.25, 0.5])
+def test_the_first_days_mean_is_that_of_the_cut_off_prior(spread):
+    rng, prior = np.random.default_rng(6), risk.AftershockPrior(p_variation=spread)
+    c, p = (
+        x * rng.lognormal(0, np.log1p(v**2) ** 0.5, 10**6) for x, v in ((0.03, 1.5), (0.93, spread))
+    )
+    c, p = (each[(c >= 1e-3) & (p <= 2)] for each in (c, p))
+    wanted = prior.generic(6.3, 3.3).k * np.mean(((1 + c) ** (1 - p) - c ** (1 - p)) / (1 - p))
+    assert prior.update([], [], 0, 0, 6.3, 3.3).expected(0, 1) == pytest.approx(wanted, rel=0.05)
+
+
+def test_a_day_of_very_many_events_is_poisson():
+    hazard = risk.HazardCurve(LEVELS, 5e4 * INTENSITY.sf(LEVELS), None, 5e4)
+    day = risk.AftershockDay([risk.Lognormal(4.0, 0.4)], hazard)
+    assert 0.1 < day.risk() == pytest.approx(day.risk("first-event"), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: risk.AftershockPrior(b=400),
+        lambda: risk.AftershockPrior().update([], [], 0, 0, 6, 4).expected([0, 1], [1, 2]),
+        lambda: risk.Omori(1, 0.1, 1).expected([0, 1], [1, 2, 3]),
+        lambda: risk.AftershockDay(CURVES, risk.HazardCurve([1, 2], [2, 1], None, 1e7)),
+        lambda: risk.damage_matrix(CURVES, risk.HazardCurve([1, 2], [2, 1], None, 3)),
+        lambda: risk.resilience_loss([[1, 0], [1, 0]], [0, 1]),
+        lambda: sq.run_study("study.toml", "out", client="an address"),
+    ],
+)
+def test_refusals(call):
+    with pytest.raises(sq.InputError):
+        call()
+
+
+def test_a_b_value_at_the_edge_draws_a_warning():
+    with pytest.warns(sq.SequelaWarning, match="edge of its range"):
+        risk.fit_b_value([6.0, 6.1, 6.2, 6.2, 6.3], 3.0, 6.3)

@@ -130,3 +130,14 @@ def test_the_damage_matrix_against_lognormal_closed_forms():
 def test_refusals(arguments, message):
     with pytest.raises(sq.InputError, match=message):
         risk.recovery_chain(*arguments)
+
+
+@pytest.mark.parametrize("horizon", [105, 3650])
+def test_gaussian_first_passage_under_a_sudden_gain(horizon):
+    process = risk.RecoveryProcess(
+        "gaussian", lambda t: np.interp(t, [0, 100, 101], [0, 0.01, 0.79]), 1, 100
+    )
+    paths = process.sample(np.r_[100, np.linspace(100.9, 105, 2000)], 5000, seed=1)
+    reached = paths.max(axis=1) >= 0.8
+    found = process.probability([105, horizon], 0.8)[0]
+    assert found == pytest.approx(reached.mean(), abs=3 * stats.sem(reached))

@@ -4,7 +4,7 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -128,16 +128,37 @@ def _plain_ticks(axis: Any) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def legend_below(figure: "Figure", entries: dict[str, Any], title: str) -> None:
-    """In rows of even length."""
+def arrange(figure: "Figure", panels: Sequence[Panel], entries: dict[str, Any], title: str) -> None:
+    """Space the panels, with a legend below in rows of even length."""
+    fitting = max(1, 110 // (max(map(len, entries), default=0) + 10))
+    rows = math.ceil(len(entries) / fitting)
+    figure.set_figheight(figure.get_figheight() + 0.2 * max(rows - 2, 0))
+    if not (fitted := figure.get_layout_engine() is not None):
+        _space(figure, 0.21 * (rows + bool(title)) + 0.15 * bool(rows))
     if entries:
-        fitting = max(1, 110 // (max(map(len, entries)) + 10))
-        columns = math.ceil(len(entries) / math.ceil(len(entries) / fitting))
-        extra_rows = max(math.ceil(len(entries) / columns) - 2, 0)
-        figure.set_figheight(figure.get_figheight() + 0.2 * extra_rows)
-        _legend(
-            figure, entries, loc="outside lower center", ncols=columns, frameon=False, title=title
-        )
+        place, columns = "outside " * fitted + "lower center", math.ceil(len(entries) / rows)
+        _legend(figure, entries, loc=place, ncols=columns, frameon=False, title=title)
+
+
+def _space(figure: "Figure", legend: float) -> None:
+    """All lengths are in inches."""
+    grid, spec = figure.axes, figure.axes[0].get_gridspec()
+    assert spec is not None
+    (rows, columns), (width, height) = spec.get_geometry(), figure.get_size_inches()
+    top = 0.1 + 0.17 * max(len(axes.get_title().splitlines()) for axes in grid)
+    lines = [len(axes.get_ylabel().splitlines()) for axes in grid]
+    left, gap = (0.68 + 0.17 * max(each, default=0) for each in (lines, lines[1:columns]))
+    right, under = 0.25, 0.55
+    own_width = (width - left - right - gap * (columns - 1)) / columns
+    own_height = (height - legend) / rows - top - under
+    figure.subplots_adjust(
+        left / width,
+        (legend + under) / height,
+        1 - right / width,
+        1 - top / height,
+        gap / own_width,
+        (top + under) / max(own_height, 0.1),
+    )
 
 
 def legend_within(axes: "Axes", entries: dict[str, Any], title: str) -> None:
@@ -161,7 +182,7 @@ def rendered(draw: Callable[["Figure"], None], form: str) -> bytes:
     metadata = {"Date": None, "Creator": None} if form == "svg" else None
     with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Data has no positive values")
-        figure = Figure(layout="constrained")
+        figure = Figure()
         draw(figure)
         figure.savefig(content, format=form, dpi=120, metadata=metadata)
     return content.getvalue()

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...errors import InputError
-from .drawing import draw_panel, grid_of, legend_below, legend_within
+from .drawing import arrange, draw_panel, grid_of, legend_within
 from .panel import Panel
 
 if TYPE_CHECKING:
@@ -52,6 +52,9 @@ class Plot:
 
     def fill(self, figure: "Figure") -> None:
         """Draw all the panels on an empty figure, as the report does."""
+        # Matplotlib's own layout takes longer than the drawing, so it is kept for what needs it.
+        if any(p.groups or any(each.kind == "map" for each in p.series) for p in self._panels):
+            figure.set_layout_engine("constrained")
         grid = grid_of(figure, len(self._panels), self.height, self.sharey, self.columns)
         labelled = len({panel.ylabel for panel in self._panels}) > 1
         entries: dict[str, Any] = {}
@@ -60,7 +63,7 @@ class Plot:
             place = axes.get_subplotspec()
             if not labelled and place and not place.is_first_col():
                 axes.set_ylabel("")
-        legend_below(figure, entries, self.legend_title)
+        arrange(figure, self._panels, entries, self.legend_title)
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
         """The rows of its CSV file."""

@@ -285,7 +285,7 @@ def _largest(plan: Plan, table: StoredTable, column: str) -> Floats:
     for oscillator, values in zip(
         windows(table["oscillator"]), windows(table[column]), strict=True
     ):
-        np.maximum.at(largest, oscillator, np.abs(values))
+        np.maximum.at(largest, oscillator, np.nan_to_num(np.abs(values)))
     return largest
 
 

@@ -83,7 +83,7 @@ def lives_chapter(store: Store, simulated: Simulated, assessed: list[list[Assess
         f"intensity, scaled to it. {_POLICIES[analysis.policy]} "
         + "Aftershocks follow each event, which the formulas leave out. "
         * bool(analysis.aftershocks)
-        + "The formulas here have no added capacity or modelling dispersion, as the lives have none. "
+        + "Neither the lives nor the formulas here have the study's added dispersions. "
         * _widened(plan)
         + "± is one standard error.",
         cost.answer,
