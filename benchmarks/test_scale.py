@@ -1,13 +1,12 @@
 """Threads, start-up, and whole studies of millions of analyses."""
 
-import subprocess
-import sys
 import time
 
 import numpy as np
 import pytest
 
 import sequela as sq
+from benchmarks.whole_study import measured, python
 
 STUDY = """
 records.suite = "p695-far-field"
@@ -19,57 +18,27 @@ model = "elastoplastic"
 period = {{ from = 0.2, to = 2, count = 48 }}
 yield_acceleration_g = {{ from = 0.05, to = 0.5, count = {strengths} }}
 """
-# Prints the seconds to the finished store, those in the kernel, and the peak memory. That is read
-# from Linux's /proc, because getrusage would report the peak of the parent process.
-MEASURED = """
-import sys, time
-import sequela as sq
-from sequela.analysis import batch
-from sequela.study import workflow
-sq.run_grid(sq.Oscillator.elastoplastic(1, 1), sq.record_suite("p695-far-field")[:1])
-spent, kernel, write = [], batch.run_jobs, workflow.write_store
-def timed(*arguments):
-    start = time.perf_counter()
-    kernel(*arguments)
-    spent.append(time.perf_counter() - start)
-def written(*arguments):
-    write(*arguments)
-    print(time.perf_counter() - began, sum(spent))
-batch.run_jobs, workflow.write_store, began = timed, written, time.perf_counter()
-sq.run_study(*sys.argv[1:], threads=1)
-print(1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]))
-"""
-
-
-def python(*arguments):
-    command = [sys.executable, "-c", *arguments]
-    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
-
-
-def measured(folder, strengths):
-    (folder / "study.toml").write_text(STUDY.format(strengths=strengths))
-    return [*map(float, python(MEASURED, folder / "study.toml", folder).split())]
 
 
 @pytest.fixture(scope="module")
 def million(tmp_path_factory):
-    return measured(tmp_path_factory.mktemp("million"), 48)
+    return measured(tmp_path_factory.mktemp("million"), STUDY.format(strengths=48))
 
 
 def test_a_million(million, report):
-    seconds, kernel, _ = million
+    seconds, kernel, *_ = million
     report(f"A million analyses: {seconds:.1f} s, {seconds / kernel:.2f} times the kernel's")
     assert seconds / kernel <= 1.3
 
 
 def test_ten_million(million, report, tmp_path):
-    seconds, _, memory = measured(tmp_path, 480)
+    seconds, *_, memory = measured(tmp_path, STUDY.format(strengths=480))
     report(
         f"Ten million against one: {seconds / million[0]:.1f} times the time, and "
-        f"{memory / million[2]:.2f} times the memory ({memory / 1e9:.2f} GB)"
+        f"{memory / million[3]:.2f} times the memory ({memory / 1e9:.2f} GB)"
     )
     assert seconds / million[0] <= 11
-    assert memory <= min(1.3 * million[2], 1e9)
+    assert memory <= min(1.3 * million[3], 1e9)
 
 
 def test_two_threads(race, report, records):
