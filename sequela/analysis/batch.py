@@ -85,7 +85,11 @@ def run_batch(
     results, states = batch.blank_answer()
 
     def run_task(rows: Indices) -> int:
-        used, which = np.unique(batch.record[rows], return_inverse=True)
+        used, which = batch.record[rows], np.zeros(1, np.int64)
+        if (used == used[0]).all():
+            used = used[:1]
+        else:
+            used, which = np.unique(used, return_inverse=True)
         grounds = [records[index].acceleration for index in used]
         sizes = np.array([ground.size for ground in grounds])
         ground = grounds[0] if len(grounds) == 1 else np.concatenate(grounds)
@@ -127,6 +131,8 @@ def _tasks(batch: Batch, records: Sequence[Record]) -> Iterator[Indices]:
         size = WIDTH * max(1, TASK_SIZE // (WIDTH * int(steps[order[start]])))
         yield from (order[i : min(i + size, end)] for i in range(start, end, size))
 
+    if not spare.any():
+        return
     # The rest share blocks by step and model. Records of like length go together.
     rows = order[np.repeat(ends - (spare.cumsum() - spare), spare) + np.arange(spare.sum())]
     dt = np.array([each.dt for each in records])[batch.record[rows]]

@@ -57,7 +57,8 @@ class Engine:
         self._progress, self._runner = progress, runner
 
         firsts = range(0, len(oscillators), _PACKED_AT_ONCE)
-        ranges = [slope_range(pack(self.oscillators[i : i + _PACKED_AT_ONCE])) for i in firsts]
+        self._table = pack(self.oscillators) if len(firsts) == 1 else None
+        ranges = [slope_range(self._packed(i, i + _PACKED_AT_ONCE)) for i in firsts]
         softest, stiffest = np.concatenate(ranges, axis=1)
         # A step has one solution only while 4/h² + k > 0 on the steepest descending piece.
         self._longest_step = 2 / np.sqrt(np.maximum(-softest, 1e-300))
@@ -92,8 +93,8 @@ class Engine:
         """
         start_states, start_index = start or (self.intact_states(1), np.zeros_like(oscillator))
         substeps = self._choose_substeps(oscillator, record)
-        first = oscillator.min()  # Only the oscillators in use are packed, for memory's sake.
-        table = pack(self.oscillators[first : oscillator.max() + 1])
+        first = oscillator.min()
+        table = self._packed(first, oscillator.max() + 1)
         analyses = oscillator - first, start_index, record, scale, substeps
         batch = Batch(table, start_states, *analyses, self._rest, keep_states)
         if trace is None:
@@ -102,6 +103,12 @@ class Engine:
             results, states = run_batch(batch, self.records, 1, None, trace)
         demands = self._demands(results, oscillator, batch)
         return Outcome(demands, results["steps"], states)
+
+    def _packed(self, start: int, stop: int) -> np.ndarray:
+        """Of very many oscillators only those in use are packed, for memory's sake."""
+        return (
+            pack(self.oscillators[start:stop]) if self._table is None else self._table[start:stop]
+        )
 
     def _choose_substeps(self, oscillator: Indices, record: Indices) -> Indices:
         dt = self._dt[record]
