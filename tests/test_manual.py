@@ -34,7 +34,9 @@ def folder(tmp_path_factory, command, far_field):
 
 
 @pytest.mark.parametrize("code", snippets("python"))
-def test_python_snippets(code, folder, monkeypatch, capsys):
+def test_python_snippets(code, folder, command, monkeypatch, capsys):
+    if "retrofit/" in code:
+        assert command("example", "retrofit", folder / "retrofit").status == 0
     monkeypatch.chdir(folder)
     exec(code, {})
     assert "nan" not in capsys.readouterr().out
@@ -42,7 +44,9 @@ def test_python_snippets(code, folder, monkeypatch, capsys):
 
 @pytest.mark.parametrize("code", [each for each in snippets("toml") if "suite =" in each.values[0]])
 def test_whole_studies(code, save, command, far_field):
-    study = save(code, "study.toml")
+    study, page = save(code, "study.toml"), next(filter(lambda t: code in t, map(text_of, PAGES)))
+    for name, table in re.findall(r"as `(\S+)`:\s+```csv\n(.*?)```", page, re.S):
+        assert command("inspect", save(table, name)).status == 0
     done = command("run", study, "--out", study.parent)
     assert done.status == 0, done.err
 

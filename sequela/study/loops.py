@@ -1,4 +1,4 @@
-"""A sample hysteresis loop for each of a study's first oscillators."""
+"""A sample hysteresis loop for some of a study's oscillators."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from ..analysis.random_sequences import joined
 from ..io import store_columns
 from ..io.store import StoredTable
 from ..model.record import Record
-from .figures import MOST_SERIES
+from .findings.hysteresis import sample_rows
 from .variants import Variant, Variants
 
 DUCTILITY = 4.0  # that a loop reaches where there is no limit state
@@ -20,7 +20,7 @@ _SUBSTEPS, _RESOLUTION = 4, 0.02  # A point is kept for each such share of the l
 
 def loops_table(variants: Variants, records: Sequence[Record]) -> StoredTable:
     index = int(np.argmax([record.pga for record in records]))
-    loops = joined([_loop(each, records[index]) for each in variants[:MOST_SERIES]])
+    loops = joined([_loop(variants[row], records[index]) for row in sample_rows(len(variants))])
     loops["record"] = np.full_like(loops["oscillator"], index)
     return StoredTable({key: loops[key] for key in store_columns.LOOPS}, store_columns.LOOPS)
 

@@ -2,6 +2,7 @@ import json
 import re
 import subprocess
 import sys
+from itertools import pairwise
 
 import pytest
 
@@ -19,6 +20,11 @@ def test_retrofit_on_the_real_records(tmp_path, command, far_field):
     assert results["recommended"] == "CAM+BRAD"  # as in the paper
     assert {row["option"]: row["safe"] for row in results["tables"]["ranking"]}["AS-BUILT"] is False
     assert "synthetic" not in done.out
+    for one, other in pairwise(results["tables"]["demand_hazard"]):
+        assert one["structure"] != other["structure"] or one["annual_rate"] >= other["annual_rate"]
+    best = results["tables"]["simulated_cost_repaired"][0]
+    assert best["option"] == "CAM+BRAD"
+    assert best["mean"] == pytest.approx(best["consistent"], abs=3 * best["mean_error"])
     assert (tmp_path / "report.html").read_text("utf-8").count("<img") >= 4
 
 

@@ -60,6 +60,8 @@ def draw_panel(axes: "Axes", panel: Panel) -> dict[str, Any]:
             log_scale(axes, which)
     if panel.whole_x:
         axes.locator_params("x", integer=True, min_n_ticks=1)
+    elif "x" not in panel.log:
+        axes.locator_params("x", nbins=5, steps=[1, 2, 5, 10])
     if panel.groups:
         names = [textwrap.fill(name, 24) for name in panel.groups]
         turned = sum(map(len, names)) > 45
@@ -118,11 +120,13 @@ def log_scale(axes: "Axes", which: str = "y") -> None:
 
 def _plain_ticks(axis: Any) -> None:
     """Label a logarithmic axis in plain numbers, because figures do not parse mathematics."""
-    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+    from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
     low, high = axis.get_view_interval()
     most = 100 if axis.axis_name == "x" else 300  # Labels side by side need more room.
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < most * low else (1,)))
+    if high < 4 * low:
+        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     form = "g" if low >= 1e-4 and high > 0.01 else ".0e"
     axis.set_major_formatter(FuncFormatter(lambda value, _: format(value, form)))
     axis.set_minor_formatter(NullFormatter())

@@ -61,9 +61,7 @@ def fragility_plot(plan: Plan, assessed: list[list[Assessment]]) -> Plot:
 def events_plot(plan: Plan, assessed: list[list[Assessment]]) -> Plot:
     panels = []
     for variant, row in zip(plan.variants, assessed, strict=False):
-        panel = Panel(
-            "Event", "Probability over that of the first event", variant.name, whole_x=True
-        )
+        panel = Panel("Event", "Relative probability", variant.name, whole_x=True)
         for i, (state, each) in enumerate(zip(plan.settings.limit_states, row, strict=True)):
             shares = [rate / (each.annual_rates[0] or np.nan) for rate in each.annual_rates]
             panel.line(state.name, range(1, len(shares) + 1), shares, marker=".", **style(i))

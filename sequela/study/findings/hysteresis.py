@@ -10,16 +10,22 @@ from ..variants import Variant
 from .chapter import Chapter
 
 
+def sample_rows(count: int) -> list[int]:
+    return (
+        np.linspace(0, count - 1, count if count <= MOST_SERIES else 6).round().astype(int).tolist()
+    )
+
+
 def hysteresis_chapter(plan: Plan, store: Store) -> Chapter | None:
     if not plan.variants.oscillators:
         return None
-    introduction = f"The first {MOST_SERIES} oscillators. " * (len(plan.variants) > MOST_SERIES)
+    introduction = "A spread of the oscillators. " * (len(plan.variants) > MOST_SERIES)
     if store.loops:
         introduction += (
             f"Each loop is the response to {store.records['name'][store.loops['record'][0]]}, the "
             "record with the highest PGA, scaled to show the inelastic range."
         )
-    panels = [_panel(variant, store) for variant in plan.variants[:MOST_SERIES]]
+    panels = [_panel(plan.variants[row], store) for row in sample_rows(len(plan.variants))]
     plot = Plot("hysteresis", "Backbones and sample loops.", panels, height=2.5)
     return Chapter("Hysteresis", introduction, plots=[plot])
 

@@ -58,9 +58,7 @@ def _oscillators(plan: Plan, store: Store) -> Table:
     rows = Computed(min(len(plan.variants), MOST_OSCILLATORS), row)
     title = "Structures" + " and their limit states" * bool(states)
     columns = [Column("structure", "Structure"), *columns]
-    return Table(
-        "input_structures", title, columns, rows, place="folded" if len(rows) > 24 else "chapter"
-    )
+    return Table("input_structures", title, columns, rows)
 
 
 def _costs(plan: Plan) -> Iterator[Table]:

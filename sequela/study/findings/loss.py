@@ -6,7 +6,8 @@ from ... import risk
 from ..figures import MOST_SERIES, Panel, Plot, style
 from ..plan import Plan
 from .assessment import Assessment
-from .chapter import Chapter, Column, Table
+from .chapter import Chapter, Column, Table, in_brackets
+from .life_cycle import money_form
 
 
 def loss_chapter(plan: Plan, assessed: list[list[Assessment]]) -> Chapter | None:
@@ -44,7 +45,9 @@ def loss_chapter(plan: Plan, assessed: list[list[Assessment]]) -> Chapter | None
             Column("structure", "Structure"),
             Column("loss_ratio", "Share of replacement a year", ".3%"),
         ]
-        columns += [Column("loss", "Loss a year", ",.6g")] * any(row["loss"] for row in rows)
+        if largest := max((row["loss"] or 0 for row in rows), default=0):
+            currency = in_brackets(getattr(plan.settings.life_cycle, "currency", ""))
+            columns.append(Column("loss", f"Loss a year{currency}", money_form(largest)))
         tables.append(Table("expected_annual_loss", "Expected annual loss", columns, rows))
 
     panel = Panel(plan.intensity_label, "Mean loss over replacement cost", xlim=(0, top))

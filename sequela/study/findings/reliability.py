@@ -1,6 +1,7 @@
 """Hazard curves, annual rates in closed form beside the integral, and demand hazard."""
 
 import contextlib
+import math
 from typing import Any
 
 import numpy as np
@@ -122,14 +123,32 @@ def _demand_hazard(
 ) -> tuple[Floats, Floats]:
     """Each demand is fitted as a limit state of its own, with no capacity uncertainty."""
     settings = plan.settings.fragility.model_copy(update={"capacity_dispersion": 0.0})
-    points = []
-    for level in np.geomspace(capacities[0] / 2, capacities[-1], _DEMAND_LEVELS):
-        nearest = row[int(np.abs(np.log(np.array(capacities) / level)).argmin())]
+    sequential = plan.fragility_analysis in plan.settings.of_kind("sequential-cloud")
+    points, logs = [], np.log(capacities)
+    for level in np.geomspace(
+        min(capacities[0] / 2, capacities[-1] / 10), capacities[-1], _DEMAND_LEVELS
+    ):
+        # In a sequential cloud each limit state has its own analyses. Those on either side blend.
+        place = float(np.interp(np.log(level), logs, range(len(row))))
+        below, share = divmod(place, 1) if sequential else (0, 0)
+        weights = {
+            int(below) + step: weight for step, weight in enumerate((1 - share, share)) if weight
+        }
         with contextlib.suppress(InputError):  # The curve has a gap where the data give no fit.
-            fit, _ = Fitter(plan.fragility_method, settings, nearest.sample, level).fit()
-            points.append((level, risk.annual_rate(fit, hazard)))
+            fits = {
+                i: Fitter(plan.fragility_method, settings, row[i].sample, level).fit()[0]
+                for i in weights
+            }
+            points.append(
+                (
+                    level,
+                    math.prod(
+                        risk.annual_rate(fit, hazard) ** weights[i] for i, fit in fits.items()
+                    ),
+                )
+            )
     levels, rates = np.reshape(points, (-1, 2)).T
-    return levels, rates
+    return levels, np.minimum.accumulate(rates)
 
 
 def _plot(plan: Plan, curves: list[tuple[Floats, Floats]], label: str) -> Plot:
