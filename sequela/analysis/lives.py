@@ -21,8 +21,8 @@ from .random_sequences import joined
 from .runs import State, prepare
 
 # An event is weak if it takes an undamaged structure less than this share of the way to yield, and
-# to the first limit state.
-WEAK = 0.5
+# to the first limit state, and leaves it displaced by less than the second share.
+WEAK, DRIFT = 0.5, 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +129,12 @@ class Shaker:
         every, pga = np.arange(len(records)), np.array([each.pga for each in records])
         probe = 0.02 * self.elastic_limit * (own.stiffness / own.mass)[0] / pga
         peak = self.engine.run(self._own(every), every, probe).demands.peak
-        return probe * WEAK * min(self.elastic_limit, self.capacities[0]) / peak
+        limit = min(self.elastic_limit, self.capacities[0])
+        # A Pinching4 that degrades with displacement drifts before it yields, and drifts add up.
+        ladder = np.outer(probe * WEAK * limit / peak, 0.5 ** np.arange(6))
+        record = every.repeat(ladder.shape[1])
+        drift = np.abs(self.engine.run(self._own(record), record, ladder.ravel()).demands.residual)
+        return np.where(drift.reshape(ladder.shape) <= DRIFT * limit, ladder, 0).max(axis=1)
 
     @cached_property
     def _ranked(self) -> tuple[Floats, Indices]:

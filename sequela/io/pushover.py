@@ -58,14 +58,9 @@ def read_pushover(
         )
 
 
-def pushover_columns(table: Table, chosen: Columns = None) -> tuple[int, int]:
-    """The displacement column and the force column."""
-    names = table.header or [""] * table.width
-    if chosen is not None:
-        found = [find_column(names, each, "", "columns") for each in chosen]
-        if len(set(found)) != 2 or len(found) != 2:
-            raise InputError(f"columns is {list(chosen)}. Give [displacement, force].")
-        return found[0], found[1]
+def labelled_columns(table: Table) -> tuple[list[int], list[int]]:
+    """Those that the header marks as displacements, and as forces."""
+    names = table.header
     force = [
         i
         for i, name in enumerate(names)
@@ -79,6 +74,18 @@ def pushover_columns(table: Table, chosen: Columns = None) -> tuple[int, int]:
     # Beside columns with units, names such as "C-D" and "Load step" count hinges and steps.
     force = [i for i in force if unit_in(names[i], FORCE)] or force
     moving = [i for i in moving if unit_in(names[i], LENGTH)] or moving
+    return moving, force
+
+
+def pushover_columns(table: Table, chosen: Columns = None) -> tuple[int, int]:
+    """The displacement column and the force column."""
+    names = table.header or [""] * table.width
+    if chosen is not None:
+        found = [find_column(names, each, "", "columns") for each in chosen]
+        if len(set(found)) != 2 or len(found) != 2:
+            raise InputError(f"columns is {list(chosen)}. Give [displacement, force].")
+        return found[0], found[1]
+    moving, force = labelled_columns(table)
     if len(force) == len(moving) == 1:
         return moving[0], force[0]
     if table.width != 2:

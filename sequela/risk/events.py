@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr, ndtri, softmax
+from scipy.special import ndtr, ndtri
 
 from ..errors import InputError
 from ..model import checks
@@ -21,7 +21,7 @@ from .seismicity import Source
 BLOCK = 250
 MOST_EVENTS_A_LIFE = 20_000
 _BEYOND = 100.0  # No intensity is more than this factor outside the hazard curve.
-_INTENSITY_BINS, _MAGNITUDE_STEP = 400, 0.05
+_MAGNITUDE_STEP = 0.05
 
 Drawn = tuple[np.ndarray, Floats, Floats]  # life, time and intensity
 
@@ -75,41 +75,36 @@ class Clusters:
         """Of the aftershocks."""
         return float(self._scenarios[2] @ self._scenarios[4])
 
-    def _drawer(self, measure: str) -> Callable[[np.random.Generator, Drawn], Drawn]:
+    def _drawer(self, measure: str) -> Callable[[np.random.Generator, np.ndarray, Floats], Drawn]:
+        """No draw depends on the measure, so that all structures meet the same earthquakes."""
         magnitude, distance, rate, depth, expected = self._scenarios
         grid = np.arange(self._lowest, max(magnitude.max(), self._lowest) + 0.1, _MAGNITUDE_STEP)
         places, place = np.unique([distance, depth], axis=1, return_inverse=True)
         place = place.ravel()
-        mean, sigma = np.empty((2, magnitude.size))
+        main = np.empty((2, magnitude.size))
         for each in np.unique(depth):
             own = depth == each
-            mean[own], sigma[own] = self.model.predict(measure, magnitude[own], distance[own], each)
+            main[:, own] = self.model.predict(measure, magnitude[own], distance[own], each)
         centres = grid + _MAGNITUDE_STEP / 2
         table = np.array([self.model.predict(measure, centres, r, z) for r, z in places.T])
-
-        # The mainshock's intensity is already drawn, so its scenario follows by Bayes's rule.
-        levels = np.linspace((mean - 5 * sigma).min(), (mean + 5 * sigma).max(), _INTENSITY_BINS)
-        z = np.abs(levels[:, None] - mean) / sigma
-        outside = np.maximum(z - (self.truncation or np.inf), 0)
-        given = softmax(np.log(rate / sigma) - z**2 / 2 - 1e3 * outside, axis=1).cumsum(axis=1)
-        ladder = (given / given[:, -1:] + np.arange(levels.size)[:, None]).ravel()
         tail, beta = ndtr(-(self.truncation or np.inf)), self.prior.b * np.log(10)
         days = np.r_[0, np.geomspace(1e-3 * min(self.prior.c, self.days), self.days, 2000)]
         elapsed = Omori(1, self.prior.c, self.prior.p).expected(0, days)
 
-        def draw(rng: np.random.Generator, mainshocks: Drawn) -> Drawn:
-            life, time, intensity = mainshocks
-            row = np.searchsorted((levels[1:] + levels[:-1]) / 2, np.log(intensity))
-            scenario = np.searchsorted(ladder, row + rng.random(row.size), "right") % rate.size
+        def draw(rng: np.random.Generator, life: np.ndarray, time: Floats) -> Drawn:
+            scenario = rng.choice(rate.size, life.size, p=rate / rate.sum())
             parent = np.repeat(np.arange(life.size), rng.poisson(expected[scenario]))
-            when, size, scatter = rng.random((3, parent.size))
+            when, size = rng.random((2, parent.size))
+            delay = np.interp(when * elapsed[-1], elapsed, days) / DAYS_A_YEAR
             width = magnitude[scenario[parent]] - self._lowest
             step = -np.log1p(size * np.expm1(-beta * width)) / beta // _MAGNITUDE_STEP
-            centre, spread = table[place[scenario[parent]], :, step.astype(int)].T
+            after = table[place[scenario[parent]], :, step.astype(int)].T
+            mean, sigma = np.c_[main[:, scenario], after]
+            scatter = ndtri(tail + rng.random(mean.size) * (1 - 2 * tail))
             return (
-                life[parent],
-                time[parent] + np.interp(when * elapsed[-1], elapsed, days) / DAYS_A_YEAR,
-                np.exp(centre + spread * ndtri(tail + scatter * (1 - 2 * tail))),
+                np.r_[life, life[parent]],
+                np.r_[time, time[parent] + delay],
+                np.exp(mean + sigma * scatter),
             )
 
         return draw
@@ -121,7 +116,8 @@ def draw_events(
     """Poisson events at the hazard's ``event_rate``, with intensities from its curve.
 
     One seed gives the same times, and intensities of the same rarity, under any curve of that
-    rate. So structures can be compared on the same lives.
+    rate. So structures can be compared on the same lives. With ``clusters``, the mainshocks too
+    are drawn from their sources.
     """
     if isinstance(seed, np.random.Generator):
         raise InputError("seed is a generator. Give a whole number from 0.")
@@ -135,6 +131,8 @@ def events_a_life(hazard: HazardCurve, years: float, clusters: Clusters | None) 
         raise InputError("give a HazardCurve with event_rate, the annual rate of all events.")
     if clusters and (not isinstance(clusters, Clusters) or hazard.imt is None):
         raise InputError("give Clusters, and a hazard curve that names its measure in imt.")
+    if clusters and not np.isclose(sum(each.rate for each in clusters.sources), hazard.event_rate):
+        raise InputError("the clusters' sources are not those of the hazard curve. Give the same.")
     rate = hazard.event_rate + (clusters.annual_rate if clusters else 0)
     if (expected := rate * checks.positive("years", years)) > MOST_EVENTS_A_LIFE:
         raise InputError(
@@ -155,9 +153,9 @@ def event_parts(
     """Parts of about ``at_once`` lives, each with the number of its first."""
     events_a_life(hazard, years, clusters)
     size = -(-at_once // BLOCK) * BLOCK
-    aftershocks = clusters._drawer(hazard.imt or "") if clusters else None
+    clustered = clusters._drawer(hazard.imt or "") if clusters else None
     ends = np.log([hazard.levels[0] / _BEYOND, hazard.levels[-1] * _BEYOND])
-    log_im = np.unique(np.r_[ends, hazard._kinks()])
+    log_im = np.unique(np.clip(np.r_[ends, hazard._kinks()], *ends))
     rarity = np.log(hazard.event_rate or 1) - hazard.log_rate(log_im)
 
     def block(first: int) -> tuple[np.ndarray, ...]:
@@ -165,16 +163,16 @@ def event_parts(
         life = first + np.repeat(
             np.arange(BLOCK), rng.poisson((hazard.event_rate or 0) * years, BLOCK)
         )
-        time, pick = years * rng.random(life.size), rng.random(life.size)
-        intensity = np.exp(np.interp(rng.exponential(size=life.size), rarity, log_im))
-        columns: tuple[np.ndarray, ...] = life, time, intensity, pick
-        if aftershocks:
-            more = aftershocks(rng, (life, time, intensity))
-            pairs = zip(columns, (*more, rng.random(more[0].size)), strict=True)
-            columns = tuple(map(np.concatenate, pairs))
-        order = np.lexsort((columns[1], columns[0]))
-        order = order[(columns[0][order] < lives) & (columns[1][order] <= years)]
-        return tuple(column[order] for column in columns)
+        time: Floats = years * rng.random(life.size)
+        if clustered:
+            life, time, intensity = clustered(rng, life, time)
+            pick = rng.random(life.size)
+        else:
+            pick, rare = rng.random(life.size), rng.exponential(size=life.size)
+            intensity = np.exp(np.interp(rare, rarity, log_im))
+        order = np.lexsort((time, life))
+        order = order[(life[order] < lives) & (time[order] <= years)]
+        return life[order], time[order], intensity[order], pick[order]
 
     for first in range(0, lives, size):
         count = min(size, lives - first)

@@ -23,11 +23,12 @@ class Estimate(NamedTuple):
 def share_of(hits: Any, count: int) -> Estimate:
     """The error adds one hit and one miss, so that it is not zero where no life has a hit."""
     smoothed = (hits + 1) / (count + 2)
-    return Estimate(hits / count, np.sqrt(smoothed * (1 - smoothed) / count))
+    pair = hits / count, np.sqrt(smoothed * (1 - smoothed) / count)
+    return Estimate(*(pair if np.ndim(hits) else map(float, pair)))
 
 
 def mean_of(samples: Floats) -> Estimate:
-    spread = samples.std(ddof=1) if samples.size > 1 else np.inf
+    spread = (samples - samples[0]).std(ddof=1) if samples.size > 1 else np.inf
     return Estimate(float(samples.mean()), float(spread / np.sqrt(samples.size)))
 
 
@@ -113,10 +114,8 @@ def simulated_cost(
     # A repair that the next event makes worse stops there, and the new one starts.
     interrupted = np.r_[(life[1:] == life[:-1]) & (before[1:] > 0), False][: life.size]
     closed = np.minimum(times[after], np.where(interrupted, np.roll(time, -1) - time, np.inf))
-    bill = (
-        price[after]
-        - price[before]
-        + costs.downtime_per_year * present_value(closed, discount_rate)
+    bill = np.maximum(price[after] - price[before], 0) + costs.downtime_per_year * present_value(
+        closed, discount_rate
     )
     return SimulatedCost(
         fixed + np.bincount(life, bill * np.exp(-discount_rate * time), lives.count)

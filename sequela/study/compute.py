@@ -23,7 +23,7 @@ from .loops import loops_table
 from .motions import Motions
 from .plan import Plan
 from .record_measures import record_measures, spectra_table
-from .schema_analyses import ImportedAnalysis
+from .schema_analyses import Analysis, ImportedAnalysis
 from .stored import analysis_attributes, oscillator_table, record_table
 from .work import Work, work_of
 
@@ -129,12 +129,18 @@ def _prepare(
     oscillators = plan.variants.oscillators
     rows, levels = motions.of(name)
     records = [motions.records[row] for row in rows]
+    steps: object = analysis
+    if (
+        analysis.kind == "simulated-days"
+    ):  # It must start from the very state that the forecast does.
+        steps = plan.settings.analyses[plan.settings.of_kind("aftershocks")[0]]
+    assert isinstance(steps, Analysis)
     engine = Engine(
         oscillators,
         records,
-        substeps=analysis.substeps,
-        time_step=analysis.time_step,
-        rest=analysis.rest,
+        substeps=steps.substeps,
+        time_step=steps.time_step,
+        rest=steps.rest,
         threads=threads,
         progress=advance,
         runner=runner,

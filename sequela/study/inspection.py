@@ -19,6 +19,7 @@ from ..io.source import Source, open_source
 from ..io.table import Table, read_sheet
 from ..io.workbook import is_workbook
 from ..model import measures
+from ..model.pushover import PushoverCurve
 from ..model.units import G, to_m_s2
 
 if TYPE_CHECKING:
@@ -213,25 +214,35 @@ def _pushover(source: Source, hints: Hints) -> Description:
     if hints.reactions:
         curve = pushover.read_pushover(source.path, 1.0, 1.0, reactions=hints.reactions)
         lines = [f"{curve.force.size} steps; force is minus the sum of the reactions ({force})"]
+        lines, curves = lines + _peaks(curve), [(curve.displacement, curve.force, "")]
     else:
-        table = read_sheet(source).numeric_table()
-        x, y = pushover.pushover_columns(table)
-        if table.header:
-            length = unit_in(table.header[x], LENGTH) or length
-            force = unit_in(table.header[y], FORCE) or force
-        curve = pushover.tidy_curve(source.path, table, table.numbers(x), table.numbers(y))
-        lines = [
-            f"{len(table.rows)} points; displacement is {table.name(x)} ({length}), "
-            f"force is {table.name(y)} ({force})"
-        ]
-    lines += [
+        table, lines, curves = read_sheet(source).numeric_table(), [], []
+        moving, forces = pushover.labelled_columns(table)
+        several = len(moving) == 1 < len(forces)
+        for x, y in (
+            [(moving[0], y) for y in forces] if several else [pushover.pushover_columns(table)]
+        ):
+            if table.header:
+                length = unit_in(table.header[x], LENGTH) or length
+                force = unit_in(table.header[y], FORCE) or "units not stated"
+            curve = pushover.tidy_curve(source.path, table, table.numbers(x), table.numbers(y))
+            lines += [
+                f"{len(table.rows)} points; displacement is {table.name(x)} ({length}), "
+                f"force is {table.name(y)} ({force})",
+                *_peaks(curve),
+            ]
+            curves.append((curve.displacement, curve.force, table.header[y] if several else ""))
+        lines += ["a study chooses one of these with columns"] * several
+    axis = f"Displacement ({length})", f"Force ({force})"
+    return Description("pushover curve", lines, lambda axes: _draw_curves(axes, curves, axis))
+
+
+def _peaks(curve: PushoverCurve) -> list[str]:
+    return [
         f"peak force {side.force.max():.6g} at {side.displacement[side.force.argmax()]:.6g}, "
         f"ending at {side.displacement[-1]:.6g}"
         for side in curve.sides
     ]
-    curves = [(curve.displacement, curve.force, "")]
-    axis = f"Displacement ({length})", f"Force ({force})"
-    return Description("pushover curve", lines, lambda axes: _draw_curves(axes, curves, axis))
 
 
 def _catalogue(source: Source, hints: Hints) -> Description:

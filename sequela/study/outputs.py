@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,13 @@ def write_outputs(results: Results, folder: Path, inputs: Sequence[Path]) -> Non
         name: text for chapter in results.chapters for name, text in chapter.text_files.items()
     }
     files = [*(f"{name}.csv" for name in tables), *texts, *figures]
+    names = Counter(
+        [*(t.name for t in results.tables), *(f"{FIGURES}/{p.name}" for p in results.plots)]
+    )
+    if twice := [name for name, count in names.items() if count > 1]:
+        raise InputError(
+            f"{folder}: two results would be {twice[0]}.csv. Rename one of the analyses."
+        )
     if lost := {(folder / name).resolve() for name in files} & {each.resolve() for each in inputs}:
         raise InputError(
             f"{min(lost)}: a result of the same name would replace this input. Rename it, or "

@@ -172,6 +172,12 @@ class LivesAnalysis(Simulation):
 class SimulatedDaysAnalysis(Simulation):
     kind: Literal["simulated-days"]
 
+    @model_validator(mode="after")
+    def _no_step_of_its_own(self) -> "SimulatedDaysAnalysis":
+        if given := self.model_fields_set & set(Analysis.model_fields):
+            raise InputError(f"{min(given)} is taken from the aftershocks analysis. Remove it.")
+        return self
+
 
 class SimulatedRecoveryAnalysis(Simulation):
     kind: Literal["simulated-recovery"]

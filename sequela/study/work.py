@@ -49,7 +49,7 @@ class Work:
     run: Callable[[], Columns | Iterator[Columns]]
     in_parts: bool = False
     rows: int | None = 0  # in all the parts; None if only the run can tell
-    keeps_states: bool = False
+    keeps_states: bool = False  # for all of that count, in the chunks on disk
 
 
 def work_of(
@@ -102,7 +102,13 @@ def _simulation(simulator: Simulator, recorded: int) -> Work:
         daily = isinstance(simulator.analysis, SimulatedDaysAnalysis)
         count, parts = simulator.days(recorded) if daily else simulator.lives()
     lives = isinstance(simulator.analysis, LivesAnalysis)
-    return Work(count, lambda: parts, in_parts=lives, rows=None, keeps_states=True)
+    return Work(
+        count,
+        lambda: parts,
+        in_parts=lives,
+        rows=None,
+        keeps_states=not getattr(simulator.analysis, "skip_weak", False),
+    )
 
 
 def _grid(engine: Engine, values: Floats, measure: Measure | None = None) -> Work:

@@ -170,7 +170,7 @@ def test_summed_damage_is_the_compounded_distribution(study):
 
 def test_a_simulated_day_starts_from_the_recorded_damage(study, sequence):
     text = FORECAST + '[analyses.sim]\nkind = "simulated-days"\nlives = 400\n'
-    tables, table = tables_of(study, text), stored(study)
+    tables, table = tables_of(study, text, ("days = 3", "days = 3\nsubsteps = 1")), stored(study)
     for row in tables["aftershock_forecast"]:
         assert (row["simulated"] is None) == (row["status"] == "already exceeded")
     row, day = tables["aftershock_forecast"][-1], table["day"] == 3
@@ -289,3 +289,48 @@ def test_no_result_replaces_an_input(study, command):
     study.path.write_text(STUDY.replace("hazard.csv", curve.name))
     assert "would replace this input" in command("run", study.path, "--out", study.folder).err
     assert curve.read_bytes() == before
+
+
+def test_the_simulation_is_set_against_the_answer_that_the_study_gives(study):
+    added = (
+        "[life_cycle]",
+        "[fragility]\ncapacity_dispersion = 0.6\nmodelling_dispersion = 0.6\n[life_cycle]",
+    )
+    limit = ("years = 20", "years = 20\nadmissible_collapse_probability = 0.01")
+    out = study.run(added, limit, text=LIVES).out
+    assert study.results()["recommended"] == "strong"
+    assert "it chooses weak, and they choose strong" in out
+    assert "leave out the added dispersions" in out
+
+
+def test_a_verdict_within_the_sampling_error_says_so(study):
+    out = study.run(
+        ("lives = 600", "lives = 10"), ("130 }", "130, maintenance_per_year = 0.13 }"), text=LIVES
+    ).out
+    assert re.search("Too close to call[^.]*the safety of strong", out)
+    assert not re.search(r"-0\.0+ ±|\d\.\d{9}", out)
+
+
+def test_lives_without_fits_warn_of_their_input(study):
+    (study.folder / "hazard.csv").write_text("SA(0.5),rate\n0.01,0.3\n0.05,0.1\n")
+    out = study.run(("records/*.txt", "records/r1*.txt"), text=ALONE).out
+    assert "rest on 10 records" in out
+    assert "outside the hazard curve" in out
+
+
+def test_cumulative_damage_is_checked_on_peaks_whatever_is_fitted(study):
+    text = (
+        CUMULATIVE
+        + ELASTOPLASTIC
+        + '[analyses.sim]\nkind = "lives"\npolicy = "no-repair"\nlives = 500\n'
+    )
+    peak, residual = (
+        tables_of(study, text + more)["cumulative_damage"][0]["simulated_state"]
+        for more in ("", '[fragility]\ndemand = "residual"\nmethod = "cloud"')
+    )
+    assert peak == residual > 0
+
+
+def test_two_results_never_share_a_file(study):
+    more = '[analyses.cost_sim]\nkind = "lives"\npolicy = "repair"\nlives = 10\n'
+    assert "Rename one of the analyses" in study.run(text=LIVES + more).err

@@ -172,11 +172,12 @@ def test_aftershock_clusters_against_their_own_hazard_integral():
     ]
     hazard = risk.compute_hazard(sources, model, "SA(0.5)")
     plain = risk.draw_events(hazard, 50, 2000, seed=9)
-    events = risk.draw_events(
-        hazard, 50, 2000, 9, risk.Clusters(sources, model, days=30, min_magnitude=4.5)
-    )
+    clustered = risk.Clusters(sources, model, days=30, min_magnitude=4.5)
+    events = risk.draw_events(hazard, 50, 2000, 9, clustered)
     after = ~np.isin(events.time, plain.time)
-    assert np.array_equal(events.intensity[~after], plain.intensity)
+    assert stats.kstest(hazard.rate(events.intensity[~after]) / 0.4, "uniform").pvalue > 0.001
+    longer = risk.draw_events(risk.compute_hazard(sources, model, "SA(1)"), 50, 2000, 9, clustered)
+    assert np.array_equal([longer.time, longer.pick], [events.time, events.pick])
 
     sequences = [prior.generic(each.max_magnitude, 4.5) for each in sources]
     clusters = [
@@ -238,3 +239,34 @@ def test_lives_in_which_nothing_happens_still_have_an_error():
     assert lives.peak.size == 0
     value, error = risk.simulated_probability(lives, 0, 5)
     assert value == 0 < error
+
+
+def test_a_curve_that_starts_flat_gives_no_intensity_of_zero():
+    flat = risk.HazardCurve([0.01, 0.02, 1], [0.10001, 0.1, 1e-3], "SA(0.5)", 0.5)
+    intensity = risk.draw_events(flat, 50, 500, 0).intensity
+    assert intensity.min() == pytest.approx(1e-4)
+    assert (intensity > 0.02).mean() == pytest.approx(0.2, abs=0.01)
+
+
+def test_weak_events_are_run_where_they_ratchet_the_structure():
+    backbone = [(0.004, 630), (0.008, 800), (0.02, 500), (0.14, 400)]
+    frame = sq.Oscillator(
+        sq.Pinching4(backbone, (0.5, 0.3, 0.05), reloading_damage=(1, 0, 0.2, 1, 0.5)), 1000
+    )
+    events = risk.draw_events(HAZARD, 10, 1000, 1)
+    whole, quick = (
+        risk.simulated_probability(
+            sq.run_lives(frame, RECORDS, events, [0.004], skip_weak=skip), 0, 10
+        )
+        for skip in (False, True)
+    )
+    assert quick.value == pytest.approx(whole.value, abs=0.002)
+
+
+def test_a_collapse_that_is_not_repaired_refunds_nothing():
+    lives = sq.Lives(1, 5, 2, [0, 0], [1, 1.1], [0, 1], [1, 2])
+    prices = {"repair_cost_ratios": [0.3, 1], "discount_rate": 0}
+    assert (
+        risk.simulated_cost(lives, risk.Costs(0, 100), repair_times=[0.5, np.inf], **prices).samples
+        == 30
+    )

@@ -48,6 +48,7 @@ class Column:
 
 def with_error(value: float, error: float) -> str:
     """Both to the second digit of the error."""
+    error *= error > 1e-12 * abs(value)  # Less is rounding.
     digits = 1 - math.floor(math.log10(error or abs(value) / 1000 or 1))
     return " ± ".join(f"{round(each, digits):,.{max(digits, 0)}f}" for each in (value, error))
 

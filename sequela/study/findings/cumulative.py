@@ -54,7 +54,7 @@ class _Life:
         for key, each in self.simulated.items():
             if estimate := each.failure_probability(years, **given):
                 found[key], found[f"{key}_error"] = estimate
-        return {key: value.tolist() for key, value in found.items()}
+        return {key: np.asarray(value).tolist() for key, value in found.items()}
 
 
 def cumulative_chapter(plan: Plan, store: Store) -> Chapter:
@@ -106,7 +106,8 @@ def cumulative_chapter(plan: Plan, store: Store) -> Chapter:
         "share only roughly, so the computed distribution is compounded too."
         + (
             " Simulated lives sum the shares of events on the intact structure, or else carry its "
-            "state until one peak passes the limit. ± is one standard error."
+            "state until one peak passes the limit. ± is one standard error. A dash marks a case "
+            "that they cannot tell, or that outlasts their years."
         )
         * bool(extra),
         f"{first['structure']} fails by cumulative damage within {settings.years} years with "

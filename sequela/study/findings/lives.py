@@ -1,5 +1,6 @@
 """Simulated lives beside the formulas: the probability of each limit state."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +17,7 @@ from ..schema_analyses import LivesAnalysis
 from ..simulations import repair_times, years_of
 from .assessment import Assessment, assess
 from .chapter import Chapter, Column, Table, with_error
+from .fragility import FEW_RECORDS, HAZARD_EXTRAPOLATED
 from .lives_cost import cost_part
 from .reliability import rate_cells
 from .simulated import FEW_HITS, UNSAFE, Simulated, add_simulated, estimated
@@ -23,7 +25,8 @@ from .simulated import FEW_HITS, UNSAFE, Simulated, add_simulated, estimated
 _POLICIES = {
     "no-repair": "Nothing is repaired.",
     "replace": "The structure is replaced after the last limit state, and otherwise left as it is.",
-    "repair": "Damage is repaired in its limit state's time, during which more events may strike.",
+    "repair": "Damage is repaired in its limit state's time, during which more events may strike. "
+    "Damage short of the first state is mended free.",
     "instant-repair": "Damage is repaired at once, so every event meets the intact structure.",
 }
 
@@ -32,7 +35,7 @@ def lives_chapter(store: Store, simulated: Simulated, assessed: list[list[Assess
     plan, name, analysis = simulated.plan, simulated.name, simulated.analysis
     assert isinstance(analysis, LivesAnalysis)
     span, times = years_of(plan, analysis), repair_times(plan, analysis)
-    assessed = _as_fitted(plan, store, assessed)
+    widened, assessed = assessed, _as_fitted(plan, store, assessed)
     years, states = np.arange(span + 1), plan.settings.limit_states
     rows: list[dict[str, Any]] = []
     yearly, panels = [], []
@@ -70,7 +73,7 @@ def lives_chapter(store: Store, simulated: Simulated, assessed: list[list[Assess
     ]
     title = f"Probability within {span} years, {analysis.policy.replace('-', ' ')}"
     priced = plan.settings.life_cycle is not None and analysis.policy != "no-repair"
-    cost = cost_part(simulated, lives, assessed) if priced else Chapter("")
+    cost = cost_part(simulated, lives, assessed, widened) if priced else Chapter("")
     contenders = cost.facts.get("contenders")
     bearing = [
         i for i, each in enumerate(plan.variants) if not contenders or each.option in contenders
@@ -85,8 +88,10 @@ def lives_chapter(store: Store, simulated: Simulated, assessed: list[list[Assess
         * bool(analysis.aftershocks)
         + "Neither the lives nor the formulas here have the study's added dispersions. "
         * _widened(plan)
-        + "± is one standard error.",
-        cost.answer,
+        + "An option has the cost of its dearest direction. "
+        * (priced and any(each.direction for each in plan.settings.structures))
+        + "± is one standard error of sampling, which leaves out the choice of records.",
+        cost.answer + " The lives leave out the added dispersions." * (priced and _widened(plan)),
         tables=[
             *cost.tables,
             Table(f"simulated_{name}", title, columns, rows, in_terminal=not priced),
@@ -117,6 +122,7 @@ def lives_chapter(store: Store, simulated: Simulated, assessed: list[list[Assess
         warnings=[
             *cost.warnings,
             *simulated.scale_warning(bearing),
+            *([] if assessed else _thin_input(simulated, store)),
             *_cautions(name, analysis, last),
         ],
         gist=f"In simulated lives of {span} years, {last[0]['structure']} reaches "
@@ -186,3 +192,20 @@ def _cautions(name: str, analysis: LivesAnalysis, rows: list[dict[str, Any]]) ->
         f"In '{name}', '{state}' is much likelier than the consistent formula says for "
         f"{listing(low)}."
     ] * bool(low)
+
+
+def _thin_input(simulated: Simulated, store: Store) -> Iterator[str]:
+    """What the fragilities warn of, in a study that has them."""
+    if store.records.rows < FEW_RECORDS:
+        yield f"The lives rest on {store.records.rows} records. Under {FEW_RECORDS} are rough."
+    found = []
+    for variant, hazard in zip(simulated.plan.variants, simulated.plan.hazards or (), strict=True):
+        im, state = simulated.columns(variant.row, "intensity", "state_after").values()
+        outside = (im < hazard.levels[0]) | (im > hazard.levels[-1])
+        share = max((outside[state >= each].mean() for each in np.unique(state)), default=0)
+        found += [f"{variant.name} ({share:.0%})"] * bool(share > HAZARD_EXTRAPOLATED)
+    if found:
+        yield (
+            "Some of the events that pass a limit state lie outside the hazard curve, whose end "
+            f"slopes are continued: {listing(found)}."
+        )

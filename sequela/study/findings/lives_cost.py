@@ -1,6 +1,7 @@
 """The distribution of each option's cost over simulated lives, beside the expected costs."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -23,8 +24,12 @@ _PERCENTS = (5, 50, 95)
 
 
 def cost_part(
-    simulated: Simulated, lives: list[Lives], assessed: list[list[Assessment]]
+    simulated: Simulated,
+    lives: list[Lives],
+    assessed: list[list[Assessment]],
+    widened: list[list[Assessment]],
 ) -> Chapter:
+    """``widened`` has the added dispersions, and gives the study's own answer."""
     plan, name, analysis = simulated.plan, simulated.name, simulated.analysis
     settings, span = plan.settings.life_cycle, int(lives[0].years)
     assert settings and isinstance(analysis, LivesAnalysis)
@@ -92,17 +97,11 @@ def cost_part(
         for other in shown
         if one != other
     ]
-    winner = ranked[0] if rows[0]["safe"] else None
-    formulas = options_of(plan, assessed, settings.convention)
-    by_formula = risk.rank_options([*formulas.values()], limit)[0]
-    unsafe = [
-        key for key in ranked if collapses[key].value > limit and formulas[key].is_safe(limit)
-    ]
-    chosen = by_formula.name if by_formula.is_safe(limit) else None
+    formulas = risk.rank_options([*options_of(plan, widened, settings.convention).values()], limit)
     return Chapter(
         "",
         answer=_answer(name, settings, rows, analysis.lives),
-        facts={"contenders": [*ranked[:2], by_formula.name]},
+        facts={"contenders": [*ranked[:2], formulas[0].name]},
         tables=[
             Table(
                 f"simulated_cost_{name}",
@@ -120,22 +119,44 @@ def cost_part(
             ),
         ],
         plots=[_plot(name, settings, {option: costs[option] for option in shown})],
-        warnings=[
+        warnings=[*_cautions(name, rows, formulas, limit)],
+    )
+
+
+def _cautions(
+    name: str, rows: list[dict[str, Any]], formulas: list[risk.Option], limit: float
+) -> Iterator[str]:
+    """Both ``rows`` and ``formulas`` are ranked."""
+    winner = rows[0]["option"] if rows[0]["safe"] else None
+    if winner != (chosen := formulas[0].name if formulas[0].is_safe(limit) else None):
+        yield (
             f"The simulation '{name}' and the formulas disagree: it chooses "
             f"{winner or 'no option'}, "
             f"and they choose {chosen or 'none'}."
-        ]
-        * (winner != chosen)
-        + [f"Safe by the formulas, but not in the simulation '{name}': {listing(unsafe)}."]
-        * bool(unsafe),
-    )
+        )
+    passed = {each.name for each in formulas if each.is_safe(limit)}
+    if unsafe := [row["option"] for row in rows if not row["safe"] and row["option"] in passed]:
+        yield f"Safe by the formulas, but not in the simulation '{name}': {listing(unsafe)}."
+    key = "annual_collapse_probability"
+    close = [
+        f"the safety of {row['option']}"
+        for row in rows
+        if abs(row[key] - limit) < 2 * row[f"{key}_error"]
+    ]
+    close += [
+        f"the lead over {row['option']}"
+        for row in rows[1:]
+        if row["safe"] and row["extra_cost"] < 2 * row["extra_cost_error"]
+    ]
+    if close:
+        yield f"Too close to call in '{name}': {listing(close)}. Use more lives."
 
 
 def _annual_collapse(lives: Lives) -> risk.Estimate:
     """A mean over the years lived before a collapse, where the formulas take the worst year."""
     first = lives.first_time(lives.state_after == lives.limit_states)
     count, exposure = int(np.isfinite(first).sum()), float(np.minimum(first, lives.years).sum())
-    return risk.Estimate(-math.expm1(-count / exposure), math.sqrt(max(count, 1)) / exposure)
+    return risk.Estimate(abs(math.expm1(-count / exposure)), math.sqrt(max(count, 1)) / exposure)
 
 
 def _answer(name: str, settings: LifeCycle, rows: list[dict[str, Any]], lives: int) -> str:

@@ -83,7 +83,8 @@ def outdated(plan: Plan, store: Store) -> Iterator[str]:
             each.name for each in simulations(plan, store, analysis.kind)
         ):
             yield (
-                f"The simulation '{name}' is left out: its hazard, limit states or repairs have "
+                f"The simulation '{name}' is left out: its years, hazard, limit states or repairs "
+                "have "
                 "changed since it was run. Renew it with 'sequela run'."
             )
 

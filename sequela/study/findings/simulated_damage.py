@@ -26,9 +26,8 @@ _BY_POLICY = {
 
 @dataclass(frozen=True)
 class SimulatedLifetime:
-    lives: Lives  # with its damaging events only, where shares are summed
-    totals: Floats | None  # the damage after each of them
-    state: int
+    lives: Lives  # with only the events that damage it, or else that pass the limit
+    totals: Floats | None  # the damage after each of them, where shares are summed
 
     def failure_probability(
         self,
@@ -41,7 +40,7 @@ class SimulatedLifetime:
         lives, spans = self.lives, np.asarray(years)
         if self.totals is None and (capacity < 1 or damaging_events):
             return None
-        fails = lives.state_after > self.state if self.totals is None else self.totals >= capacity
+        fails = lives.time >= 0 if self.totals is None else self.totals >= capacity
         start = np.full(lives.count, survived_years, float)
         if damaging_events:
             number = np.arange(lives.life.size) - np.searchsorted(lives.life, lives.life) + 1
@@ -67,20 +66,14 @@ def simulated_lifetimes(
         ):
             continue
         span = years_of(plan, analysis)
-        if key == "simulated_state":
-            lifetimes[key] = SimulatedLifetime(each.lives(index, span), None, state)
-            continue
         events = each.columns(index, "life", "time", "peak", "collapsed", worsening=False)
-        elastic, capacity = (
-            plan.variants.oscillators[index : index + 1].yield_displacement[0],
-            plan.variants.capacities[index, state],
-        )
+        elastic = plan.variants.oscillators[index : index + 1].yield_displacement[0]
+        capacity = plan.variants.capacities[index, state]
         share = np.where(events["collapsed"], 2, (events["peak"] - elastic) / (capacity - elastic))
-        life, time, share = (
-            column[share > 0] for column in (events["life"], events["time"], share)
-        )
+        kept = share > 0 if key == "simulated_sum" else share >= 1
+        life, time, share = (column[kept] for column in (events["life"], events["time"], share))
         running = np.cumsum(np.minimum(share, 2))
         totals = running - np.r_[0, running][np.searchsorted(life, life)]
         lives = Lives(analysis.lives, span, 1, life, time, life * 0, life * 0)
-        lifetimes[key] = SimulatedLifetime(lives, totals, state)
+        lifetimes[key] = SimulatedLifetime(lives, totals if key == "simulated_sum" else None)
     return dict(sorted(lifetimes.items(), reverse=True))
