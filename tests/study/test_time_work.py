@@ -129,6 +129,8 @@ def test_the_users_daily_hazard(study, sequence):
     day, year = (each["aftershock_forecast"][1]["probability"] for each in found)
     assert day == pytest.approx(year)
     assert 0 < day < 1 - np.exp(-0.5)
+    at_own_period = tables_of(study, FORECAST, edit)["aftershock_forecast"][1]  # T is 0.397 s.
+    assert at_own_period["probability"] == pytest.approx(day, rel=0.1)
 
 
 @pytest.mark.parametrize("site", ["mammoth", "laquila"])
