@@ -6,7 +6,7 @@ import pytest
 
 import sequela as sq
 
-_LINES = []
+_ROWS = [("Job", "Sequela", "Peer", "Ratio", "Target"), ("---",) * 5]
 
 
 @pytest.fixture(scope="session")
@@ -40,11 +40,11 @@ def race(benchmark):
 
 @pytest.fixture
 def report():
-    """Adds a line to the comparison that closes the run."""
-    return _LINES.append
+    """Adds a row to the table that closes the run, in the form of the manual's."""
+    return lambda *cells: _ROWS.append(cells)
 
 
 def pytest_terminal_summary(terminalreporter):
     terminalreporter.section("against the peers")
-    for line in _LINES:
-        terminalreporter.line(line)
+    for cells in _ROWS:
+        terminalreporter.line(f"| {' | '.join(map(str, cells))} |")

@@ -55,8 +55,11 @@ def test_a_days_forecast(race, report, recorded):
     ours, peers = race((with_sequela, 1), peer, rounds=5)
     ratio = peers["OpenSeesPy"] / ours
     report(
-        f"A day's forecast from {recorded} records: {ours:.2f} s; "
-        f"OpenSeesPy {peers['OpenSeesPy']:.0f} s: {ratio:.0f} times"
+        f"A day's forecast from {recorded} records",
+        f"{ours:.2f} s",
+        f"OpenSeesPy {peers['OpenSeesPy']:.0f} s",
+        f"{ratio:.0f}",
+        200,
     )
     assert drawn.peak.size == SEQUENCES * EVENTS
     assert found[0.04] > found[0.08] > 0

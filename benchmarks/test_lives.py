@@ -65,10 +65,13 @@ def test_a_hundred_thousand_lives(report, records, tmp_path):
         spent += time.perf_counter() - start
     peer = spent * steps.sum() / steps[:SAMPLED_EVENTS].sum()
     report(
-        f"100,000 lives, all {events.rows:,} events: {seconds:.0f} s and {memory / 1e9:.2f} GB; "
-        f"OpenSeesPy {peer / 3600:.1f} h: {peer / seconds:.0f} times. "
-        f"Without the weak events: {skipping:.1f} s"
+        f"100,000 lives, with all {events.rows:,} events",
+        f"{seconds:.0f} s, {memory / 1e9:.2f} GB",
+        f"OpenSeesPy {peer / 3600:.0f} h",
+        f"{peer / seconds:,.0f}",
+        "500, under 1 GB",
     )
+    report("The same with the weak events skipped", f"{skipping:.0f} s", "", "", "")
     assert abs(events.rows / (100_000 * 50 * 0.43) - 1) < 0.005
     assert memory < 1e9
     assert peer / seconds >= 500

@@ -19,8 +19,11 @@ def test_a_folder_of_at2_files(race, report, tmp_path):
 
     ours, peers = race((lambda: sq.read_records(tmp_path), 1), {"numpy": (with_numpy, 1)}, rounds=5)
     report(
-        f"1,000 AT2 files: {ours:.2f} s; numpy.loadtxt {peers['numpy']:.2f} s: "
-        f"{ours / peers['numpy']:.2f} times as long"
+        "Reading 1,000 AT2 files",
+        f"{ours:.1f} s",
+        f"`numpy.loadtxt` {peers['numpy']:.1f} s",
+        f"{ours / peers['numpy']:.2f} times as long",
+        "at most 2",
     )
     assert ours <= 2 * peers["numpy"]
 
@@ -41,7 +44,10 @@ def test_time_grows_in_line_with_size(race, report, tmp_path, write):
 
     long, peers = race(reader(200_000), {"short": reader(20_000)}, rounds=3)
     report(
-        f"{write.__name__}: a sample of a file ten times the size takes "
-        f"{long / peers['short']:.2f} times as long"
+        f"A sample of a long {write.__name__} file",
+        "",
+        "One of a tenth the size",
+        f"{long / peers['short']:.2f} times as long",
+        "at most 2",
     )
     assert long <= 2 * peers["short"]

@@ -27,15 +27,24 @@ def million(tmp_path_factory):
 
 def test_a_million(million, report):
     seconds, kernel, *_ = million
-    report(f"A million analyses: {seconds:.1f} s, {seconds / kernel:.2f} times the kernel's")
+    report(
+        "A million analyses, from study to store",
+        f"{seconds:.1f} s",
+        "Their time in the kernel",
+        f"{seconds / kernel:.2f} times as long",
+        "at most 1.3",
+    )
     assert seconds / kernel <= 1.3
 
 
 def test_ten_million(million, report, tmp_path):
     seconds, *_, memory = measured(tmp_path, STUDY.format(strengths=480))
     report(
-        f"Ten million against one: {seconds / million[0]:.1f} times the time, and "
-        f"{memory / million[3]:.2f} times the memory ({memory / 1e9:.2f} GB)"
+        "Ten million analyses",
+        f"{memory / 1e9:.2f} GB",
+        "One million",
+        f"{seconds / million[0]:.1f} times the time, {memory / million[3]:.2f} times the memory",
+        "at most 11 and 1.3",
     )
     assert seconds / million[0] <= 11
     assert memory <= min(1.3 * million[3], 1e9)
@@ -48,7 +57,7 @@ def test_two_threads(race, report, records):
         return lambda: sq.run_grid(frames, records, threads=threads) and None, 1
 
     two, one = race(on(2), {"one": on(1)})
-    report(f"Two threads: {one['one'] / two:.2f} times one")
+    report("Two threads", "", "One thread", f"{one['one'] / two:.2f}", 1.8)
     assert one["one"] / two >= 1.8
 
 
@@ -65,5 +74,11 @@ def test_start_up(race, report):
         "import sequela as sq; sq.run_grid(sq.Oscillator.elastoplastic(1, 1), sq.Record([0, 1], 1))"
     )
     ours, peer = race(running(grid), {"imports": running("import numba, h5py")})
-    report(f"Start-up: {ours:.2f} s, {ours / peer['imports']:.1f} times importing Numba and h5py")
+    report(
+        "Import and a first `run_grid`",
+        f"{ours:.1f} s",
+        "Importing Numba and h5py",
+        f"{ours / peer['imports']:.1f} times as long",
+        "at most 3",
+    )
     assert ours / peer["imports"] <= 3

@@ -30,6 +30,12 @@ def test_constant_ductility(race, report, records):
 
     ours, peers = race((with_sequela, 1), {"gmspy": (with_gmspy, 1)}, rounds=5)
     ratio = peers["gmspy"] / ours
-    report(f"Constant ductility: {ours:.3f} s; gmspy {peers['gmspy']:.2f} s: {ratio:.0f} times")
+    report(
+        "Constant-ductility spectra",
+        f"{ours:.2f} s",
+        f"`gmspy` {peers['gmspy']:.1f} s",
+        f"{ratio:.0f}",
+        15,
+    )
     assert np.median(np.abs(np.divide(found["ours"], found["theirs"]) - 1)) < 0.005
     assert ratio >= 15

@@ -44,8 +44,11 @@ def test_elastoplastic(race, report, records):
     )
     ratio = min(peers.values()) / ours
     report(
-        f"Elastoplastic: {ours * 1e9:.2f} ns a step; gmspy {peers['gmspy'] * 1e9:.1f}, "
-        f"sdof {peers['sdof'] * 1e9:.1f}: {ratio:.0f} times the faster"
+        "512 elastoplastic oscillators",
+        f"{ours * 1e9:.2f} ns a step",
+        ", ".join(f"`{name}` {each * 1e9:.0f} ns" for name, each in peers.items()),
+        f"{ratio:.0f}",
+        25,
     )
     assert ratio >= 25
 
@@ -69,7 +72,13 @@ def test_one_oscillator_under_many_records(race, report, records):
     peers = {"gmspy": (with_gmspy, steps(many)), "sdof": (with_sdof, steps(many))}
     ours, peers = race(grid([sq.Oscillator.elastoplastic(0.8, 1.5)], many), peers)
     ratio = min(peers.values()) / ours
-    report(f"One oscillator, 2,000 records: {ours * 1e9:.2f} ns a step: {ratio:.1f} times")
+    report(
+        "One elastoplastic oscillator under 2,000 records",
+        f"{ours * 1e9:.2f} ns a step",
+        "The faster of those",
+        f"{ratio:.1f}",
+        4,
+    )
     assert ratio >= 4
 
 
@@ -93,7 +102,10 @@ def test_pinching4(race, report, records):
     ours, peers = race(grid(oscillators, records), {"OpenSeesPy": (with_opensees, steps(records))})
     ratio = peers["OpenSeesPy"] / ours
     report(
-        f"Pinching4: {ours * 1e9:.2f} ns a step; OpenSeesPy {peers['OpenSeesPy'] * 1e9:.0f}: "
-        f"{ratio:.0f} times"
+        "128 Pinching4 oscillators",
+        f"{ours * 1e9:.2f} ns a step",
+        f"OpenSeesPy {peers['OpenSeesPy'] * 1e9:,.0f} ns",
+        f"{ratio:,.0f}",
+        700,
     )
     assert ratio >= 700
