@@ -304,7 +304,8 @@ def _yearly_tables(plan: Plan, lives: dict[Convention, list[Life]]) -> list[Tabl
 
 def money_axis(label: str, largest: float, currency: str) -> tuple[str, float]:
     """An axis's label, and the unit that keeps its numbers short."""
-    unit, word = (1e6, "million") if largest >= 1e6 else (1.0, "")
+    units = (1e6, "million"), (1e3, "thousand")
+    unit, word = next((each for each in units if largest >= each[0]), (1.0, ""))
     return label + in_brackets(f"{word} {currency}".strip()), unit
 
 

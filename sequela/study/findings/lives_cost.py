@@ -171,7 +171,7 @@ def _answer(name: str, settings: LifeCycle, rows: list[dict[str, Any]], lives: i
     )
     if rows[1:] and (rival := rows[1])["safe"]:
         answer += (
-            f" {rival['option']} costs {money(rival, 'extra_cost')} more, and is the cheaper in "
+            f" {rival['option']} costs {money(rival, 'extra_cost')} more on average, and less in "
             f"{with_error(100 * rival['chance_cheaper'], 100 * rival['chance_cheaper_error'])}% of "
             "the lives."
         )
@@ -179,13 +179,13 @@ def _answer(name: str, settings: LifeCycle, rows: list[dict[str, Any]], lives: i
 
 
 def _plot(name: str, settings: LifeCycle, costs: dict[str, risk.SimulatedCost]) -> Plot:
-    least = min(cost.mean.value for cost in costs.values())
-    label, unit = money_axis("Discounted life-cycle cost", least, settings.currency)
+    most = max(cost.percentile(99.8).value for cost in costs.values())
+    label, unit = money_axis("Discounted life-cycle cost", most, settings.currency)
     shares = np.r_[np.linspace(1, 0.11, 90), np.geomspace(0.1, 0.002, 60)]
     panel = Panel(
         label,
         "Probability of costing more",
-        log="xy" if least > 0 and all(c.samples.min() > 0 for c in costs.values()) else "y",
+        log="xy" if all(c.samples.min() > 0 for c in costs.values()) else "y",
     )
     for i, (option, cost) in enumerate(costs.items()):
         panel.line(option, np.quantile(cost.samples, 1 - shares) / unit, shares, **style(i))
