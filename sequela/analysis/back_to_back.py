@@ -3,16 +3,13 @@
 import numpy as np
 
 from ..model.checks import Floats
-from .engine import Engine, Indices
+from ..model.spread import spread
+from .engine import Engine
 from .incremental import Columns, traced
 from .intensity import Measure
 from .random_sequences import joined
 
 _TOLERANCE = 0.005  # of the first shock's scale
-
-
-def first_shock_records(count: int, wanted: int) -> Indices:
-    return np.unique(np.linspace(0, count - 1, min(count, wanted)).round().astype(np.int64))
 
 
 def back_to_back(
@@ -62,7 +59,7 @@ def damaged_copies(
 
 
 def _first_shocks(engine: Engine, measure: Measure, capacities: Floats, wanted: int) -> Columns:
-    chosen, found = first_shock_records(len(engine.records), wanted), []
+    chosen, found = np.array(spread(len(engine.records), wanted)), []
     trace = traced(engine, measure, capacities[:, :-1], _TOLERANCE, "peak", chosen)
     size = np.where(trace["collapsed"], np.inf, trace["peak"])
     for oscillator, state in np.ndindex(capacities[:, :-1].shape):

@@ -43,12 +43,11 @@ def limit_state_probability(
             f"{MOST_EXPECTED_EVENTS:.0e}. Check that the rate is per year."
         )
 
-    n = np.arange(1, last_count(most, published) + 1)
+    n = np.arange(1, max(last_count(most, published), 1) + 1)
     chances = chances[np.minimum(n, chances.size) - 1]
     if repair_time is not None:
         chances = with_repair(chances, event_rate, repair_time, published)
-    within_n = _within_n(chances)
-    found = [_over_poisson(within_n, float(mean), published) for mean in expected.flat]
+    found = [first_excursion(chances[:, None], float(mean), published) for mean in expected.flat]
     return np.array(found).reshape(spans.shape)[()]
 
 
@@ -58,22 +57,12 @@ def first_excursion(chances: Floats, expected: float, published: bool) -> Floats
     counts = np.arange(fewest, last_count(expected, published) + 1)
     known = np.minimum(counts, len(chances))
     logs = np.log1p(-np.minimum(chances, 1 - 1e-16))
-    survival = logs.cumsum(axis=0)[known - 1] + np.outer(counts - known, logs[-1])
+    survival = logs.cumsum(axis=0)[known - 1] + np.outer(counts - known, logs[-1])  # eq. 5
     return np.minimum(poisson_weights(counts, expected) @ -np.expm1(survival), 1.0)
 
 
 def poisson_weights(counts: np.ndarray, mean: float) -> Floats:
     return np.exp(xlogy(counts, mean) - mean - gammaln(counts + 1))  # eq. 2
-
-
-def _within_n(chances: Floats) -> Floats:
-    with np.errstate(divide="ignore"):
-        return -np.expm1(np.cumsum(np.log1p(-chances), axis=0))  # eq. 5
-
-
-def _over_poisson(within_n: Floats, mean: float, published: bool) -> Any:
-    counts = np.arange(1, last_count(mean, published) + 1)
-    return np.minimum(poisson_weights(counts, mean) @ within_n[: counts.size], 1.0)
 
 
 def event_chances(event_probabilities: ArrayLike) -> Floats:

@@ -71,15 +71,14 @@ class Forecasts:
         order = np.arange(self.recorded)
         return list(run_events(self.engine, order, np.ones(order.size), intact))
 
-    def state(self, index: int, day: int) -> int:
-        """The limit states that an oscillator has passed by the start of a day."""
-        past = [each.demands for each in self.history[: self.seen(day)]]
-        peak = max(np.inf if each.collapsed[index] else each.peak[index] for each in past)
-        return int((self.plan.variants.capacities[index] <= peak).sum())
-
     def open_days(self, index: int) -> list[int]:
-        states = len(self.plan.settings.limit_states)
-        return [day for day in range(self.analysis.days) if self.state(index, day) < states]
+        """Those that start with an oscillator still within its last limit state."""
+        limit, past = (
+            self.plan.variants.capacities[index, -1],
+            (each.demands for each in self.history),
+        )
+        over = [each.collapsed[index] or each.peak[index] >= limit for each in past]
+        return [day for day in range(self.analysis.days) if not any(over[: self.seen(day)])]
 
     def measure(self, index: int) -> tuple[str, float]:
         """The intensity measure at an oscillator's period, and that period."""

@@ -148,13 +148,12 @@ def fitted_analysis(study: StudyFile) -> str | None:
         return None
     clouds = [name for name, analysis in study.analyses.items() if analysis.kind in _METHODS]
     own_fits = any(map(study.of_kind, ("aftershocks", "back-to-back", "lives")))
-    needs_fit = (
-        (study.life_cycle or study.mechanisms if study.of_kind("lives") else study.hazard)
-        or study.compare_measures
-        or study.fragility.model_fields_set - {"demand"}
-        or ("fragility" in study.model_fields_set and not study.of_kind("lives"))
-    )
-    if own_fits and not (clouds or needs_fit):
+    if study.of_kind("lives"):  # They use the hazard and the fragility's demand without a fit.
+        fitting = study.fragility.model_fields_set - {"demand"}
+        needs_fit = bool(study.life_cycle or study.mechanisms or fitting)
+    else:
+        needs_fit = bool(study.hazard or "fragility" in study.model_fields_set)
+    if own_fits and not (clouds or needs_fit or study.compare_measures):
         return None
     if not clouds:
         raise InputError(

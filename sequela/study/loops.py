@@ -27,7 +27,7 @@ def loops_table(variants: Variants, records: Sequence[Record]) -> StoredTable:
 
 def _loop(variant: Variant, record: Record) -> Columns:
     """The record is scaled up until just before the last limit state."""
-    own = variant.among.oscillators[variant.row : variant.row + 1]
+    own = variant.alone
     engine = Engine(own, [record], time_step=record.dt / _SUBSTEPS, rest=0.0, threads=1)
     scales = _PGA_OVER_STRENGTH * (own.strength / own.mass)[0] / record.pga
     first = np.zeros(scales.size, np.int64)

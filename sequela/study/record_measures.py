@@ -12,6 +12,7 @@ from ..io import store_columns
 from ..io.store import StoredTable
 from ..model import measures
 from ..model.record import Record
+from ..model.spread import spread
 from .plan import Plan
 from .schema import Spectra
 
@@ -56,7 +57,7 @@ def spectra_table(
     chosen, attributes = np.arange(len(records)), {}
     if settings is None:
         settings = Spectra.model_validate({"periods": _USUAL_PERIODS})
-        chosen = np.linspace(0, chosen[-1], min(chosen.size, MOST_SPECTRA)).round().astype(int)
+        chosen = chosen[spread(chosen.size, MOST_SPECTRA)]
         records = [records[index] for index in chosen.tolist()]
     else:
         attributes["settings"] = settings.model_dump_json(exclude_defaults=True)

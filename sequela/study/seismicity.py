@@ -48,7 +48,7 @@ class Seismicity:
         settings, _ = self.settings, self._catalogue
         for measure in measures_used:
             if settings.ground_motion_model:
-                self.hazard(measure, 1.0, settings.prior.b, settings.mainshock_magnitude)
+                self.one_event_hazard(measure)
             for day in range(len(settings.hazard_files or ())):
                 self._given_curve(measure, day)
 
@@ -110,6 +110,10 @@ class Seismicity:
                 depth_km=settings.depth_km,
             )
             return risk.compute_hazard(source, self._model, measure.replace("RotD50", "SA"))
+
+    def one_event_hazard(self, measure: str) -> risk.HazardCurve:
+        """Of one aftershock of the prior's sequence."""
+        return self.hazard(measure, 1.0, self.settings.prior.b, self.settings.mainshock_magnitude)
 
     def daily_hazard(self, measure: str, day: int, outlook: Outlook) -> risk.HazardCurve:
         if self.settings.hazard_files is None:

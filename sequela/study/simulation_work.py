@@ -17,7 +17,7 @@ from ..model.catalogue import DAY
 from ..model.lives import Events
 from ..model.units import DAYS_A_YEAR
 from ..risk import Clusters, HazardCurve
-from ..risk.events import event_parts, events_a_life
+from ..risk.events import draw_events, event_parts, events_a_life
 from .aftershock_work import Forecasts
 from .plan import Plan
 from .schema_analyses import AftershocksAnalysis, BackToBackAnalysis, LivesAnalysis, Simulation
@@ -109,25 +109,11 @@ class Simulator:
                         )
                     hosts.append(states[own])
                 name = measures.at_period(study.intensity_measure, variant.period)
-                hazard = seismicity.hazard(
-                    name, 1.0, settings.prior.b, settings.mainshock_magnitude
-                )
+                hazard = seismicity.one_event_hazard(name)
                 # Time runs in expected events here, in which the aftershocks are a steady process.
-                _, events = next(
-                    event_parts(
-                        hazard,
-                        expected,
-                        self.analysis.lives,
-                        [self.analysis.seed],
-                        None,
-                        self.analysis.lives,
-                    )
-                )
-                yield _placed(
-                    self._recover(replace(self._shaker(index), demand="peak"), events, hosts),
-                    index,
-                    0,
-                )
+                events = draw_events(hazard, expected, self.analysis.lives, self.analysis.seed)
+                shaker = replace(self._shaker(index), demand="peak")
+                yield _placed(self._recover(shaker, events, hosts), index, 0)
 
         return self._count(expected), parts()
 

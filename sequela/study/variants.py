@@ -108,6 +108,11 @@ class Variant:
         return float(self.among.periods[self.row])
 
     @property
+    def alone(self) -> OscillatorArray:
+        """An array of this oscillator only."""
+        return self.among.oscillators[self.row : self.row + 1]
+
+    @property
     def option(self) -> str:
         """The name that its directions share."""
         return self.structure.name + _suffix(self.swept)

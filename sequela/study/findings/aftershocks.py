@@ -23,7 +23,7 @@ from ..seismicity import Outlook, Seismicity
 from . import aftershock_plots as plots
 from .chapter import Chapter, Column, Table, with_error
 from .fitting import rows_by_oscillator
-from .simulated import UNSAFE, Simulated, cells, estimated, simulations
+from .simulated import Simulated, cells, estimated, far_above, simulations
 
 _SHALLOW = 0.6  # Demand grows about in proportion to intensity, which is a slope of 1.
 
@@ -129,7 +129,7 @@ class _Findings:
     def _forecast(
         self, row: dict[str, Any], drawn: dict[str, Any], capacity: float, hazard: risk.HazardCurve
     ) -> dict[str, Any]:
-        label = f"{row['structure']}, {row['limit_state']}, day {row['day']}"
+        label = _label(row)
         keys = "intensity", "peak", "residual_before", "sequence", "event"
         x, peak, before, sequence, event = (drawn[key] for key in keys)
         reach = self.seismicity.settings.cloud_range
@@ -153,6 +153,10 @@ class _Findings:
             self.shallow.append(label)
         chosen = found[f"{self.seismicity.settings.convention}_complete"]
         return found | {"status": "forecast", "probability": chosen}
+
+
+def _label(row: dict[str, Any]) -> str:
+    return f"{row['structure']}, {row['limit_state']}, day {row['day']}"
 
 
 def _order(rows: list[dict[str, Any]]) -> None:
@@ -271,15 +275,10 @@ def _cautions(found: _Findings, analysis: AftershocksAnalysis) -> Iterator[str]:
             "such a cloud and make its tail unsure: raise fewest_records, so that a suite joins "
             "them."
         )
-    if low := [
-        f"{row['structure']}, {row['limit_state']}, day {row['day']}"
-        for row in rows
-        if row.get("simulated", 0) - 2 * row.get("simulated_error", 0)
-        > UNSAFE * (row["consistent_complete"] or np.inf)
-    ]:
+    if low := [_label(row) for row in rows if far_above(row, row["consistent_complete"] or np.inf)]:
         yield f"The simulated probability is much higher than the forecast for {listing(low)}."
     if high := [
-        f"{row['structure']}, {row['limit_state']}, day {row['day']}"
+        _label(row)
         for row in rows
         if (row["consistent_complete"] or 0)
         > _LATER_EVENTS_RULE * (row["consistent_first_event"] or 0)

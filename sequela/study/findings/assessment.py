@@ -33,6 +33,10 @@ class Assessment:
         """Of the first event."""
         return self.read()
 
+    def chances(self, event_rate: float) -> np.ndarray:
+        """That each event exceeds the limit state."""
+        return np.minimum(np.array(self.annual_rates) / event_rate, 1.0)
+
 
 def assess(plan: Plan, store: Store, resample: bool = True) -> list[list[Assessment]]:
     """By oscillator, then by limit state."""

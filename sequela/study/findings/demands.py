@@ -7,6 +7,7 @@ import numpy as np
 from ...io import long_columns
 from ...io.store import Store, StoredTable
 from ...model.checks import Floats
+from ...model.spread import spread
 from ..figures import MOST_SERIES, Panel, Plot, colour, style
 from ..plan import Plan
 from ..variants import Family
@@ -118,7 +119,7 @@ def _sweep_plot(name: str, family: Family, ductility: Floats, scales: tuple[floa
     values = [list(dict.fromkeys(column.tolist())) for column in family.swept.values()]
     series = values[1] if len(keys) > 1 else [0.0]
     grid = ductility.reshape(len(values[0]), len(series), -1, len(scales))[:, :, 0]
-    lines, levels = _spread(len(series), MOST_SERIES), _spread(len(scales), MOST_SCALE_PANELS)
+    lines, levels = spread(len(series), MOST_SERIES), spread(len(scales), MOST_SCALE_PANELS)
     order = np.argsort(values[0])
 
     shades, labels = (
@@ -137,11 +138,6 @@ def _sweep_plot(name: str, family: Family, ductility: Floats, scales: tuple[floa
     held = "".join(f", at {key} = {family.swept[key][0]:g}" for key in keys[2:])
     caption = f"{family.structure.label}: median peak over yield displacement{held}."
     return Plot(name, caption, panels, height=3.4, sharey=True, legend_title="".join(labels[1:2]))
-
-
-def _spread(count: int, most: int) -> list[int]:
-    """At most ``most`` positions, evenly from the first to the last."""
-    return np.unique(np.linspace(0, count - 1, min(count, most)).round()).astype(int).tolist()
 
 
 def imported_chapter(plan: Plan, store: Store, name: str) -> Chapter:

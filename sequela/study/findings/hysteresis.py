@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...io.store import Store
+from ...model.spread import spread
 from ...model.units import G
 from ..figures import MOST_SERIES, Panel, Plot, colour
 from ..plan import Plan
@@ -11,9 +12,7 @@ from .chapter import Chapter
 
 
 def sample_rows(count: int) -> list[int]:
-    return (
-        np.linspace(0, count - 1, count if count <= MOST_SERIES else 6).round().astype(int).tolist()
-    )
+    return spread(count, count if count <= MOST_SERIES else 6)
 
 
 def hysteresis_chapter(plan: Plan, store: Store) -> Chapter | None:
@@ -31,7 +30,7 @@ def hysteresis_chapter(plan: Plan, store: Store) -> Chapter | None:
 
 
 def _panel(variant: Variant, store: Store) -> Panel:
-    own = variant.among.oscillators[variant.row : variant.row + 1]
+    own = variant.alone
     panel, weight = Panel("Displacement (m)", "Force over weight", variant.name), own.mass[0] * G
     reach = max([2 * own.yield_displacement[0], *variant.capacities])
     if loops := store.loops:

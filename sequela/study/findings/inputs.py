@@ -41,7 +41,7 @@ def _oscillators(plan: Plan, store: Store) -> Table:
     def row(index: int) -> dict[str, Any]:
         variant = plan.variants[index]
         found: dict[str, Any] = {"structure": variant.name}
-        if own := springs[index : index + 1]:
+        if own := variant.alone:
             found |= {
                 "model": "Pinching4" if own.pinched[0] else "elastoplastic",
                 "period_s": variant.period,

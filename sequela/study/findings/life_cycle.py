@@ -38,7 +38,7 @@ def _life(plan: Plan, index: int, assessed: list[Assessment], convention: Conven
         if each.failure:
             raise InputError(f"the options cannot be ranked. For {each.label}, {each.failure}")
     years = np.arange(settings.years + 1)
-    chances = [np.minimum(np.array(each.annual_rates) / rate, 1.0) for each in assessed]
+    chances = [each.chances(rate) for each in assessed]
     times = plan.repair_years
     cost = risk.life_cycle_cost(
         chances,

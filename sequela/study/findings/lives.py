@@ -20,7 +20,7 @@ from .chapter import Chapter, Column, Table, with_error
 from .fragility import FEW_RECORDS, HAZARD_EXTRAPOLATED
 from .lives_cost import cost_part
 from .reliability import rate_cells
-from .simulated import FEW_HITS, UNSAFE, Simulated, add_simulated, estimated
+from .simulated import FEW_HITS, Simulated, add_simulated, estimated, far_above
 
 _POLICIES = {
     "no-repair": "Nothing is repaired.",
@@ -157,7 +157,7 @@ def _formulas(
 ) -> dict[str, Floats]:
     if not (fitted and fitted.fits and plan.hazards and (rate := plan.hazards[index].event_rate)):
         return {}
-    chances = np.minimum(np.array(fitted.annual_rates) / rate, 1.0)
+    chances = fitted.chances(rate)
     curves: dict[str, Floats] = {
         each: risk.limit_state_probability(chances, rate, years, repair, each)
         for each in CONVENTIONS
@@ -182,7 +182,7 @@ def _cautions(name: str, analysis: LivesAnalysis, rows: list[dict[str, Any]]) ->
     low = [
         f"{row['structure']} ({row['simulated']:.3g} against {row['consistent']:.3g})"
         for row in rows
-        if row["simulated"] - 2 * row["simulated_error"] > UNSAFE * row.get("consistent", np.inf)
+        if far_above(row, row.get("consistent", np.inf))
     ]
     state = rows[0]["limit_state"]
     return [

@@ -147,10 +147,10 @@ def chain_chapter(
 def _from_fragilities(
     plan: Plan, seismicity: Seismicity, damaged: list[Damaged]
 ) -> dict[str, Floats]:
-    settings, matrices = seismicity.settings, {}
+    matrices = {}
     for variant, each in zip(plan.variants, damaged, strict=True):
         measure = measures.at_period(plan.settings.intensity_measure, variant.period)
-        hazard = seismicity.hazard(measure, 1.0, settings.prior.b, settings.mainshock_magnitude)
+        hazard = seismicity.one_event_hazard(measure)
         matrices[each.name] = risk.damage_matrix(each.fragilities, hazard)
     return matrices
 

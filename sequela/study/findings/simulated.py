@@ -40,10 +40,9 @@ class Simulated:
         """Of one oscillator's events: those that worsen its state, or else all."""
         rows, parts = self._rows[index], []
         for part in np.split(rows, range(WINDOW, rows.size, WINDOW)):
-            kept = self.table["state_after"][part] > self.table["state_before"][part] - (
-                not worsening
-            )
-            parts.append([self.table[key][part][kept] for key in keys])
+            if worsening:
+                part = part[self.table["state_after"][part] > self.table["state_before"][part]]
+            parts.append([self.table[key][part] for key in keys])
         return dict(zip(keys, map(np.concatenate, zip(*parts, strict=True)), strict=True))
 
     def lives(self, index: int, years: float, day: int | None = None) -> Lives:
@@ -73,20 +72,26 @@ def simulations(plan: Plan, store: Store, kind: str) -> list[Simulated]:
     return [
         Simulated(plan, name, store.demands[name])
         for name in plan.settings.of_kind(kind)
-        if store.demands[name].attributes.get("drawn_from") == drawn_from(plan, name)
+        if _is_current(plan, store, name)
     ]
 
 
 def outdated(plan: Plan, store: Store) -> Iterator[str]:
     for name, analysis in plan.settings.analyses.items():
-        if isinstance(analysis, Simulation) and name not in (
-            each.name for each in simulations(plan, store, analysis.kind)
-        ):
+        if isinstance(analysis, Simulation) and not _is_current(plan, store, name):
             yield (
                 f"The simulation '{name}' is left out: its years, hazard, limit states or repairs "
-                "have "
-                "changed since it was run. Renew it with 'sequela run'."
+                "have changed since it was run. Renew it with 'sequela run'."
             )
+
+
+def _is_current(plan: Plan, store: Store, name: str) -> bool:
+    return store.demands[name].attributes.get("drawn_from") == drawn_from(plan, name)
+
+
+def far_above(row: dict[str, Any], formula: float) -> bool:
+    """Whether a row's simulated probability, if it has one, is surely well above the formula's."""
+    return row.get("simulated", 0) - 2 * row.get("simulated_error", 0) > UNSAFE * formula
 
 
 def estimated(key: str, heading: str | None) -> list[Column]:

@@ -67,7 +67,7 @@ def simulated_lifetimes(
             continue
         span = years_of(plan, analysis)
         events = each.columns(index, "life", "time", "peak", "collapsed", worsening=False)
-        elastic = plan.variants.oscillators[index : index + 1].yield_displacement[0]
+        elastic = plan.variants[index].alone.yield_displacement[0]
         capacity = plan.variants.capacities[index, state]
         share = np.where(events["collapsed"], 2, (events["peak"] - elastic) / (capacity - elastic))
         kept = share > 0 if key == "simulated_sum" else share >= 1
