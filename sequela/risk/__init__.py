@@ -11,7 +11,7 @@ from .events import Clusters, draw_events
 from .fragility import Lognormal, widen, without_crossing
 from .ground_motion import GroundMotionModel
 from .hazard import HazardCurve, annual_rate, extrapolated_share
-from .ida import fit_ida, ida_capacities, ida_percentiles
+from .ida import fit_ida, fit_ida_intervals, ida_capacities, ida_intervals, ida_percentiles
 from .lifetime import limit_state_probability
 from .loss import Vulnerability
 from .markov import damage_matrix, recovery_chain, recovery_time, resilience_loss
@@ -60,10 +60,12 @@ __all__ = [
     "fit_drawn_sequences",
     "fit_hazard",
     "fit_ida",
+    "fit_ida_intervals",
     "fit_omori",
     "fit_sequential_cloud",
     "fit_stripes",
     "ida_capacities",
+    "ida_intervals",
     "ida_percentiles",
     "life_cycle_cost",
     "limit_state_probability",

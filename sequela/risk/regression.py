@@ -27,28 +27,70 @@ def least_squares(x: Floats, y: Floats) -> tuple[float, float, float]:
 
 
 def censored(predictors: Floats, y: Floats, bound: NDArray[np.int64]) -> tuple[list[float], float]:
+    """As ``within``. ``bound`` is 1 where y is a lower bound, −1 for an upper one, or else 0."""
+    return within(predictors, np.where(bound < 0, -np.inf, y), np.where(bound > 0, np.inf, y))
+
+
+def within(predictors: Floats, low: Floats, high: Floats) -> tuple[list[float], float]:
     """The intercept and a slope for each column, and the deviation, by maximum likelihood.
 
-    ``bound`` is 1 where y is only a lower bound, −1 where it is an upper one, and otherwise 0.
+    Each value lies from ``low`` to ``high``. They are equal for a measurement, and one of them is
+    infinite for a bound.
     """
-    # Olsen's parameters (a/σ, b/σ, 1/σ) make the log-likelihood concave.
     centre = predictors.mean(axis=0)
-    design = np.column_stack([np.ones_like(y), predictors - centre, -y])
-    exact, bounds = design[bound == 0], (design * bound[:, None])[bound != 0]
+
+    def design(y: Floats, rows: NDArray[np.bool_]) -> Floats:
+        # Olsen's parameters (a/σ, b/σ, 1/σ) make the log-likelihood concave.
+        return np.column_stack([np.ones(rows.sum()), predictors[rows] - centre, -y[rows]])
+
+    exact = design(low, low == high)
+    bounds = np.vstack([design(low, np.isinf(high)), -design(high, np.isinf(low))])
+    two_sided = np.isfinite(high - low) & (low < high)
+    floors = design(low, two_sided)
+    ceilings = design(high, two_sided)
 
     def likelihood(p: Floats) -> tuple[float, Floats, Floats]:
         if p[-1] <= 0:
             return -np.inf, p, np.eye(p.size)
-        z = exact @ p
-        value, gradient, information = _probit_terms(bounds, np.ones(len(bounds)), p)
-        gradient, information = gradient - exact.T @ z, information + exact.T @ exact
-        gradient[-1] += z.size / p[-1]
-        information[-1, -1] += z.size / p[-1] ** 2
-        return value + z.size * np.log(p[-1]) - 0.5 * z @ z, gradient, information
+        terms = [_measured_terms(exact, p), _probit_terms(bounds, np.ones(len(bounds)), p)]
+        if two_sided.any():
+            terms.append(_interval_terms(floors, ceilings, p))
+        values, gradients, informations = zip(*terms, strict=True)
+        return sum(values), np.sum(gradients, axis=0), np.sum(informations, axis=0)
 
-    best = _maximise(likelihood, np.r_[y.mean(), np.zeros(centre.size), 1.0])
+    typical = np.where(np.isinf(low), high, low).mean()
+    best = _maximise(likelihood, np.r_[typical, np.zeros(centre.size), 1.0])
     terms = np.r_[best[0] - best[1:-1] @ centre, best[1:-1]] / best[-1]
     return terms.tolist(), float(1 / best[-1])
+
+
+def _measured_terms(design: Floats, p: Floats) -> tuple[float, Floats, Floats]:
+    """The log-likelihood of measurements, its gradient and its negative Hessian."""
+    z = design @ p
+    gradient = -design.T @ z
+    gradient[-1] += z.size / p[-1]
+    information = design.T @ design
+    information[-1, -1] += z.size / p[-1] ** 2
+    return z.size * np.log(p[-1]) - 0.5 * z @ z, gradient, information
+
+
+def _interval_terms(floors: Floats, ceilings: Floats, p: Floats) -> tuple[float, Floats, Floats]:
+    """``Σ ln(Φ(floors·p) − Φ(ceilings·p))``, its gradient and its negative Hessian."""
+    upper = floors @ p
+    lower = ceilings @ p
+    # Mirrored into the lower tail, where the difference keeps its digits.
+    mirrored = lower > 0
+    larger = log_ndtr(np.where(mirrored, -lower, upper))
+    smaller = log_ndtr(np.where(mirrored, -upper, lower))
+    log_chance = larger + np.log(np.maximum(-np.expm1(smaller - larger), 1e-300))
+
+    at_upper = np.exp(-0.5 * upper**2 - 0.5 * np.log(2 * np.pi) - log_chance)
+    at_lower = np.exp(-0.5 * lower**2 - 0.5 * np.log(2 * np.pi) - log_chance)
+    slopes = floors * at_upper[:, None] - ceilings * at_lower[:, None]
+    information = slopes.T @ slopes
+    information += (floors.T * (upper * at_upper)) @ floors
+    information -= (ceilings.T * (lower * at_lower)) @ ceilings
+    return float(log_chance.sum()), slopes.sum(axis=0), information
 
 
 def widening(
@@ -68,9 +110,9 @@ def widening(
         ).mean()
 
     # Without a floor, the deviation at one end can shrink onto a single point.
-    within = (np.log(sigma / 10), np.log(sigma * 10))
+    allowed = (np.log(sigma / 10), np.log(sigma * 10))
     start = [intercept, slope, np.log(sigma), np.log(sigma)]
-    limits = [(None, None), (None, None), within, within]
+    limits = [(None, None), (None, None), allowed, allowed]
     best = minimize(misfit, start, method="L-BFGS-B", bounds=limits, options={"ftol": 1e-13}).x
     return float(best[0]), float(best[1]), float(np.exp(best[2])), float(np.exp(best[3]))
 

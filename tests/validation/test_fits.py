@@ -80,6 +80,59 @@ def cloud_trial(rng):
     return lambda rows: risk.fit_cloud(im[rows], ratio[rows]), 44, None
 
 
+def test_survivors_count_when_the_others_share_one_capacity():
+    with pytest.warns(sq.SequelaWarning, match="too coarse"):
+        fit = risk.fit_ida([0.5] * 7 + [0.6] * 37, [0] * 7 + [1] * 37)
+    data = stats.CensoredData(np.log([0.5] * 7), right=np.log([0.6] * 37))
+    assert (np.log(fit.median), fit.dispersion) == pytest.approx(stats.norm.fit(data), abs=1e-3)
+    assert (fit.median, fit.dispersion) == pytest.approx((0.794, 0.290), abs=5e-4)
+    with pytest.warns(sq.SequelaWarning, match="still elastic"):
+        assert risk.fit_ida([0.5] * 7 + [0.4] * 3, [0] * 7 + [1] * 3).dispersion < 1e-9
+    with pytest.raises(sq.InputError, match="too coarse"):
+        risk.fit_ida([0.5] * 44, [0] * 7 + [1] * 37)
+
+
+def collapses_at(capacities, levels):
+    """The intervals of records that stay far from the limit state until they collapse."""
+    record, im = (
+        np.repeat(np.arange(len(capacities)), len(levels)),
+        np.tile(levels, len(capacities)),
+    )
+    return im, im / 100, record, 1.0, im >= np.asarray(capacities)[record]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_collapses_between_levels_against_scipy(seed):
+    capacities = np.random.default_rng(seed).lognormal(np.log(0.7), 0.5, 44)
+    low, high = risk.ida_intervals(*collapses_at(capacities, [0.4, 0.6, 0.9, 1.2]))
+    assert ((low < capacities) & (capacities <= high)).all()
+    low[:5] = high[:5] = capacities[:5]
+    with np.errstate(divide="ignore"):
+        expected = stats.norm.fit(stats.CensoredData(interval=np.log([low, high]).T))
+    fit = risk.fit_ida_intervals(low, high)
+    assert (np.log(fit.median), fit.dispersion) == pytest.approx(expected, abs=2e-4)
+
+
+def test_coarse_levels_leave_the_dispersion_unbiased():
+    capacities = np.random.default_rng(0).lognormal(0, 0.3, 2000)
+    fit = risk.fit_ida_intervals(*risk.ida_intervals(*collapses_at(capacities, [0.5, 1, 2, 4])))
+    assert (fit.median, fit.dispersion) == pytest.approx((1, 0.3), abs=0.02)  # midway gives 0.37
+
+
+@pytest.mark.parametrize(
+    ("capacities", "median", "dispersion"),
+    [([0.5] * 7 + [9] * 37, 0.794, 0.290), ([0.5] * 44, 0.5, 0.4 / np.sqrt(12))],
+)
+def test_levels_too_coarse_for_a_dispersion_warn(capacities, median, dispersion):
+    with pytest.warns(sq.SequelaWarning, match="too coarse"):
+        fit = risk.fit_ida_intervals(*risk.ida_intervals(*collapses_at(capacities, [0.4, 0.6])))
+    assert (fit.median, fit.dispersion) == pytest.approx((median, dispersion), abs=5e-4)
+    with pytest.warns(sq.SequelaWarning, match="too coarse"):
+        risk.fit_ida(*risk.ida_capacities(*collapses_at(capacities, [0.4, 0.6])))
+    with pytest.raises(sq.InputError, match="Add lower levels"):
+        risk.fit_ida_intervals(*risk.ida_intervals(*collapses_at(capacities, [0.6, 0.8])))
+
+
 def ida_trial(rng):
     capacities = 0.6 * np.exp(rng.normal(0, 0.4, 44))
     return lambda rows: risk.fit_ida(capacities[rows]), 44, None

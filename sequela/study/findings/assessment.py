@@ -27,6 +27,7 @@ class Assessment:
     resampled: Bootstrap | None = None  # of the first event
     failure: str = ""  # why there is no fit
     remark: str = ""  # why there is no interval
+    doubt: str = ""  # why the dispersion is unsure
 
     @property
     def sample(self) -> Sample:
@@ -85,7 +86,9 @@ def _fit(
             )
         else:
             curve, cloud = fitter.fit()
-            found = replace(found, fits=[curve], clouds=[cloud], structures=[rows.size])
+            found = replace(
+                found, fits=[curve], clouds=[cloud], structures=[rows.size], doubt=fitter.doubt()
+            )
     except InputError as error:
         return replace(found, failure=str(error))
     try:

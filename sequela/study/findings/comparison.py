@@ -18,6 +18,7 @@ from .fitting import Fitter, intact_rows, sample_of
 def comparison_chapter(plan: Plan, store: Store) -> Chapter:
     study, table = plan.settings, store.demands[plan.fragility_analysis or ""]
     rows: list[dict[str, Any]] = []
+    coarse = []
     for index, (variant, chosen) in enumerate(
         zip(plan.variants, intact_rows(plan, table), strict=True)
     ):
@@ -50,6 +51,8 @@ def comparison_chapter(plan: Plan, store: Store) -> Chapter:
                     )
                     fit, _ = fitter.fit()
                     row |= {"median": fit.median, "dispersion": fit.dispersion}
+                    if fitter.doubt():
+                        coarse.append(f"{variant.name}, {measure}")
                     if measure in plan.hazards_by_measure:
                         row["annual_rate"] = risk.annual_rate(
                             fit, plan.hazards_by_measure[measure][index]
@@ -78,13 +81,18 @@ def comparison_chapter(plan: Plan, store: Store) -> Chapter:
         panels.append(grouped_bars(values[:MOST_SERIES], "Structure", label, names, study.measures))
     needed = "median" if study.limit_states else "efficiency"
     blank = [f"{row['structure']}, {row['measure']}" for row in rows if needed not in row]
+    warnings = []
+    if blank:
+        warnings.append(f"The comparison has no fit for {listing(blank)}.")
+    if coarse:
+        warnings.append(f"The levels are too coarse for the dispersion of {listing(coarse)}.")
     return Chapter(
         "Intensity measures compared",
         "An efficient measure leaves little scatter in the demand. A sufficient one leaves none "
         "that depends on magnitude or distance; a p-value below 0.05 speaks against that.",
         tables=[Table("measures_compared", "Intensity measures compared", columns, rows, True)],
         plots=[Plot("measures_compared", "The same analyses, described by each measure.", panels)],
-        warnings=[f"The comparison has no fit for {listing(blank)}."] * bool(blank),
+        warnings=warnings,
         gist=_most_efficient(rows),
     )
 

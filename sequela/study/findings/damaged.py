@@ -7,6 +7,7 @@ import numpy as np
 from ... import risk
 from ...errors import InputError
 from ...io.store import Store
+from ...risk.ida import fit_with_doubt, ida_intervals
 from ..figures import MOST_SERIES, Panel, Plot, style
 from ..plan import Plan
 from .chapter import Chapter, Column, Table
@@ -30,13 +31,16 @@ class Damaged:
     fragilities: list[list[risk.Lognormal]]  # to each severer limit state
     first_shocks: list[int]  # that left the structure in the state
     tried: int
+    doubts: list[str]  # of fits whose levels are too coarse
 
 
 def damaged_fragilities(plan: Plan, store: Store, name: str) -> list[Damaged]:
     table, found = store.demands[name], []
     states, settings = plan.settings.limit_states, plan.settings.analyses[name]
     for variant, rows in zip(plan.variants, rows_by_oscillator(plan, table), strict=True):
-        curves, counts = [], []
+        curves = []
+        counts = []
+        doubts = []
         for state in range(len(states)):
             own = rows[(table["damage_state"][rows] == state) & (table["event"][rows] == 1)]
             place = f"analyses.{name}: {variant.name} in damage state {state}"
@@ -51,13 +55,16 @@ def damaged_fragilities(plan: Plan, store: Store, name: str) -> list[Damaged]:
             row = []
             for limit, capacity in list(zip(states, variant.capacities, strict=True))[state:]:
                 try:
-                    row.append(risk.fit_ida(*risk.ida_capacities(*ida, capacity, lost)))
+                    fit, doubt = fit_with_doubt(*ida_intervals(*ida, capacity, lost))
                 except InputError as error:
                     raise InputError(f"{place}, to '{limit.name}': {error}") from None
+                row.append(fit)
+                if doubt:
+                    doubts.append(f"In {place}, to '{limit.name}', {doubt}")
             curves.append(row)
             counts.append(np.unique(table["sequence"][own]).size if state else 0)
         tried = min(getattr(settings, "first_shocks", 0), np.unique(table["record"]).size)
-        found.append(Damaged(variant.name, curves, counts, tried))
+        found.append(Damaged(variant.name, curves, counts, tried, doubts))
     return found
 
 
@@ -77,6 +84,7 @@ def damaged_chapter(plan: Plan, found: list[Damaged]) -> Chapter:
         for state, count in enumerate(each.first_shocks)
         if state and count < each.tried
     ]
+    warnings += [doubt for each in found for doubt in each.doubts]
     title = f"State-dependent fragility in {plan.intensity_label}"
     numbered = ", ".join(f"{i} is past '{limit}'" for i, limit in enumerate(names, 1))
     return Chapter(

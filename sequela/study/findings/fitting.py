@@ -12,6 +12,7 @@ from ...io.long_columns import LongColumn, windows
 from ...io.store import StoredTable
 from ...model.checks import Floats
 from ...risk.fragility import Curve
+from ...risk.ida import fit_with_doubt, ida_intervals
 from ...risk.resampling import Bootstrap
 from ..plan import Plan
 from ..schema import Fragility
@@ -84,8 +85,22 @@ class Fitter:
 
     def bootstrap(self, samples: int) -> Bootstrap:
         refit, size, strata = self._resampler()
-        return risk.bootstrap(
+        found = risk.bootstrap(
             lambda draw: self.widened(refit(draw)), size, self.settings.seed, samples, strata
+        )
+        if self.doubt() and np.ptp(found.median_interval()) == 0:
+            raise InputError("all records collapse between the same two levels. Add levels there.")
+        return found
+
+    def doubt(self) -> str:
+        """Why an IDA's levels are too coarse for its dispersion, if they are."""
+        return fit_with_doubt(*self._intervals)[1] if self.method == "ida" else ""
+
+    @cached_property
+    def _intervals(self) -> tuple[Floats, Floats]:
+        sample = self.sample
+        return ida_intervals(
+            sample.im, sample.demand, sample.record, self.capacity, sample.collapsed
         )
 
     def widened(self, fit: Curve) -> Curve:
@@ -105,10 +120,8 @@ class Fitter:
     def _resampler(self) -> tuple[Callable[[np.ndarray], Curve], int, np.ndarray | None]:
         sample = self.sample
         if self.method == "ida":
-            found, censored = risk.ida_capacities(
-                sample.im, sample.demand, sample.record, self.capacity, sample.collapsed
-            )
-            return lambda draw: risk.fit_ida(found[draw], censored[draw]), found.size, None
+            low, high = self._intervals
+            return lambda draw: fit_with_doubt(low[draw], high[draw])[0], low.size, None
         order = np.argsort(sample.record, kind="stable")
         groups = np.split(order, np.flatnonzero(np.diff(sample.record[order])) + 1)
         # Stripes with their own records keep their sizes.

@@ -165,6 +165,8 @@ def _event_row(each: Assessment, n: int, hazard: risk.HazardCurve | None) -> dic
         "collapses": int(each.sample.collapsed.sum()),
         "structures": each.structures[n],
     }
+    if each.doubt:
+        row["notes"] = each.doubt
     if cloud is not None:
         row |= {
             key: getattr(cloud, key)
@@ -249,6 +251,11 @@ def _warnings(
     if failed := [each for each in assessed if each.failure]:
         labels = listing([each.label for each in failed])
         warnings.append(f"There is no fragility for {labels}. For the first, {failed[0].failure}")
+    if doubtful := [each for each in assessed if each.doubt]:
+        labels = listing([each.label for each in doubtful])
+        warnings.append(
+            f"The dispersion is unsure for {labels}. For the first, {doubtful[0].doubt}"
+        )
     notes = {
         each.label: cloud.notes
         for each in assessed

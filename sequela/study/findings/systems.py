@@ -106,7 +106,8 @@ def systems_chapter(plan: Plan, store: Store) -> Chapter:
         gist=f"By any mechanism, {worst['structure']} is the likeliest to fail, with an annual "
         f"probability of {worst['lower_bound']:.2e} to {worst['upper_bound']:.2e}.",
         warnings=disagreements(elements, ("structure", "element", "mechanism", "measure"))
-        + [f"These fits are extrapolated beyond their analyses: {listing(noted)}."] * bool(noted),
+        + [f"These fits are extrapolated, or their levels too coarse: {listing(noted)}."]
+        * bool(noted),
     )
 
 
@@ -164,13 +165,11 @@ def _element_rows(
                 demand = (
                     _force(variant, sample.demand) if mechanism.demand == "force" else sample.demand
                 )
-                fit, cloud = Fitter(
-                    plan.method_for(measure),
-                    settings,
-                    replace(sample, demand=demand / capacity),
-                    1.0,
-                ).fit()
+                ratios = replace(sample, demand=demand / capacity)
+                fitter = Fitter(plan.method_for(measure), settings, ratios, 1.0)
+                fit, cloud = fitter.fit()
                 row = place | {
+                    "notes": fitter.doubt(),
                     "measure": measure,
                     "median": fit.median,
                     "dispersion": fit.dispersion,
