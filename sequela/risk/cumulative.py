@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammainc, gammaincc, ndtr
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..model import checks
 from ..model.checks import Floats
 from .conventions import Convention, is_published
@@ -19,6 +19,8 @@ from .samples import FEWEST_POINTS
 
 _INTENSITY_BINS = 1500
 _CELLS = 2048  # of the capacity, when a distribution is compounded
+_COLLAPSE = 1.001  # the least Δμ of a collapse: over a cell past failure
+_UNKNOWN = 0.05  # the share of the mean damage that may rest on curves that end early
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ class EventDamage:
     """The share Δμ of the capacity that one event takes: zero, or a mixture of lognormals."""
 
     event_rate: float  # of all events, a year
-    _weight: Floats  # the chance of a damaging event in each bin of intensity
+    _weight: Floats  # the chance of a damaging event in each bin of intensity, or of a collapse
     _mean: Floats  # of Δμ in those events
     _sigma: Floats  # of ln Δμ
 
@@ -146,8 +148,9 @@ def event_damage(
     """From IDA curves, a limit state's displacement, and a hazard curve with its event rate.
 
     ``Δμ = (peak − yield)/(capacity − yield)``; as published, the divisor is the capacity (eq. 3.1).
-    Events beyond the curves count as their highest intensity. A collapse counts as the capacity or
-    the peak before it, whichever is larger.
+    A curve that ends below the highest intensity of all, as traced ones do, goes on with its last
+    trend. Events beyond that highest intensity count as it. A collapse is a failure,
+    and is equally likely anywhere between its level and the one before.
     """
     elastic = checks.positive("yield_displacement", yield_displacement)
     if checks.positive("capacity", capacity) <= elastic:
@@ -163,23 +166,60 @@ def event_damage(
     if len(traces) < FEWEST_POINTS:
         raise InputError(f"there are {len(traces)} records. Give at least {FEWEST_POINTS}.")
     span = capacity if is_published(convention) else capacity - elastic
-    low, top = min(x[1] for x, _ in traces) / 100, min(x[-1] for x, _ in traces)
-    edges = np.geomspace(low, top, _INTENSITY_BINS + 1)
+    lowest = min(x[1] for x, _ in traces) / 100
+    top = max(x[-1] for x, _ in traces)
+    edges = np.geomspace(lowest, top, _INTENSITY_BINS + 1)
     levels = np.r_[np.sqrt(edges[1:] * edges[:-1]), top]
     chance = -np.diff(np.r_[hazard.rate(edges), 0]) / hazard.event_rate
 
-    def peaks(x: Floats, y: Floats) -> Floats:
-        stopped = max(elastic + span, y[np.isfinite(y)].max())
-        return np.asarray(np.interp(levels, x, np.where(np.isfinite(y), y, stopped)))
+    # These have the shape (record, level).
+    peaks, collapse = np.stack([_response(x, y, levels) for x, y in traces], axis=1)
+    damage = np.maximum(peaks - elastic, 0) / span
+    standing = _lognormals(damage, np.where(damage > 0, 1 - collapse, 0), chance)
 
-    damage = np.maximum(np.array([peaks(*each) for each in traces]) - elastic, 0) / span
-    damaging = (damage > 0).sum(axis=0)
-    if not (used := (damaging > 0) & (chance > 0)).any():
+    # A collapse takes the whole capacity, or the share that its record had taken before.
+    before = np.array([y[np.isfinite(y)].max() for _, y in traces])
+    collapses = (collapse @ chance / len(traces), np.maximum((before - elastic) / span, _COLLAPSE))
+    weight, mean, sigma = np.c_[standing, [*collapses, np.full(len(traces), 1e-6)]]
+    used = weight > 0
+    if not used.any():
         raise InputError(f"no record causes damage up to {top:.4g}. Add higher levels.")
+    found = EventDamage(hazard.event_rate, weight[used], mean[used], sigma[used])
+
+    ends = [x[-1] for x, y in traces if y.max() < capacity and x[-1] < top * (1 - 1e-9)]
+    if ends and hazard.rate(ends).sum() / len(traces) > _UNKNOWN * found.mean * found.event_rate:
+        warn(
+            f"{len(ends)} of the {len(traces)} curves end before the limit state, from "
+            f"{min(ends):.3g} on, and are continued with their last trend. That matters "
+            "to the damage: scale those records further."
+        )
+    return found
+
+
+def _response(x: Floats, y: Floats, levels: Floats) -> tuple[Floats, Floats]:
+    """One record's peak at each level if it stands, and the chance that it has collapsed."""
+    lost = np.isinf(y)
+    last = int(lost.argmax()) - 1 if lost.any() else y.size - 1  # the last point that stands
+    peaks = np.interp(levels, x[: last + 1], y[: last + 1])
+    if last > 0:
+        # Beyond its end it keeps the power law of its last doubling, from linear to cubic.
+        halfway = np.interp(x[last] / 2, x[: last + 1], y[: last + 1])
+        power = np.clip(np.log2(y[last] / halfway), 1, 3) if min(halfway, y[last]) > 0 else 1
+        peaks = np.where(levels > x[last], y[last] * (levels / x[last]) ** power, peaks)
+    if not lost.any():
+        return peaks, np.zeros(levels.size)
+    return peaks, np.interp(levels, x[last : last + 2], [0, 1])
+
+
+def _lognormals(damage: Floats, weight: Floats, chance: Floats) -> Floats:
+    """The chance, the mean and the deviation of ln Δμ, at each level that does damage."""
+    total = weight.sum(axis=0)
+    used = total > 0
     # By moments: the logarithms of damages near zero would give a lognormal a false tail.
-    mean, square = ((damage**n).sum(axis=0)[used] / damaging[used] for n in (1, 2))
+    mean = (weight * damage).sum(axis=0)[used] / total[used]
+    square = (weight * damage**2).sum(axis=0)[used] / total[used]
     sigma = np.sqrt(np.maximum(np.log(square / mean**2), 1e-12))
-    return EventDamage(hazard.event_rate, (chance * damaging / len(traces))[used], mean, sigma)
+    return np.array([(chance * total / len(damage))[used], mean, sigma])
 
 
 def _capacity(share: float) -> float:

@@ -6,6 +6,7 @@ from scipy import stats
 
 import sequela as sq
 from sequela import risk
+from tests.models import shaking
 
 PAPER = risk.GammaDamage(0.094, 0.521, 0.085 * 1.95)
 CASES = [{}, {"capacity": 0.7}, {"survived_years": 25}, {"damaging_events": 2}]
@@ -104,3 +105,34 @@ def test_compounding_against_simulated_lives(given):
 def test_refusals(call, message):
     with pytest.raises(sq.InputError, match=message):
         call()
+
+
+SITE = risk.HazardCurve([0.01, 0.1, 1.0], [1.0, 0.03, 3e-4], "SA(0.5)", event_rate=2.0)
+
+
+def test_a_traced_ida_gives_the_damage_of_fixed_levels():
+    frame, records = sq.Oscillator.elastoplastic(0.5, 0.6), [shaking(i, 6.0) for i in range(20)]
+    elastic = frame.hysteresis.yield_displacement
+    found = []
+    for how in ({"levels": np.geomspace(0.02, 8, 60)}, {"limit_states": [8 * elastic]}):
+        ida = sq.run_ida(frame, records, **how)
+        curves = ida.intensity, ida.peak, ida.record
+        damage = risk.event_damage(*curves, elastic, 8 * elastic, SITE, ida.collapsed)
+        found.append(damage.failure_probability([1, 50]))
+    # Past its end a traced curve is a power law, which moves the lognormals a little.
+    assert found[1] == pytest.approx(found[0], rel=0.05)
+
+
+def test_a_collapse_is_a_failure_even_if_the_curve_comes_back():
+    im, record = np.tile([0.1, 0.2, 0.2001, 0.4], 3), np.repeat(range(3), 4)
+    damage = risk.event_damage(im, im / 1000, record, 0.01, 0.1, SITE, im == 0.2001)
+    # Within a bin of intensity, which is 0.4% wide.
+    assert damage.failure_probability(1) == pytest.approx(-np.expm1(-SITE.rate(0.2)), rel=0.01)
+
+
+def test_curves_that_end_early_are_continued_with_a_warning():
+    im, record = np.array([0.05, 2.0, 2.0]), np.arange(3)
+    with pytest.warns(sq.SequelaWarning, match="1 of the 3 curves end before"):
+        short = risk.event_damage(im, im / 10, record, 0.01, 0.05, SITE)
+    whole = risk.event_damage([2.0] * 3, [0.2] * 3, record, 0.01, 0.05, SITE)
+    assert short.mean == pytest.approx(whole.mean, rel=1e-3)
