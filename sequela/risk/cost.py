@@ -5,17 +5,20 @@ Equation numbers are those of Ebrahimian and Jalayer (2015), STRIT deliverable D
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import exprel
 
 from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats
 from .conventions import Convention, is_published
-from .lifetime import event_chances, limit_state_probability, with_repair
+from .discounting import present_value
+from .lifetime import event_chances, limit_state_probability
+from .repairs import RepairedStructure, only_that_state
+
+# A limit state exceeded more often than this a year is more likely mistaken than real.
+FREQUENT_DAMAGE = 0.1
 
 
 @dataclass(frozen=True)
@@ -34,11 +37,15 @@ class Costs:
 
 @dataclass(frozen=True, eq=False)
 class LifeCycleCost:
-    """Discounted expected costs. Element t of each array is for a life of t years, from 0."""
+    """Discounted expected costs. Element t of each array is for a life of t years, from 0.
+
+    ``cautions`` says what makes the cost of repairs hard to believe.
+    """
 
     initial: float
     repair: Floats
     maintenance: Floats
+    cautions: tuple[str, ...] = ()
 
     @property
     def total(self) -> Floats:
@@ -60,7 +67,8 @@ def life_cycle_cost(
 
     ``event_probabilities`` (each a list of Π_n), ``repair_times`` in years and
     ``repair_cost_ratios``, as shares of the replacement cost, have an element for each limit
-    state, from the mildest to collapse.
+    state, from the mildest to collapse. The consistent cost is the mean of lives under the
+    ``"repair"`` policy, in which worse damage during a repair adds only the difference.
     """
     published = is_published(convention)
     if not isinstance(event_probabilities, Sequence | np.ndarray):
@@ -73,35 +81,41 @@ def life_cycle_cost(
             f"there are {len(chances)} lists of event probabilities, {times.size} repair times and "
             f"{ratios.size} cost ratios. Give one of each for every limit state."
         )
+    checks.require("repair_times", times, times >= 0, "Give zero or more years.")
     checks.require("repair_cost_ratios", ratios, ratios >= 0, "Give shares of zero or more.")
     checks.not_negative("event_rate", event_rate)
     life = np.arange(checks.count("years", years) + 1.0)
+    maintenance = costs.maintenance_per_year * present_value(life, discount_rate)
 
-    annuity = present_value(life, discount_rate)
-    downtime = np.exp(-discount_rate * times) if published else present_value(times, discount_rate)
-    state_costs = ratios * costs.replacement + downtime * costs.downtime_per_year  # eq. 31
-    states = list(zip(chances, times, strict=True))
-    if published:  # eq. 19
-        reached = np.array(
-            [limit_state_probability(p, event_rate, life + 1, t, convention) for p, t in states]
-        )
-        yearly = state_costs @ _only_that_state(np.diff(reached))
+    prices = ratios * costs.replacement
+    if published:
+        state_costs = prices + np.exp(-discount_rate * times) * costs.downtime_per_year  # eq. 31
+        reached = [
+            limit_state_probability(chance, event_rate, life + 1, time, convention)
+            for chance, time in zip(chances, times, strict=True)
+        ]
+        yearly = state_costs @ only_that_state(np.diff(reached))  # eq. 19
         repair = np.r_[0.0, np.cumsum(yearly * np.exp(-discount_rate * life[1:]))]
     else:
-        rates = [event_rate * with_repair(p, event_rate, t, published)[-1] for p, t in states]
-        # Whatever exceeds a severe state exceeds the milder ones, even where their fits cross.
-        ordered = np.maximum.accumulate(rates[::-1])[::-1]
-        repair = state_costs @ _only_that_state(ordered) * annuity
-    return LifeCycleCost(costs.initial, repair, costs.maintenance_per_year * annuity)
+        structure = RepairedStructure(
+            chances=chances,
+            event_rate=event_rate,
+            repair_times=times,
+            prices=prices,
+            downtime_per_year=costs.downtime_per_year,
+            discount_rate=discount_rate,
+        )
+        repair = structure.expected_cost(years)
+
+    cautions = frequent_damage([event_rate * chance[0] for chance in chances])
+    if repair[-1] > costs.replacement > 0:
+        cautions += (f"repairs cost {repair[-1] / costs.replacement:.2g} times a replacement",)
+    return LifeCycleCost(costs.initial, repair, maintenance, cautions)
 
 
-def present_value(years: Any, discount_rate: float) -> Any:
-    """Of one unit a year (eq. 20)."""
-    if not 0 <= checks.number("discount_rate", discount_rate) < 1:
-        raise InputError(f"discount_rate is {discount_rate}. Give a share such as 0.05 for 5%.")
-    return years * exprel(-discount_rate * years)
-
-
-def _only_that_state(exceeding: Floats) -> Floats:
-    """From exceeding each limit state (the first axis) to exceeding it but not the next."""
-    return -np.diff(exceeding, axis=0, append=0.0)
+def frequent_damage(annual_rates: Sequence[float]) -> tuple[str, ...]:
+    """A caution, if any of the limit states' rates is too high to believe."""
+    rate = max(annual_rates)
+    if rate > FREQUENT_DAMAGE:
+        return (f"a limit state is exceeded once in {1 / rate:.2g} years",)
+    return ()

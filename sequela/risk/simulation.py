@@ -10,7 +10,8 @@ from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats
 from ..model.lives import Lives, repair_spans
-from .cost import Costs, present_value
+from .cost import Costs
+from .discounting import present_value
 
 
 class Estimate(NamedTuple):

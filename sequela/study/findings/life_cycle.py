@@ -1,7 +1,7 @@
 """Limit-state probabilities over the years, expected costs, and the ranking of the options."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -66,6 +66,8 @@ def _governing(plan: Plan, directions: list[Life]) -> list[Life]:
     lives = []
     for name, each in by_option.items():
         cost = max((life.option.cost for life in each), key=lambda cost: cost.total[-1])
+        if not cost.cautions:  # A cheaper direction may have one.
+            cost = replace(cost, cautions=max(life.option.cost.cautions for life in each))
         repaired = max((life.repaired for life in each), key=_worst_year)
         unrepaired = max((life.unrepaired for life in each), key=_worst_year)
         lives.append(Life(risk.Option(name, cost, _worst_year(repaired)), repaired, unrepaired))
@@ -135,6 +137,13 @@ def life_cycle_chapter(plan: Plan, assessed: list[list[Assessment]]) -> Chapter:
             f"Within {CLOSE_CALL:.0%} of the safety limit, which is less than the scatter from one "
             f"record suite to another: {listing(close)}."
         )
+    if doubted := [
+        f"{row['option']} ({row['caution']})" for row in rankings[chosen] if row["caution"]
+    ]:
+        warnings.append(
+            f"Damage is too frequent to believe the cost of {listing(doubted)}. Check the limit "
+            "states and the hazard."
+        )
     collapse = plan.settings.limit_states[-1].name
     form = money_form(max(row["expected_cost"] for row in rankings[chosen]))
     money = f" ({settings.currency})" if settings.currency else ""
@@ -150,6 +159,7 @@ def life_cycle_chapter(plan: Plan, assessed: list[list[Assessment]]) -> Chapter:
         Column("annual_collapse_probability_no_repair"),
         Column("safe", "Safe"),
         Column("break_even_year", "Break-even year", "d"),
+        Column("caution", "Caution" if doubted else None),
     ]
     tables = [
         Table(
@@ -209,6 +219,7 @@ def _ranking(
             "break_even_year": (
                 None if option is reference else risk.break_even_year(option.cost, reference.cost)
             ),
+            "caution": "; ".join(option.cost.cautions),
         }
         for rank, option in enumerate(risk.rank_options([life.option for life in lives], limit), 1)
     ]
@@ -259,6 +270,8 @@ def _answer(settings: LifeCycle, options: list[risk.Option], state: str, form: s
         margin = f"The next safe option, {rivals[0].name}, costs {money(extra)} more."
         if year := max(risk.break_even_year(best.cost, rival.cost) or 0 for rival in rivals):
             margin += f" {best.name} leads from year {year} on."
+    if best.cost.cautions:
+        margin += f" Take care: for {best.name}, {' and '.join(best.cost.cautions)}."
     return (
         f"{best.name} is the cheapest safe option: {money(best.cost.total[-1])} expected over "
         f"{settings.years} years, with {safety(best)}. {margin}"

@@ -1,8 +1,12 @@
 """Vulnerability curves and expected annual loss."""
 
+from typing import Any
+
 import numpy as np
 
 from ... import risk
+from ...errors import listing
+from ...risk.cost import frequent_damage
 from ..figures import MOST_SERIES, Panel, Plot, style
 from ..plan import Plan
 from .assessment import Assessment
@@ -27,8 +31,9 @@ def loss_chapter(plan: Plan, assessed: list[list[Assessment]]) -> Chapter | None
         for values in zip(im, curve(im), curve.deviation(im), strict=True)
     ]
     tables = [Table("vulnerability", "Vulnerability", [*map(Column, keys)], points)]
+    warnings = []
     if plan.hazards:
-        rows = []
+        rows: list[dict[str, Any]] = []
         for index, curve in curves.items():
             costs, ratio = (
                 plan.variants[index].structure.costs,
@@ -39,6 +44,9 @@ def loss_chapter(plan: Plan, assessed: list[list[Assessment]]) -> Chapter | None
                     "structure": plan.variants[index].name,
                     "loss_ratio": ratio,
                     "loss": costs and ratio * costs.replacement,
+                    "caution": "".join(
+                        frequent_damage([each.annual_rates[0] for each in assessed[index]])
+                    ),
                 }
             )
         columns = [
@@ -48,6 +56,13 @@ def loss_chapter(plan: Plan, assessed: list[list[Assessment]]) -> Chapter | None
         if largest := max((row["loss"] or 0 for row in rows), default=0):
             currency = in_brackets(getattr(plan.settings.life_cycle, "currency", ""))
             columns.append(Column("loss", f"Loss a year{currency}", money_form(largest)))
+        doubted = [f"{row['structure']} ({row['caution']})" for row in rows if row["caution"]]
+        columns.append(Column("caution", "Caution" if doubted else None))
+        if doubted and not plan.settings.life_cycle:
+            warnings.append(
+                "The annual loss takes each repair as done before the next event, which overstates "
+                f"it for {listing(doubted)}. Check the limit states and the hazard."
+            )
         tables.append(Table("expected_annual_loss", "Expected annual loss", columns, rows))
 
     panel = Panel(plan.intensity_label, "Mean loss over replacement cost", xlim=(0, top))
@@ -58,4 +73,5 @@ def loss_chapter(plan: Plan, assessed: list[list[Assessment]]) -> Chapter | None
         "Repair costs of the intact structure, without downtime or discounting.",
         tables=tables,
         plots=[Plot("vulnerability", "Vulnerability curves.", [panel])],
+        warnings=warnings,
     )
