@@ -12,6 +12,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sequela as sq
+from sequela.analysis.batch import Batch
+from sequela.analysis.packing import slope_range
+from sequela.kernels.jit import source_digest
+from sequela.kernels.layout import OSCILLATOR, STATE
 from tests.models import G, pinched, shaking
 
 # A few of the random models have loops that feed energy in.
@@ -212,6 +216,45 @@ PLAIN = sq.Oscillator.elastoplastic(1.0, 1.0)
 def test_refusals(call, message):
     with pytest.raises(sq.InputError, match=message):
         call()
+
+
+def test_the_analyses_can_be_imported_without_numba():
+    code = """
+import importlib, pkgutil, sys
+import sequela.analysis
+for module in pkgutil.iter_modules(sequela.analysis.__path__, "sequela.analysis."):
+    importlib.import_module(module.name)
+print("sequela.analysis.engine" in sys.modules, "numba" in sys.modules)
+"""
+    assert subprocess.check_output([sys.executable, "-c", code]).split() == [b"True", b"False"]
+
+
+def test_a_third_model_is_taken_for_no_other():
+    table = np.zeros(3, OSCILLATOR)
+    table["model"] = [0, 1, 2]
+    oscillator, record, substeps = np.indices((3, 2, 2)).reshape(3, -1)
+    batch = Batch(
+        table=table,
+        start_states=np.zeros(1, STATE),
+        oscillator=oscillator,
+        state=np.zeros(12, int),
+        record=record,
+        scale=np.ones(12),
+        substeps=substeps + 1,
+        rest=None,
+        keep_states=False,
+    )
+    assert np.unique(batch.groups()).size == 12
+    with pytest.raises(KeyError):
+        slope_range(table[2:])
+
+
+def test_the_digest_of_the_kernels_follows_their_text_and_not_their_line_endings(tmp_path):
+    digests = []
+    for source in (b"a = 1\nb = 2\n", b"a = 1\r\nb = 2\r\n", b"a = 1\nb = 3\n"):
+        (tmp_path / "kernel.py").write_bytes(source)
+        digests.append(source_digest(tmp_path))
+    assert digests[0] == digests[1] != digests[2]
 
 
 def test_the_first_compilation_is_announced_and_then_cached(tmp_path):

@@ -1,30 +1,27 @@
 """Analyses as plain arrays, grouped into calls of the kernel and run on threads."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernels.layout import JOB, RESULT, STATE
-from ..kernels.simd import WIDTH
-from ..kernels.stepper import UNTIL_AT_REST, run_jobs
+from ..kernels.layout import ELASTOPLASTIC, JOB, PINCHING4, RESULT, STATE, UNTIL_AT_REST, WIDTH
 from ..model.checks import Floats
 from ..model.record import Record
 
 Indices = NDArray[np.int64]
 Progress = Callable[[int], None]
-Answer = tuple[
-    np.ndarray, np.ndarray
-]  # a RESULT for each analysis, and its STATE if those are kept
+# A RESULT for each analysis, and its STATE if those are kept.
+Answer = tuple[np.ndarray, np.ndarray]
 
 # Lane-steps in one call of the kernel: some milliseconds, so that Ctrl-C and progress get through.
 TASK_SIZE = 10_000_000
 # By model, the fewest analyses of one record that earn a block of their own. Fewer share one with
 # other records, which costs more for each step.
-FEWEST_LANES = np.array([10, 20])
+FEWEST_LANES = {ELASTOPLASTIC: 10, PINCHING4: 20}
 NO_TRACE = np.empty((0, 2))
 
 
@@ -61,15 +58,19 @@ class Batch:
         """Of each analysis, without its rest."""
         return np.array([each.acceleration.size for each in records])[self.record] * self.substeps
 
+    def models(self) -> Indices:
+        """The hysteresis model of each analysis."""
+        return self.table["model"][self.oscillator]
+
     def groups(self) -> Indices:
         """Equal for analyses that share a model, a record and a step."""
-        model = self.table["model"][self.oscillator]
-        return (self.record * (self.substeps.max() + 1) + self.substeps) * 2 + model
+        model = self.models()
+        record_and_step = self.record * (self.substeps.max() + 1) + self.substeps
+        return record_and_step * (model.max() + 1) + model
 
     def blank_answer(self) -> Answer:
-        return np.zeros(self.record.size, RESULT), np.zeros(
-            self.record.size * self.keep_states, STATE
-        )
+        kept = self.record.size if self.keep_states else 0
+        return np.zeros(self.record.size, RESULT), np.zeros(kept, STATE)
 
 
 Runner = Callable[[Batch, Sequence[Record], int, Progress | None], Answer]
@@ -82,36 +83,36 @@ def run_batch(
     progress: Progress | None = None,
     trace: Floats = NO_TRACE,
 ) -> Answer:
+    from ..kernels.stepper import run_jobs  # Numba loads only when something is run.
+
     results, states = batch.blank_answer()
 
     def run_task(rows: Indices) -> int:
-        used, which = batch.record[rows], np.zeros(1, np.int64)
-        if (used == used[0]).all():
-            used = used[:1]
-        else:
-            used, which = np.unique(used, return_inverse=True)
-        grounds = [records[index].acceleration for index in used]
-        sizes = np.array([ground.size for ground in grounds])
-        ground = grounds[0] if len(grounds) == 1 else np.concatenate(grounds)
-        ground.flags.writeable = False  # as a record's own, so that one compiled kernel serves both
-        jobs = np.empty(rows.size, JOB)
-        jobs["oscillator"], jobs["state"] = batch.oscillator[rows], batch.state[rows]
-        jobs["scale"], jobs["result"] = batch.scale[rows], rows
-        jobs["first_sample"], jobs["samples"] = (sizes.cumsum() - sizes)[which], sizes[which]
-        dt, parts = records[used[0]].dt, batch.substeps[rows[0]]
-        rest = UNTIL_AT_REST if batch.rest is None else math.ceil(batch.rest / (dt / parts) - 1e-9)
+        jobs, ground = _jobs(batch, records, rows)
+        dt = records[batch.record[rows[0]]].dt
+        substeps = batch.substeps[rows[0]]
         run_jobs(
-            jobs, batch.table, batch.start_states, ground, dt, parts, rest, results, states, trace
+            jobs,
+            oscillators=batch.table,
+            start_states=batch.start_states,
+            ground=ground,
+            dt=dt,
+            substeps=substeps,
+            rest_steps=_rest_steps(batch.rest, dt / substeps),
+            results=results,
+            end_states=states,
+            trace=trace,
         )
         return rows.size
 
     # Plain threads around nogil kernels: Numba's own pools do not survive a fork, or two Python
     # threads that call in at once.
-    tasks = list(_tasks(batch, records))
+    tasks = _tasks(batch, records)
     threads = min(threads, len(tasks))
     pool = ThreadPoolExecutor(threads)
+    run_all = pool.map if threads > 1 else map
     try:
-        for done in (pool.map if threads > 1 else map)(run_task, tasks):
+        for done in run_all(run_task, tasks):
             if progress:
                 progress(done)
     finally:
@@ -119,24 +120,69 @@ def run_batch(
     return results, states
 
 
-def _tasks(batch: Batch, records: Sequence[Record]) -> Iterator[Indices]:
+def _rest_steps(rest: float | None, step: float) -> int:
+    if rest is None:
+        return UNTIL_AT_REST
+    return math.ceil(rest / step - 1e-9)  # A ratio of 2.0000000001 asks for no third step.
+
+
+def _jobs(batch: Batch, records: Sequence[Record], rows: Indices) -> tuple[np.ndarray, Floats]:
+    """The kernel's job for each row, and their records laid end to end."""
+    jobs = np.empty(rows.size, JOB)
+    jobs["oscillator"] = batch.oscillator[rows]
+    jobs["state"] = batch.state[rows]
+    jobs["scale"] = batch.scale[rows]
+    jobs["result"] = rows
+
+    record = batch.record[rows]
+    if (record == record[0]).all():
+        ground = records[record[0]].acceleration
+        jobs["first_sample"] = 0
+        jobs["samples"] = ground.size
+    else:
+        used, which = np.unique(record, return_inverse=True)
+        grounds = [records[index].acceleration for index in used]
+        sizes = np.array([each.size for each in grounds])
+        ground = np.concatenate(grounds)
+        jobs["first_sample"] = (sizes.cumsum() - sizes)[which]
+        jobs["samples"] = sizes[which]
+    ground.flags.writeable = False  # Numba would compile the kernel again for a writable array.
+    return jobs, ground
+
+
+def _tasks(batch: Batch, records: Sequence[Record]) -> list[Indices]:
     """The rows of each call of the kernel."""
-    steps, group = batch.steps(records), batch.groups()
-    model, order = batch.table["model"][batch.oscillator], np.argsort(group, kind="stable")
+    steps = batch.steps(records)
+    group = batch.groups()
+    order = np.argsort(group, kind="stable")
     starts = np.flatnonzero(np.diff(group[order], prepend=-1))
     sizes = np.diff(starts, append=order.size)
-    spare = np.where(sizes % WIDTH < FEWEST_LANES[model[order[starts]]], sizes % WIDTH, 0)
-    ends = starts + sizes - spare
-    for start, end in zip(starts[ends > starts], ends[ends > starts], strict=True):
-        size = WIDTH * max(1, TASK_SIZE // (WIDTH * int(steps[order[start]])))
-        yield from (order[i : min(i + size, end)] for i in range(start, end, size))
 
-    if not spare.any():
-        return
-    # The rest share blocks by step and model. Records of like length go together.
-    rows = order[np.repeat(ends - (spare.cumsum() - spare), spare) + np.arange(spare.sum())]
+    # A group's last lanes are spare if they are too few for a block of their own.
+    fewest = np.array([FEWEST_LANES[model] for model in batch.models()[order[starts]].tolist()])
+    spare = np.where(sizes % WIDTH < fewest, sizes % WIDTH, 0)
+    ends = starts + sizes - spare
+
+    tasks = []
+    for start, end in zip(starts[ends > starts], ends[ends > starts], strict=True):
+        blocks = max(1, TASK_SIZE // (WIDTH * int(steps[order[start]])))
+        tasks += _pieces(order[start:end], blocks * WIDTH)
+    if spare.any():
+        is_spare = np.arange(order.size) >= np.repeat(ends, sizes)
+        tasks += _mixed_blocks(batch, records, order[is_spare], steps)
+    return tasks
+
+
+def _mixed_blocks(
+    batch: Batch, records: Sequence[Record], rows: Indices, steps: Indices
+) -> list[Indices]:
+    """Blocks of rows that share a model and a step. Records of like length go together."""
     dt = np.array([each.dt for each in records])[batch.record[rows]]
-    keys = np.array([steps[rows], dt, batch.substeps[rows], model[rows]])
-    ranked = np.lexsort(keys)
-    for alike in np.split(rows[ranked], np.flatnonzero(np.diff(keys[1:, ranked]).any(axis=0)) + 1):
-        yield from (alike[i : i + WIDTH] for i in range(0, alike.size, WIDTH))
+    must_match = np.array([dt, batch.substeps[rows], batch.models()[rows]])
+    ranked = np.lexsort([steps[rows], *must_match])
+    changes = np.flatnonzero(np.diff(must_match[:, ranked]).any(axis=0)) + 1
+    return [block for alike in np.split(rows[ranked], changes) for block in _pieces(alike, WIDTH)]
+
+
+def _pieces(rows: Indices, size: int) -> list[Indices]:
+    return [rows[start : start + size] for start in range(0, rows.size, size)]

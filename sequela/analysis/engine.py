@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError, warn
-from ..kernels.layout import STATE
-from ..kernels.stepper import LONGEST_REST_SECONDS
+from ..kernels.layout import LONGEST_REST_SECONDS, STATE
 from ..model import checks
 from ..model.checks import Floats
 from ..model.demands import Demands

@@ -12,14 +12,19 @@ FAR_FORCE = 1.1  # of the force at point 4, unless the last piece rises
 
 
 def pack(oscillators: OscillatorArray) -> np.ndarray:
-    table, pinched = np.zeros(len(oscillators), OSCILLATOR), oscillators.pinched
-    for rows, pack_model in ((~pinched, _pack_elastoplastic), (pinched, _pack_pinching)):
+    table = np.zeros(len(oscillators), OSCILLATOR)
+    elastoplastic = ~np.isnan(oscillators.yield_force)
+    packers = [(elastoplastic, _pack_elastoplastic), (oscillators.pinched, _pack_pinching)]
+    if not (elastoplastic | oscillators.pinched).all():
+        raise NotImplementedError("A hysteresis model has no function that packs it.")
+    for rows, pack_model in packers:
         if rows.all():
             table = pack_model(oscillators)
         elif rows.any():
             table[rows] = pack_model(oscillators[rows])
 
-    omega, damping = np.sqrt(table["stiffness"][:, POSITIVE]), oscillators.damping
+    omega = np.sqrt(table["stiffness"][:, POSITIVE])
+    damping = oscillators.damping
     table["viscosity"] = 2 * damping * omega
     table["damped_period"] = 2 * np.pi / (omega * np.sqrt(1 - damping**2))
     table["collapse"] = oscillators.collapse
@@ -38,9 +43,12 @@ def _pack_elastoplastic(oscillators: OscillatorArray) -> np.ndarray:
 def _pack_pinching(oscillators: OscillatorArray) -> np.ndarray:
     table = np.zeros(len(oscillators), OSCILLATOR)
     table["model"] = PINCHING4
-    points, mass = oscillators.backbone, oscillators.mass
-    x, y = table["x"], table["y"]
-    x[:, :, 1:5], y[:, :, 1:5] = points[..., 0], points[..., 1] / mass[:, None, None]
+    points = oscillators.backbone
+    mass = oscillators.mass
+    x = table["x"]
+    y = table["y"]
+    x[:, :, 1:5] = points[..., 0]
+    y[:, :, 1:5] = points[..., 1] / mass[:, None, None]
     table["stiffness"] = y[:, :, 1] / x[:, :, 1]
     table["yield_displacement"] = oscillators.elastic_limit
 
@@ -54,18 +62,33 @@ def _pack_pinching(oscillators: OscillatorArray) -> np.ndarray:
     trapezoids = 0.5 * (y[:, :, 1:5] + y[:, :, :4]) * np.diff(x[:, :, :5])
     area = 0.5 * x[:, :, 0] * y[:, :, 0] + trapezoids.sum(axis=2)
     table["energy_capacity"] = area.max(axis=1) * oscillators.energy_capacity
-    table["pinching"], table["damage"] = oscillators.pinching, oscillators.damage
+    table["pinching"] = oscillators.pinching
+    table["damage"] = oscillators.damage
     table["by_cycles"] = oscillators.by_cycles
     return table
 
 
 def slope_range(table: np.ndarray) -> tuple[Floats, Floats]:
     """The least and the greatest tangent stiffness of each oscillator."""
-    stiffest = table["stiffness"].max(axis=1)
-    softest = stiffest * table["hardening"]
-    pinched = table["model"] == PINCHING4
-    slopes = np.diff(table["y"][pinched, :, 1:5]) / np.diff(table["x"][pinched, :, 1:5])
-    unloading = 1 - np.minimum(table["damage"][pinched, UNLOADING][:, [0, 4]].min(axis=1), 0)
-    softest[pinched] = slopes.min(axis=(1, 2))
-    stiffest[pinched] = np.maximum(stiffest[pinched] * unloading, slopes.max(axis=(1, 2)))
+    softest = np.empty(table.size)
+    stiffest = np.empty(table.size)
+    for model in np.unique(table["model"]):
+        rows = table["model"] == model
+        softest[rows], stiffest[rows] = _SLOPE_RANGES[model](table, rows)
     return softest, stiffest
+
+
+def _elastoplastic_slopes(table: np.ndarray, rows: np.ndarray) -> tuple[Floats, Floats]:
+    stiffness = table["stiffness"][rows, POSITIVE]
+    return stiffness * table["hardening"][rows], stiffness
+
+
+def _pinching_slopes(table: np.ndarray, rows: np.ndarray) -> tuple[Floats, Floats]:
+    slopes = np.diff(table["y"][rows, :, 1:5]) / np.diff(table["x"][rows, :, 1:5])
+    # A negative δK, from g1 or from gLim, makes unloading steeper than the initial stiffness.
+    least_damage = table["damage"][rows, UNLOADING][:, [0, 4]].min(axis=1)
+    unloading = table["stiffness"][rows].max(axis=1) * (1 - np.minimum(least_damage, 0))
+    return slopes.min(axis=(1, 2)), np.maximum(unloading, slopes.max(axis=(1, 2)))
+
+
+_SLOPE_RANGES = {ELASTOPLASTIC: _elastoplastic_slopes, PINCHING4: _pinching_slopes}

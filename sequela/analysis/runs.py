@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..kernels.stepper import LONGEST_REST_SECONDS, REST_TOLERANCE
+from ..kernels.layout import LONGEST_REST_SECONDS, REST_TOLERANCE
 from ..model import checks
 from ..model.checks import Floats
 from ..model.demands import Demands, History

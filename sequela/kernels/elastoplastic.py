@@ -37,7 +37,13 @@ def enter(block: np.ndarray, lane: int, oscillator: Row, state: Row, inertia: fl
 
 @kernel
 def advance(
-    block: np.ndarray, loads: np.ndarray, shared: bool, count: int, h: float
+    block: np.ndarray,
+    oscillators: np.ndarray,
+    states: np.ndarray,
+    loads: np.ndarray,
+    shared: bool,
+    count: int,
+    h: float,
 ) -> tuple[int, int]:
     """Take ``count`` steps, or fewer if lanes collapse. Returns the steps and those lanes."""
     # Two copies of one loop: a test inside it would cost a sixth of the speed.
@@ -50,17 +56,28 @@ def advance(
 def _advance(
     block: np.ndarray, loads: np.ndarray, shared: bool, count: int, h: float
 ) -> tuple[int, int]:
-    u, z, w = load(block, U), load(block, Z), load(block, W)
-    highest, lowest, excess_sum = load(block, HIGHEST), load(block, LOWEST), load(block, EXCESS)
-    scale, linear, collapse = load(block, SCALE), load(block, LINEAR), load(block, COLLAPSE)
-    z_gain, z_limit = load(block, Z_GAIN), load(block, Z_LIMIT)
-    elastic_gain, plastic_gain = load(block, ELASTIC_GAIN), load(block, PLASTIC_GAIN)
-    zero, minus_two, w_gain = splat(0.0), splat(-2.0), splat(8.0 / h**2)
+    u = load(block, U)
+    z = load(block, Z)
+    w = load(block, W)
+    highest = load(block, HIGHEST)
+    lowest = load(block, LOWEST)
+    excess_sum = load(block, EXCESS)
+    scale = load(block, SCALE)
+    linear = load(block, LINEAR)
+    collapse = load(block, COLLAPSE)
+    z_gain = load(block, Z_GAIN)
+    z_limit = load(block, Z_LIMIT)
+    elastic_gain = load(block, ELASTIC_GAIN)
+    plastic_gain = load(block, PLASTIC_GAIN)
+    zero = splat(0.0)
+    minus_two = splat(-2.0)
+    w_gain = splat(8.0 / h**2)
     can_collapse = (splat(np.inf) > collapse) & (collapse > zero)
 
-    step = collapsed = 0
+    step = 0
+    collapsed = 0
     while step < count and not collapsed:
-        ground = splat(loads.flat[step]) if shared else load(loads, step)
+        ground = splat(loads[step]) if shared else load(loads, step)
         # r − f(u), the force that the step must balance
         push = fma(minus_two * linear, u, fma(minus_two, z, fma(scale, ground, w)))
         trial = fma(z_gain, push, z)
@@ -69,7 +86,8 @@ def _advance(
         du = fma(plastic_gain, excess, elastic_gain * push)
         u = u + du
         w = fma(w_gain, du, -w)
-        highest, lowest = maximum(highest, u), minimum(lowest, u)
+        highest = maximum(highest, u)
+        lowest = minimum(lowest, u)
         excess_sum = fma(z, excess, excess_sum)  # Σ|excess| times the limit of z
         if can_collapse:
             collapsed = abs(u) > collapse
@@ -86,7 +104,7 @@ def _advance(
 
 
 @kernel
-def travel(block: np.ndarray, lane: int, oscillator: Row) -> float:
+def travel(block: np.ndarray, lane: int, oscillator: Row, state: Row) -> float:
     """How far the plastic spring has slipped in this event."""
     _, plastic, strength = _springs(oscillator)
     return block[EXCESS, lane] / strength * (block[PLASTIC_GAIN, lane] + 1.0 / plastic)
@@ -96,14 +114,18 @@ def travel(block: np.ndarray, lane: int, oscillator: Row) -> float:
 def leave(block: np.ndarray, lane: int, oscillator: Row, state: Row) -> None:
     """Copy a lane to its state, unloaded to zero force unless it has collapsed."""
     linear, plastic, strength = _springs(oscillator)
-    u, z, f = block[U, lane], block[Z, lane], block[F, lane]
-    state.travel += travel(block, lane, oscillator)
+    u = block[U, lane]
+    z = block[Z, lane]
+    f = block[F, lane]
+    state.travel += travel(block, lane, oscillator, state)
     if not state.collapsed:
         trial = z - plastic * f / (linear + plastic)
         u -= f / (linear + plastic)
-        z, f = max(min(trial, strength), -strength), 0.0
+        z = max(min(trial, strength), -strength)
+        f = 0.0
         if z != trial and linear > 0.0:  # The linear spring drags the plastic one back.
             state.travel += abs(trial - z) * (1.0 / linear + 1.0 / plastic)
             u = -z / linear
-    state.u, state.f = u, f
+    state.u = u
+    state.f = f
     state.work = strength * state.travel + 0.5 * (linear * u**2 + z**2 / plastic)

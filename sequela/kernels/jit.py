@@ -25,18 +25,23 @@ def inlined(function: Function) -> Function:
     return numba.njit(inline="always", **_OPTIONS)(function)
 
 
-def entry_point(function: Function) -> Function:
-    """Compile a function that Python calls, and keep the machine code on disk."""
+def entry_point(function: Function, name: str) -> Function:
+    """Compile a function that Python calls, and keep the machine code on disk under ``name``."""
     # Numba notices edits to the function's own file only. Its cache file is named after the
     # function, so a digest of every kernel's source in that name covers the callees too.
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    function.__qualname__ += "_" + hashlib.sha256(sources).hexdigest()[:12]
+    function.__qualname__ = f"{name}_{source_digest(Path(__file__).parent)}"
     try:
         compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # No folder is writable: compile in each process.
         compiled = numba.njit(**_OPTIONS)(function)
     event.register("numba:compile", _Announcer(compiled))
     return compiled
+
+
+def source_digest(folder: Path) -> str:
+    """A digest of the folder's modules. Reading them as text makes all line endings alike."""
+    sources = "".join(path.read_text(encoding="utf-8") for path in sorted(folder.glob("*.py")))
+    return hashlib.sha256(sources.encode()).hexdigest()[:12]
 
 
 class _Announcer(event.Listener):

@@ -1,4 +1,7 @@
-"""The fields of the arrays that the kernels read and fill. Forces are per unit mass."""
+"""The kernels' constants, and the fields of the arrays that they read and fill.
+
+Forces are per unit mass. Importing this module does not load Numba.
+"""
 
 from typing import Any
 
@@ -7,12 +10,24 @@ import numpy as np
 # One element of a structured array. Kernels reach its fields as attributes.
 Row = Any
 
-ELASTOPLASTIC, PINCHING4 = 0, 1
+# Lanes in a block. Four 512-bit registers: enough independent work to hide the latency of a step.
+WIDTH = 32
+
+# In place of a number of steps of free vibration.
+UNTIL_AT_REST = -1
+# A lane is at rest when it travels less than this share of its yield displacement in a period,
+REST_TOLERANCE = 1e-3
+# or, if it has too little damping for that, after the longer of these two times.
+LONGEST_REST_SECONDS = 200.0
+LONGEST_REST_PERIODS = 100.0
+
+# The hysteresis models.
+ELASTOPLASTIC, PINCHING4 = range(2)
 
 # Index of a side in two-sided fields, which hold magnitudes.
-POSITIVE, NEGATIVE = 0, 1
+POSITIVE, NEGATIVE = range(2)
 # Index of a Pinching4 damage index: δK, δD and δF.
-UNLOADING, RELOADING, STRENGTH = 0, 1, 2
+UNLOADING, RELOADING, STRENGTH = range(3)
 
 OSCILLATOR = np.dtype(
     [
@@ -83,7 +98,7 @@ RESULT = np.dtype(
     ]
 )
 
-# A block holds a column for each lane. These rows are common to both models, which add their own.
+# A block holds a column for each lane. These rows are common to all models, which add their own.
 U, F, W, SCALE, HIGHEST, LOWEST = range(6)  # W is 4·velocity/h
 FIRST_MODEL_ROW = 6
 BLOCK_ROWS = 16

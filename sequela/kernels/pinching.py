@@ -9,7 +9,7 @@ import numpy as np
 from .jit import kernel
 from .layout import FIRST_MODEL_ROW, HIGHEST, LOWEST, SCALE, F, Row, U, W
 from .pinching_rules import distance_since_reversal, move, ultimate_displacement
-from .simd import first_lane, fma, load, splat, store, where
+from .simd import first_lane, fma, load, splat, store, where, without_first_lane
 
 # END is mirrored like the polyline. GAIN is 1/(INERTIA + SLOPE).
 WORK, INERTIA, DIRECTION, SLOPE, GAIN, END, PUSH = range(FIRST_MODEL_ROW, FIRST_MODEL_ROW + 7)
@@ -30,7 +30,7 @@ def _piece(oscillator: Row, state: Row, inertia: float) -> tuple[float, float]:
 
 
 @kernel
-def enter(block: np.ndarray, lane: int, state: Row, inertia: float) -> None:
+def enter(block: np.ndarray, lane: int, oscillator: Row, state: Row, inertia: float) -> None:
     block[WORK, lane] = state.work
     block[INERTIA, lane] = inertia
     block[END, lane] = -np.inf  # The first step goes through the rules, which find the piece.
@@ -48,11 +48,15 @@ def advance(
 ) -> tuple[int, int]:
     """Take ``count`` steps, or fewer if lanes collapse. Returns the steps and those lanes."""
     w_gain = 8.0 / h**2
-    step = collapsed = 0
+    step = 0
+    collapsed = 0
     while step < count and not collapsed:
-        u, f, w, work = load(block, U), load(block, F), load(block, W), load(block, WORK)
+        u = load(block, U)
+        f = load(block, F)
+        w = load(block, W)
+        work = load(block, WORK)
         direction = load(block, DIRECTION)
-        ground = splat(loads.flat[step]) if shared else load(loads, step)
+        ground = splat(loads[step]) if shared else load(loads, step)
         push = fma(splat(-2.0), f, fma(load(block, SCALE), ground, w))
         du = push * load(block, GAIN)
         df = du * load(block, SLOPE)
@@ -65,19 +69,27 @@ def advance(
 
         while off_piece:
             lane = first_lane(off_piece)
-            off_piece &= off_piece - 1
-            oscillator, state, inertia = oscillators[lane], states[lane], block[INERTIA, lane]
-            state.u, state.f, state.work = block[U, lane], block[F, lane], block[WORK, lane]
+            off_piece = without_first_lane(off_piece)
+            oscillator = oscillators[lane]
+            state = states[lane]
+            inertia = block[INERTIA, lane]
+            state.u = block[U, lane]
+            state.f = block[F, lane]
+            state.work = block[WORK, lane]
             # Every extreme is a reversal, so this is the one place that has to look for peaks.
             block[HIGHEST, lane] = max(block[HIGHEST, lane], state.u)
             block[LOWEST, lane] = min(block[LOWEST, lane], state.u)
             moved = move(oscillator, state, inertia, block[PUSH, lane])
-            block[U, lane], block[F, lane], block[WORK, lane] = state.u, state.f, state.work
+            block[U, lane] = state.u
+            block[F, lane] = state.f
+            block[WORK, lane] = state.work
             block[W, lane] = w_gain * moved - block[W, lane]
             if block[PUSH, lane] != 0.0:
-                slope, block[END, lane] = _piece(oscillator, state, inertia)
+                slope, end = _piece(oscillator, state, inertia)
+                block[END, lane] = end
                 block[DIRECTION, lane] = state.direction
-                block[SLOPE, lane], block[GAIN, lane] = slope, 1.0 / (inertia + slope)
+                block[SLOPE, lane] = slope
+                block[GAIN, lane] = 1.0 / (inertia + slope)
             if abs(state.u) > oscillator.collapse:
                 collapsed |= 1 << lane
         step += 1
@@ -85,7 +97,7 @@ def advance(
 
 
 @kernel
-def travel(block: np.ndarray, lane: int, state: Row) -> float:
+def travel(block: np.ndarray, lane: int, oscillator: Row, state: Row) -> float:
     """The length of the whole path so far: even small cycles shift a pinched oscillator."""
     return state.travel + distance_since_reversal(state, block[U, lane])
 
@@ -93,7 +105,9 @@ def travel(block: np.ndarray, lane: int, state: Row) -> float:
 @kernel
 def leave(block: np.ndarray, lane: int, oscillator: Row, state: Row) -> None:
     """Copy a lane to its state, unloaded to zero force unless it has collapsed."""
-    state.u, state.f, state.work = block[U, lane], block[F, lane], block[WORK, lane]
+    state.u = block[U, lane]
+    state.f = block[F, lane]
+    state.work = block[WORK, lane]
     if not state.collapsed:
         move(oscillator, state, 0.0, -state.f)
         state.f = 0.0

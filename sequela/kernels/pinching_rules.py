@@ -22,7 +22,8 @@ def _envelope(oscillator: Row, side: int, x: float) -> float:
     i = 1
     while i < FAR_POINT and x > oscillator.x[side, i]:
         i += 1
-    x0, y0 = oscillator.x[side, i - 1], oscillator.y[side, i - 1]
+    x0 = oscillator.x[side, i - 1]
+    y0 = oscillator.y[side, i - 1]
     return y0 + (x - x0) * (oscillator.y[side, i] - y0) / (oscillator.x[side, i] - x0)
 
 
@@ -46,7 +47,8 @@ def _cycles(state: Row) -> float:
 def _update_demand_damage(oscillator: Row, state: Row) -> None:
     ratio = max(state.demand[POSITIVE], state.demand[NEGATIVE]) / ultimate_displacement(oscillator)
     for index in range(3):
-        g1, g3 = oscillator.damage[index, 0], oscillator.damage[index, 2]
+        g1 = oscillator.damage[index, 0]
+        g3 = oscillator.damage[index, 2]
         state.demand_damage[index] = g1 * ratio**g3 if g1 != 0.0 else 0.0
 
 
@@ -62,8 +64,10 @@ def _evaluate_damage(oscillator: Row, state: Row) -> None:
         z = (state.work - 0.5 * state.f**2 / stiffness) / oscillator.energy_capacity
     log_z = math.log(z) if z > NOISE else 0.0
     for index in range(3):
-        g2, g4 = oscillator.damage[index, 1], oscillator.damage[index, 3]
-        limit, value = oscillator.damage[index, 4], state.demand_damage[index]
+        g2 = oscillator.damage[index, 1]
+        g4 = oscillator.damage[index, 3]
+        limit = oscillator.damage[index, 4]
+        value = state.demand_damage[index]
         if g2 != 0.0 and z > NOISE:
             value += g2 * math.exp(g4 * log_z)
         state.latest_damage[index] = limit if exhausted else min(value, limit)
@@ -85,7 +89,8 @@ def _pinch(
     straight = (xr, yr, xr, yr)
     if xr >= 0.0:  # step a
         return straight
-    r_disp, r_force = oscillator.pinching[side, 0], oscillator.pinching[side, 1]
+    r_disp = oscillator.pinching[side, 0]
+    r_force = oscillator.pinching[side, 1]
     u_force = oscillator.pinching[side, 2]
     k_unload = oscillator.stiffness[1 - side] * (1.0 - state.unloading_damage)
     k_reload = oscillator.stiffness[side] * (1.0 - state.unloading_damage)
@@ -109,19 +114,25 @@ def _pinch(
 
     slope = (yb - ya) / (xb - xa)  # step e
     if xa < xr:
-        xa, ya = 0.5 * (xr + xb), 0.5 * (yr + yb)
+        xa = 0.5 * (xr + xb)
+        ya = 0.5 * (yr + yb)
     elif slope > max(k_unload, k_reload):
         return straight
     elif xb < xa or slope < 0.0:  # step f
         if xa > 0.0:
-            xa, ya = 0.5 * (xr + xb), 0.5 * (yr + yb)
+            xa = 0.5 * (xr + xb)
+            ya = 0.5 * (yr + yb)
         elif xb < 0.0:
-            xb, yb = 0.5 * (xa + xt), 0.5 * (ya + yt)
+            xb = 0.5 * (xa + xt)
+            yb = 0.5 * (ya + yt)
         else:
             mean = 0.5 * (ya + yb)
-            low, high = mean - 0.01 * abs(mean), mean + 0.01 * abs(mean)
-            xa, xb = xr + (low - yr) / k_unload, xt - (yt - high) * (xt - xb) / (yt - yb)
-            ya, yb = low, high
+            low = mean - 0.01 * abs(mean)
+            high = mean + 0.01 * abs(mean)
+            xa = xr + (low - yr) / k_unload
+            xb = xt - (yt - high) * (xt - xb) / (yt - yb)
+            ya = low
+            yb = high
 
     if xr <= xa <= xb <= xt and yr <= ya <= yb <= yt:  # step g
         return xa, ya, xb, yb
@@ -135,7 +146,8 @@ def _pinch(
 def _reverse(oscillator: Row, state: Row, direction: float) -> None:
     """Turn at the present point and lay the polyline for the new direction."""
     side = POSITIVE if direction > 0.0 else NEGATIVE
-    xr, yr = direction * state.u, direction * state.f
+    xr = direction * state.u
+    yr = direction * state.f
     if state.direction == 0.0:  # the first motion of an intact oscillator
         state.demand[POSITIVE] = oscillator.x[POSITIVE, 1]
         state.demand[NEGATIVE] = oscillator.x[NEGATIVE, 1]
@@ -157,18 +169,30 @@ def _reverse(oscillator: Row, state: Row, direction: float) -> None:
             _update_demand_damage(oscillator, state)
         xa, ya, xb, yb = _pinch(oscillator, state, side, xr, yr, xt, yt)
     else:
-        xt, yt = oscillator.x[side, 0], oscillator.y[side, 0]
-        xa, ya, xb, yb = xr, yr, xr, yr
+        xt = oscillator.x[side, 0]
+        yt = oscillator.y[side, 0]
+        xa = xr
+        ya = yr
+        xb = xr
+        yb = yr
 
-    state.path_x[0], state.path_x[1], state.path_x[2], state.path_x[TARGET] = xr, xa, xb, xt
-    state.path_y[0], state.path_y[1], state.path_y[2], state.path_y[TARGET] = yr, ya, yb, yt
+    state.path_x[0] = xr
+    state.path_x[1] = xa
+    state.path_x[2] = xb
+    state.path_x[TARGET] = xt
+    state.path_y[0] = yr
+    state.path_y[1] = ya
+    state.path_y[2] = yb
+    state.path_y[TARGET] = yt
     last = TARGET
     for i in range(1, FAR_POINT + 1):
         if oscillator.x[side, i] > xt:
             last += 1
             state.path_x[last] = oscillator.x[side, i]
             state.path_y[last] = oscillator.y[side, i] * (1.0 - state.strength_damage)
-    state.direction, state.next_point, state.last_point = direction, 1, last
+    state.direction = direction
+    state.next_point = 1
+    state.last_point = last
 
 
 @kernel
@@ -180,15 +204,22 @@ def move(oscillator: Row, state: Row, inertia: float, push: float) -> float:
     if direction != state.direction:
         _reverse(oscillator, state, direction)
 
-    x0, y0, needed = direction * state.u, direction * state.f, abs(push)
-    dx = dy = reached = 0.0
+    x0 = direction * state.u
+    y0 = direction * state.f
+    needed = abs(push)
+    dx = 0.0
+    dy = 0.0
+    reached = 0.0
     point = state.next_point
     while True:
-        end_dx, end_dy = state.path_x[point] - x0, state.path_y[point] - y0
+        end_dx = state.path_x[point] - x0
+        end_dy = state.path_y[point] - y0
         at_end = inertia * end_dx + end_dy
         if at_end >= needed or point == state.last_point:
             break
-        dx, dy, reached = end_dx, end_dy, at_end
+        dx = end_dx
+        dy = end_dy
+        reached = at_end
         point += 1
     share = (needed - reached) / (at_end - reached)
     du = direction * (dx + share * (end_dx - dx))

@@ -14,8 +14,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-# Four 512-bit registers: enough independent work to hide the latency of one Newmark step.
-WIDTH = 32
+from .jit import inlined
+from .layout import WIDTH
 
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _BITS = ir.IntType(WIDTH)
@@ -53,7 +53,7 @@ def _row_pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any
 
 @intrinsic
 def load(typing: Any, block: Any, row: Any) -> Any:
-    """One row of a C-ordered float64 array of shape (rows, WIDTH)."""
+    """One row of a C-ordered float64 array, taken as rows of ``WIDTH`` numbers."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_row_pointer(context, builder, signature, values), align=8)
@@ -104,6 +104,11 @@ def first_lane(typing: Any, lanes: Any) -> Any:
     return _operation(
         types.int64, (types.int64,), lambda builder, bits: builder.cttz(bits, cgutils.true_bit)
     )
+
+
+@inlined
+def without_first_lane(lanes: int) -> int:
+    return lanes & (lanes - 1)
 
 
 def _binary(emit: Callable[..., Any], result: Any = _PACK) -> Any:

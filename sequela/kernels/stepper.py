@@ -5,8 +5,15 @@ average acceleration is
 
     inertia·Δu + Δf = push,   push = −s·(a_g[n] + a_g[n+1]) + w − 2f,   w ← 8Δu/h² − w
 
-Both models are piecewise linear, so each solves it exactly, with no iteration.
+Every model is piecewise linear, so each solves it exactly, with no iteration. A model is a module
+with the kernels ``enter``, ``advance``, ``travel`` and ``leave``, and a line in ``_STEPPERS``.
+
+A set of lanes is an integer with one bit for each lane.
 """
+
+from collections.abc import Callable
+from types import ModuleType
+from typing import Any
 
 import numpy as np
 
@@ -16,107 +23,40 @@ from .layout import (
     BLOCK_ROWS,
     ELASTOPLASTIC,
     HIGHEST,
+    LONGEST_REST_PERIODS,
+    LONGEST_REST_SECONDS,
     LOWEST,
     NEGATIVE,
+    PINCHING4,
     POSITIVE,
+    REST_TOLERANCE,
     SCALE,
+    UNTIL_AT_REST,
+    WIDTH,
     F,
     Row,
     U,
 )
-from .simd import WIDTH, first_lane
+from .simd import first_lane, without_first_lane
 
 # Steps between two looks at the lanes. The looks fall on the same steps whatever shares a block.
 STRETCH = 128
+# Numba gives a plain 0 a type of its own, and would compile twice each kernel that is passed it.
+_FIRST_STEP: Any = np.int64(0)
 
-UNTIL_AT_REST = -1
-# A lane is at rest when it travels less than this share of its yield displacement in a period,
-REST_TOLERANCE = 1e-3
-# or, if it has too little damping for that, after the longer of these two times.
-LONGEST_REST_SECONDS = 200.0
-LONGEST_REST_PERIODS = 100.0
-
-
-@kernel
-def _fill_loads(
-    ground: np.ndarray, substeps: int, first: int, loads: np.ndarray, count: int
-) -> None:
-    """``−(a_g[n] + a_g[n+1])`` for the steps from ``first``. Zeros follow the last sample."""
-    if substeps == 1 and first + count < ground.size:  # the usual case, as a vector loop
-        samples = ground[first:]
-        for step in range(count):
-            loads[step] = -(2.0 * samples[step] + (samples[step + 1] - samples[step]))
-        return
-    sample, part = divmod(first, substeps)
-    fraction = 1.0 / substeps
-    for step in range(count):
-        before = ground[sample] if sample < ground.size else 0.0
-        after = ground[sample + 1] if sample + 1 < ground.size else 0.0
-        loads[step] = -(2.0 * before + (2 * part + 1) * fraction * (after - before))
-        part += 1
-        if part == substeps:
-            sample, part = sample + 1, 0
+# What the stepper keeps for a lane, to tell when it has come to rest.
+_WATCH = np.dtype(
+    [
+        ("free_from", "i8"),  # the first step with no ground motion
+        ("rested", "f8"),  # seconds of free vibration at the last look
+        ("travel", "f8"),  # at the last look
+    ]
+)
 
 
-@kernel
-def _enter(block: np.ndarray, lane: int, oscillator: Row, state: Row, h: float) -> None:
-    block[U, lane] = block[HIGHEST, lane] = block[LOWEST, lane] = state.u
-    block[F, lane] = state.f
-    inertia = 4.0 / h**2 + 2.0 * oscillator.viscosity / h
-    if oscillator.model == ELASTOPLASTIC:
-        elastoplastic.enter(block, lane, oscillator, state, inertia)
-    else:
-        pinching.enter(block, lane, state, inertia)
-
-
-@kernel
-def _dissipated(oscillator: Row, state: Row) -> float:
-    """The work done so far, less what unloading would give back."""
-    stiffness = oscillator.stiffness[POSITIVE if state.u > 0.0 else NEGATIVE]
-    return state.work - 0.5 * state.f**2 / (stiffness * (1.0 - state.unloading_damage))
-
-
-@kernel
-def _leave(block: np.ndarray, lane: int, oscillator: Row, state: Row, result: Row) -> None:
-    if oscillator.model == ELASTOPLASTIC:
-        elastoplastic.leave(block, lane, oscillator, state)
-    else:
-        pinching.leave(block, lane, oscillator, state)
-    result.highest = max(block[HIGHEST, lane], block[U, lane])
-    result.lowest = min(block[LOWEST, lane], block[U, lane])
-    result.residual = state.u
-    result.energy += _dissipated(oscillator, state)
-    result.collapsed = state.collapsed
-    for row in range(BLOCK_ROWS):  # A column of zeros stays still and never asks for attention.
-        block[row, lane] = 0.0
-
-
-@kernel
-def _rest_is_over(
-    block: np.ndarray,
-    lane: int,
-    oscillator: Row,
-    state: Row,
-    looks: np.ndarray,
-    rested: float,
-    result: Row,
-) -> bool:
-    """Compare the travel with that a period ago. ``looks`` keeps the last time and travel."""
-    if rested < looks[lane, 0] + oscillator.damped_period:
-        return False
-    if oscillator.model == ELASTOPLASTIC:
-        travel = elastoplastic.travel(block, lane, oscillator)
-    else:
-        travel = pinching.travel(block, lane, state)
-    result.restless = travel - looks[lane, 1] > REST_TOLERANCE * oscillator.yield_displacement
-    looks[lane, 0], looks[lane, 1] = rested, travel
-    longest = max(LONGEST_REST_SECONDS, LONGEST_REST_PERIODS * oscillator.damped_period)
-    return not result.restless or rested >= longest
-
-
-@entry_point
 def run_jobs(
     jobs: np.ndarray,
+    *,
     oscillators: np.ndarray,
     start_states: np.ndarray,
     ground: np.ndarray,
@@ -132,87 +72,219 @@ def run_jobs(
     ``end_states`` is filled likewise unless it is empty. ``trace`` takes the first job's
     displacement and force after each step, unless it is empty.
     """
-    h = dt / substeps
-    model = oscillators[jobs[0].oscillator].model
+    model = oscillators["model"][jobs["oscillator"][0]]
+    # The working memory is made here: each NumPy function in a kernel lengthens its compilation.
+    rows = _aligned_rows(BLOCK_ROWS + STRETCH)
+    memory = (
+        rows[:BLOCK_ROWS],
+        rows[BLOCK_ROWS:].ravel(),
+        np.empty(WIDTH, oscillators.dtype),
+        np.empty(WIDTH, start_states.dtype),
+        np.empty(WIDTH, _WATCH),
+    )
+    inputs = (jobs, oscillators, start_states, ground, dt / substeps, substeps, rest_steps)
+    _STEPPERS[model](*inputs, *memory, results, end_states, trace)
 
-    memory = np.zeros(BLOCK_ROWS * WIDTH + 8)
-    offset = (-np.int64(memory.ctypes.data) % 64) // 8  # Rows start on a cache line.
-    block = memory[offset : offset + BLOCK_ROWS * WIDTH].reshape(BLOCK_ROWS, WIDTH)
-    lane_oscillators = np.empty(WIDTH, oscillators.dtype)
-    states = np.empty(WIDTH, start_states.dtype)
-    # A row for each step. Where the lanes share a record, its loads alone fill the first elements.
-    loads, one_lane = np.zeros((STRETCH, WIDTH)), np.empty(STRETCH)
-    free_from = np.empty(WIDTH, np.int64)  # the first step with no ground motion
-    looks = np.empty((WIDTH, 2))
 
-    for first in range(0, jobs.size, WIDTH):
-        running = collapsed = 0
-        shared = True
-        for lane in range(min(WIDTH, jobs.size - first)):
-            job = jobs[first + lane]
-            lane_oscillators[lane] = oscillators[job.oscillator]
-            states[lane] = start_states[job.state]
-            _enter(block, lane, lane_oscillators[lane], states[lane], h)
-            block[SCALE, lane] = job.scale
-            results[job.result].energy = -_dissipated(lane_oscillators[lane], states[lane])
-            looks[lane, 0] = looks[lane, 1] = -np.inf
-            free_from[lane] = job.samples * substeps
-            shared &= job.first_sample == jobs[first].first_sample
-            running |= 1 << lane
-            collapsed |= states[lane].collapsed << lane
+def _aligned_rows(count: int) -> np.ndarray:
+    """Rows of zeros with a column for each lane. Each row starts on a cache line of 64 bytes."""
+    memory = np.zeros(count * WIDTH + 8)
+    offset = (-memory.ctypes.data % 64) // 8
+    return memory[offset : offset + count * WIDTH].reshape(count, WIDTH)
 
-        step, quiet_from = 0, free_from[: min(WIDTH, jobs.size - first)].min()
-        while True:
-            finished, count = collapsed, 1 if trace.size else STRETCH - step % STRETCH
-            for lane in range(WIDTH if step + STRETCH + substeps >= quiet_from else 0):
-                if not running >> lane & 1:
-                    continue
+
+def _stepper(model: ModuleType) -> Callable[..., None]:
+    """The time loop for one model. It is compiled when that model is first run."""
+
+    def run_blocks(
+        all_jobs: np.ndarray,
+        all_oscillators: np.ndarray,
+        start_states: np.ndarray,
+        ground: np.ndarray,
+        h: float,
+        substeps: int,
+        rest_steps: int,
+        block: np.ndarray,
+        loads: np.ndarray,
+        oscillators: np.ndarray,
+        states: np.ndarray,
+        watches: np.ndarray,
+        results: np.ndarray,
+        end_states: np.ndarray,
+        trace: np.ndarray,
+    ) -> None:
+        for first in range(0, all_jobs.size, WIDTH):
+            jobs = all_jobs[first : first + WIDTH]
+            running = 0
+            collapsed = 0
+            shared = True  # whether all lanes have the same record
+            all_shaken_until = jobs[0].samples * substeps
+            for lane in range(jobs.size):
+                job = jobs[lane]
+                oscillators[lane] = all_oscillators[job.oscillator]
+                states[lane] = start_states[job.state]
+                _start_lane(block, lane, job, states[lane], watches[lane], substeps)
+                results[job.result].energy = -_dissipated(oscillators[lane], states[lane])
+                inertia = 4.0 / h**2 + 2.0 * oscillators[lane].viscosity / h
+                model.enter(block, lane, oscillators[lane], states[lane], inertia)
+                running |= 1 << lane
+                collapsed |= states[lane].collapsed << lane
+                shared &= job.first_sample == jobs[0].first_sample
+                all_shaken_until = min(all_shaken_until, watches[lane].free_from)
+
+            step = _FIRST_STEP
+            while True:
+                finished = collapsed
+                count = 1 if trace.size else STRETCH - step % STRETCH
                 if rest_steps != UNTIL_AT_REST:
-                    left = free_from[lane] - substeps + rest_steps - step
-                    finished |= (left == 0) << lane
-                    count = min(count, left) if left else count
-                elif (
-                    step >= free_from[lane]
-                    and step % STRETCH == 0
-                    and _rest_is_over(
-                        block,
-                        lane,
-                        lane_oscillators[lane],
-                        states[lane],
-                        looks,
-                        (step - free_from[lane]) * h,
-                        results[jobs[first + lane].result],
-                    )
-                ):
-                    finished |= 1 << lane
-            running &= ~finished
-            while finished:
-                lane = first_lane(finished)
-                finished &= finished - 1
-                row = jobs[first + lane].result
-                states[lane].collapsed = collapsed >> lane & 1
-                _leave(block, lane, lane_oscillators[lane], states[lane], results[row])
-                results[row].steps = step
-                if end_states.size:
-                    end_states[row] = states[lane]
-            if not running:
-                break
+                    if step + STRETCH + substeps >= all_shaken_until:
+                        past_record = step + substeps - rest_steps
+                        timed_out, count = _time_out(watches, running, past_record, count)
+                        finished |= timed_out
+                elif step >= all_shaken_until and step % STRETCH == 0:
+                    for lane in range(jobs.size):
+                        watch = watches[lane]
+                        rested = (step - watch.free_from) * h
+                        if running >> lane & 1 and _look_is_due(watch, oscillators[lane], rested):
+                            travel = model.travel(block, lane, oscillators[lane], states[lane])
+                            result = results[jobs[lane].result]
+                            if _rest_is_over(watch, oscillators[lane], result, rested, travel):
+                                finished |= 1 << lane
 
-            for lane in range(1 if shared else WIDTH):
-                if shared or running >> lane & 1:
-                    job = jobs[first + lane]
-                    record = ground[job.first_sample : job.first_sample + job.samples]
-                    _fill_loads(
-                        record, substeps, step, loads.ravel() if shared else one_lane, count
-                    )
-                    for row in range(0 if shared else count):
-                        loads[row, lane] = one_lane[row]
-            if model == ELASTOPLASTIC:
-                taken, collapsed = elastoplastic.advance(block, loads, shared, count, h)
-            else:
-                taken, collapsed = pinching.advance(
-                    block, lane_oscillators, states, loads, shared, count, h
+                running &= ~finished
+                while finished:
+                    lane = first_lane(finished)
+                    finished = without_first_lane(finished)
+                    row = jobs[lane].result
+                    states[lane].collapsed = collapsed >> lane & 1
+                    model.leave(block, lane, oscillators[lane], states[lane])
+                    _finish_lane(block, lane, oscillators[lane], states[lane], results[row], step)
+                    if end_states.size:
+                        end_states[row] = states[lane]
+                if not running:
+                    break
+
+                _fill_loads(loads, ground, jobs, running, shared, substeps, step, count)
+                taken, collapsed = model.advance(
+                    block, oscillators, states, loads, shared, count, h
                 )
-            if trace.size:
-                trace[step, 0], trace[step, 1] = block[U, 0], block[F, 0]
-            step += taken
+                if trace.size:
+                    trace[step, 0] = block[U, 0]
+                    trace[step, 1] = block[F, 0]
+                step += taken
+
+    return entry_point(run_blocks, name=model.__name__.rpartition(".")[2])
+
+
+@kernel
+def _start_lane(
+    block: np.ndarray, lane: int, job: Row, state: Row, watch: Row, substeps: int
+) -> None:
+    block[U, lane] = state.u
+    block[F, lane] = state.f
+    block[HIGHEST, lane] = state.u
+    block[LOWEST, lane] = state.u
+    block[SCALE, lane] = job.scale
+    watch.free_from = job.samples * substeps
+    watch.rested = -np.inf
+    watch.travel = -np.inf
+
+
+@kernel
+def _finish_lane(
+    block: np.ndarray, lane: int, oscillator: Row, state: Row, result: Row, steps: int
+) -> None:
+    result.highest = max(block[HIGHEST, lane], block[U, lane])
+    result.lowest = min(block[LOWEST, lane], block[U, lane])
+    result.residual = state.u
+    result.energy += _dissipated(oscillator, state)
+    result.collapsed = state.collapsed
+    result.steps = steps
+    for row in range(BLOCK_ROWS):  # A column of zeros stays still and never asks for attention.
+        block[row, lane] = 0.0
+
+
+@kernel
+def _dissipated(oscillator: Row, state: Row) -> float:
+    """The work done so far, less what unloading would give back."""
+    stiffness = oscillator.stiffness[POSITIVE if state.u > 0.0 else NEGATIVE]
+    return state.work - 0.5 * state.f**2 / (stiffness * (1.0 - state.unloading_damage))
+
+
+@kernel
+def _time_out(watches: np.ndarray, running: int, past_record: int, count: int) -> tuple[int, int]:
+    """The lanes whose fixed rest ends now, and ``count`` cut short where the next one ends.
+
+    A lane's rest ends when ``past_record`` reaches its first step with no ground motion.
+    """
+    timed_out = 0
+    for lane in range(WIDTH):
+        if running >> lane & 1:
+            steps_left = watches[lane].free_from - past_record
+            if steps_left == 0:
+                timed_out |= 1 << lane
+            else:
+                count = min(count, steps_left)
+    return timed_out, count
+
+
+@kernel
+def _look_is_due(watch: Row, oscillator: Row, rested: float) -> bool:
+    """Whether the record is over, and a period has passed since the last look."""
+    return rested >= 0.0 and rested >= watch.rested + oscillator.damped_period
+
+
+@kernel
+def _rest_is_over(watch: Row, oscillator: Row, result: Row, rested: float, travel: float) -> bool:
+    """Compare the travel with that at the last look, and keep it for the next."""
+    result.restless = travel - watch.travel > REST_TOLERANCE * oscillator.yield_displacement
+    watch.rested = rested
+    watch.travel = travel
+    longest = max(LONGEST_REST_SECONDS, LONGEST_REST_PERIODS * oscillator.damped_period)
+    return not result.restless or rested >= longest
+
+
+@kernel
+def _fill_loads(
+    loads: np.ndarray,
+    ground: np.ndarray,
+    jobs: np.ndarray,
+    running: int,
+    shared: bool,
+    substeps: int,
+    first: int,
+    count: int,
+) -> None:
+    """``−(a_g[n] + a_g[n+1])`` for ``count`` steps from ``first``. Zeros follow the last sample.
+
+    A step has one load where the lanes share a record, and otherwise one for each lane.
+    """
+    stride = WIDTH
+    if shared:
+        stride = 1
+        running = 1
+    fraction = 1.0 / substeps
+    while running:
+        lane = first_lane(running)
+        running = without_first_lane(running)
+        job = jobs[lane]
+        record = ground[job.first_sample : job.first_sample + job.samples]
+        if substeps == 1 and first + count < record.size:  # the usual case, as a vector loop
+            samples = record[first:]
+            own = loads[lane:]
+            for step in range(count):
+                own[step * stride] = -(2.0 * samples[step] + (samples[step + 1] - samples[step]))
+            continue
+        sample, part = divmod(first, substeps)
+        for step in range(count):
+            before = record[sample] if sample < record.size else 0.0
+            after = record[sample + 1] if sample + 1 < record.size else 0.0
+            rise = (2 * part + 1) * fraction * (after - before)
+            loads[lane + step * stride] = -(2.0 * before + rise)
+            part += 1
+            if part == substeps:
+                sample += 1
+                part = 0
+
+
+_STEPPERS = {ELASTOPLASTIC: _stepper(elastoplastic), PINCHING4: _stepper(pinching)}
