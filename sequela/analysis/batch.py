@@ -154,7 +154,10 @@ def _tasks(batch: Batch, records: Sequence[Record]) -> list[Indices]:
     """The rows of each call of the kernel."""
     steps = batch.steps(records)
     group = batch.groups()
-    order = np.argsort(group, kind="stable")
+    if batch.rest is None:  # Oscillators of like period come to rest at about the same time.
+        order = np.lexsort([batch.table["damped_period"][batch.oscillator], group])
+    else:
+        order = np.argsort(group, kind="stable")
     starts = np.flatnonzero(np.diff(group[order], prepend=-1))
     sizes = np.diff(starts, append=order.size)
 

@@ -6,12 +6,16 @@ Its force is ``f = αk·u + z``: a linear spring beside an elastic-perfectly-pla
 
 import numpy as np
 
-from .jit import inlined, kernel
-from .layout import FIRST_MODEL_ROW, HIGHEST, LOWEST, POSITIVE, SCALE, F, Row, U, W
-from .simd import fma, load, maximum, minimum, splat, store
+from .jit import kernel
+from .layout import FIRST_MODEL_ROW, HIGHEST, LOWEST, POSITIVE, SCALE, WIDTH, F, Row, U, W
+from .simd import PACK, fma, has_avx512, keep_in_memory, maximum, minimum, packs_of, store
 
-(Z, EXCESS, Z_LIMIT, LINEAR, Z_GAIN, ELASTIC_GAIN, PLASTIC_GAIN, COLLAPSE) = range(
-    FIRST_MODEL_ROW, FIRST_MODEL_ROW + 8
+# The 32 registers of AVX-512 hold the state of a whole block. Other processors take it in packs.
+PACK_SIZE = WIDTH if has_avx512() else PACK
+load, splat = packs_of(PACK_SIZE)
+
+(Z, EXCESS, Z_LIMIT, LINEAR, MINUS_TWICE_LINEAR, Z_GAIN, ELASTIC_GAIN, PLASTIC_GAIN, COLLAPSE) = (
+    range(FIRST_MODEL_ROW, FIRST_MODEL_ROW + 9)
 )
 
 
@@ -29,6 +33,7 @@ def enter(block: np.ndarray, lane: int, oscillator: Row, state: Row, inertia: fl
     block[Z, lane] = state.f - linear * state.u
     block[Z_LIMIT, lane] = strength
     block[LINEAR, lane] = linear
+    block[MINUS_TWICE_LINEAR, lane] = -2.0 * linear
     block[Z_GAIN, lane] = plastic / (inertia + linear + plastic)
     block[ELASTIC_GAIN, lane] = 1.0 / (inertia + linear + plastic)
     block[PLASTIC_GAIN, lane] = 1.0 / (inertia + linear)
@@ -48,58 +53,89 @@ def advance(
     """Take ``count`` steps, or fewer if lanes collapse. Returns the steps and those lanes."""
     # Two copies of one loop: a test inside it would cost a sixth of the speed.
     if shared:
-        return _advance(block, loads, True, count, h)
-    return _advance(block, loads, False, count, h)
+        return _advance_block(block, loads, True, count, h)
+    return _advance_block(block, loads, False, count, h)
 
 
-@inlined
-def _advance(
+@kernel
+def _advance_block(
     block: np.ndarray, loads: np.ndarray, shared: bool, count: int, h: float
 ) -> tuple[int, int]:
-    u = load(block, U)
-    z = load(block, Z)
-    w = load(block, W)
-    highest = load(block, HIGHEST)
-    lowest = load(block, LOWEST)
-    excess_sum = load(block, EXCESS)
-    scale = load(block, SCALE)
-    linear = load(block, LINEAR)
-    collapse = load(block, COLLAPSE)
-    z_gain = load(block, Z_GAIN)
-    z_limit = load(block, Z_LIMIT)
-    elastic_gain = load(block, ELASTIC_GAIN)
-    plastic_gain = load(block, PLASTIC_GAIN)
-    zero = splat(0.0)
-    minus_two = splat(-2.0)
-    w_gain = splat(8.0 / h**2)
-    can_collapse = (splat(np.inf) > collapse) & (collapse > zero)
+    can_collapse = False
+    for lane in range(WIDTH):
+        can_collapse |= 0.0 < block[COLLAPSE, lane] < np.inf
+    w_gain = 8.0 / h**2
 
     step = 0
     collapsed = 0
     while step < count and not collapsed:
-        ground = splat(loads[step]) if shared else load(loads, step)
+        reached = step
+        for lane in range(0, WIDTH, PACK_SIZE):
+            reached, lanes = _advance_pack(
+                block, lane, loads, shared, step, count, w_gain, can_collapse
+            )
+            collapsed |= lanes << lane
+        step = reached
+
+    for lane in range(0, WIDTH, PACK_SIZE):
+        force = fma(load(block, LINEAR, lane), load(block, U, lane), load(block, Z, lane))
+        store(block, F, lane, force)
+    return step, collapsed
+
+
+@kernel
+def _advance_pack(
+    block: np.ndarray,
+    lane: int,
+    loads: np.ndarray,
+    shared: bool,
+    step: int,
+    stop: int,
+    w_gain: float,
+    can_collapse: bool,
+) -> tuple[int, int]:
+    """Step one pack, at most to ``stop``. Returns the step reached and the collapsed lanes."""
+    u = load(block, U, lane)
+    z = load(block, Z, lane)
+    w = load(block, W, lane)
+    highest = load(block, HIGHEST, lane)
+    lowest = load(block, LOWEST, lane)
+    excess_sum = load(block, EXCESS, lane)
+
+    collapsed = 0
+    while True:
+        scale = load(block, SCALE, lane)
+        minus_twice_linear = load(block, MINUS_TWICE_LINEAR, lane)
+        z_gain = load(block, Z_GAIN, lane)
+        z_limit = load(block, Z_LIMIT, lane)
+        elastic_gain = load(block, ELASTIC_GAIN, lane)
+        plastic_gain = load(block, PLASTIC_GAIN, lane)
+        ground = splat(loads[step]) if shared else load(loads, step, lane)
         # r − f(u), the force that the step must balance
-        push = fma(minus_two * linear, u, fma(minus_two, z, fma(scale, ground, w)))
+        push = fma(minus_twice_linear, u, fma(splat(-2.0), z, fma(scale, ground, w)))
         trial = fma(z_gain, push, z)
         z = maximum(minimum(trial, z_limit), -z_limit)
         excess = trial - z
         du = fma(plastic_gain, excess, elastic_gain * push)
         u = u + du
-        w = fma(w_gain, du, -w)
+        w = fma(splat(w_gain), du, -w)
         highest = maximum(highest, u)
         lowest = minimum(lowest, u)
         excess_sum = fma(z, excess, excess_sum)  # Σ|excess| times the limit of z
         if can_collapse:
-            collapsed = abs(u) > collapse
+            collapsed = abs(u) > load(block, COLLAPSE, lane)
         step += 1
+        keep_in_memory()
+        # Small packs take turns, a step each, so that the processor overlaps their work.
+        if PACK_SIZE < WIDTH or step == stop or collapsed:
+            break
 
-    store(block, U, u)
-    store(block, Z, z)
-    store(block, W, w)
-    store(block, F, fma(linear, u, z))
-    store(block, HIGHEST, highest)
-    store(block, LOWEST, lowest)
-    store(block, EXCESS, excess_sum)
+    store(block, U, lane, u)
+    store(block, Z, lane, z)
+    store(block, W, lane, w)
+    store(block, HIGHEST, lane, highest)
+    store(block, LOWEST, lane, lowest)
+    store(block, EXCESS, lane, excess_sum)
     return step, collapsed
 
 

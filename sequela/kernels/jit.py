@@ -12,12 +12,15 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fastmath: a result must not depend on how the compiler chose to order an expression.
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+# Kernels allocate nothing, so they need no reference counts (_nrt).
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that only other kernels call."""
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    """Compile a function that only other kernels call. The compiler inlines it in them."""
+    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(
+        function
+    )
 
 
 def inlined(function: Function) -> Function:
@@ -31,7 +34,7 @@ def entry_point(function: Function, name: str) -> Function:
     # function, so a digest of every kernel's source in that name covers the callees too.
     function.__qualname__ = f"{name}_{source_digest(Path(__file__).parent)}"
     try:
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
     except RuntimeError:  # No folder is writable: compile in each process.
         compiled = numba.njit(**_OPTIONS)(function)
     event.register("numba:compile", _Announcer(compiled))

@@ -20,8 +20,9 @@ NOISE = 1e-9
 def _envelope(oscillator: Row, side: int, x: float) -> float:
     """The undamaged envelope's force at ``x``."""
     i = 1
-    while i < FAR_POINT and x > oscillator.x[side, i]:
-        i += 1
+    for corner in range(1, FAR_POINT):  # No early exit, so that this compiles without branches.
+        if x > oscillator.x[side, corner]:
+            i += 1
     x0 = oscillator.x[side, i - 1]
     y0 = oscillator.y[side, i - 1]
     return y0 + (x - x0) * (oscillator.y[side, i] - y0) / (oscillator.x[side, i] - x0)
@@ -186,10 +187,11 @@ def _reverse(oscillator: Row, state: Row, direction: float) -> None:
     state.path_y[TARGET] = yt
     last = TARGET
     for i in range(1, FAR_POINT + 1):
+        # A point at or before T is written over by the next. That is quicker than a branch.
+        state.path_x[last + 1] = oscillator.x[side, i]
+        state.path_y[last + 1] = oscillator.y[side, i] * (1.0 - state.strength_damage)
         if oscillator.x[side, i] > xt:
             last += 1
-            state.path_x[last] = oscillator.x[side, i]
-            state.path_y[last] = oscillator.y[side, i] * (1.0 - state.strength_damage)
     state.direction = direction
     state.next_point = 1
     state.last_point = last

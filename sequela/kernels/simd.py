@@ -1,8 +1,9 @@
-"""A pack of ``WIDTH`` float64 lanes that kernels use as if it were one number.
+"""A pack of float64 lanes that kernels use as if it were one number.
 
 A pack is an LLVM vector, which the compiler splits over whatever registers the processor has.
-Every lane runs the same instructions, so its result cannot depend on its neighbours or its place.
-Packs take ``+``, ``-``, ``*`` and ``abs``. ``>`` gives an integer with one bit for each lane.
+Every lane runs the same instructions, so its result cannot depend on its neighbours, its place or
+the size of its pack. Packs take ``+``, ``-``, ``*`` and ``abs``. ``>`` gives an integer with one
+bit for each lane.
 """
 
 import operator
@@ -11,28 +12,40 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, codegen, config
 from numba.extending import intrinsic, models, overload, register_model
 
 from .jit import inlined
 from .layout import WIDTH
 
-_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
-_BITS = ir.IntType(WIDTH)
+Pack = Any
+
+# Lanes in a pack, unless a kernel asks for another size: one cache line.
+PACK = 8
+
+
+def has_avx512() -> bool:
+    """Whether the code that Numba writes may use AVX-512. Numba keeps a cache for each case."""
+    features = config.CPU_FEATURES
+    if features is None:
+        features = codegen.get_host_cpu_features()
+    return "+avx512f" in features.split(",")
 
 
 class _PackType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name=f"Pack{WIDTH}")
-
-
-_PACK = _PackType()
+    def __init__(self, size: int) -> None:
+        super().__init__(name=f"Pack{size}")
+        self.size = size
 
 
 @register_model(_PackType)
 class _PackModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+    def __init__(self, manager: Any, pack: _PackType) -> None:
+        super().__init__(manager, pack, _vector(pack.size))
+
+
+def _vector(size: int) -> Any:
+    return ir.VectorType(ir.DoubleType(), size)
 
 
 def _operation(result: Any, operands: tuple[Any, ...], emit: Callable[..., Any]) -> Any:
@@ -41,50 +54,77 @@ def _operation(result: Any, operands: tuple[Any, ...], emit: Callable[..., Any])
 
 
 def _call(builder: Any, name: str, *packs: Any) -> Any:
-    signature = ir.FunctionType(_VECTOR, [_VECTOR] * len(packs))
-    function = cgutils.get_or_insert_function(builder.module, signature, f"{name}.v{WIDTH}f64")
-    return builder.call(function, packs)
+    vector = packs[0].type
+    signature = ir.FunctionType(vector, [vector] * len(packs))
+    full_name = f"{name}.v{vector.count}f64"
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, full_name), packs)
 
 
-def _row_pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _pack_pointer(context: Any, builder: Any, signature: Any, values: Any, vector: Any) -> Any:
     block = context.make_array(signature.args[0])(context, builder, values[0])
-    return builder.gep(builder.bitcast(block.data, _VECTOR.as_pointer()), [values[1]])
+    row, lane = values[1:3]
+    first = builder.add(builder.mul(row, row.type(WIDTH)), lane)
+    return builder.bitcast(builder.gep(block.data, [first]), vector.as_pointer())
+
+
+def packs_of(size: int) -> tuple[Any, Any]:
+    """``load`` and ``splat``, the two operations that make a pack, for packs of ``size`` lanes."""
+    pack = _PackType(size)
+    vector = _vector(size)
+
+    @intrinsic
+    def load(typing: Any, block: Any, row: Any, lane: Any) -> Any:
+        """The pack that starts at ``lane``, in a float64 array taken as rows of ``WIDTH``."""
+
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return builder.load(_pack_pointer(context, builder, signature, values, vector), align=8)
+
+        return pack(block, types.intp, types.intp), emit
+
+    @intrinsic
+    def splat(typing: Any, number: Any) -> Any:
+        """The same number in every lane."""
+
+        def emit(builder: Any, value: Any) -> Any:
+            index = ir.IntType(32)
+            first = builder.insert_element(vector(ir.Undefined), value, index(0))
+            return builder.shuffle_vector(first, first, ir.VectorType(index, size)(None))
+
+        return _operation(pack, (types.float64,), emit)
+
+    return load, splat
+
+
+load, splat = packs_of(PACK)
 
 
 @intrinsic
-def load(typing: Any, block: Any, row: Any) -> Any:
-    """One row of a C-ordered float64 array, taken as rows of ``WIDTH`` numbers."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_row_pointer(context, builder, signature, values), align=8)
-
-    return _PACK(block, types.intp), emit
-
-
-@intrinsic
-def store(typing: Any, block: Any, row: Any, pack: Any) -> Any:
+def store(typing: Any, block: Any, row: Any, lane: Any, pack: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[2], _row_pointer(context, builder, signature, values), align=8)
+        pointer = _pack_pointer(context, builder, signature, values, _vector(pack.size))
+        builder.store(values[3], pointer, align=8)
 
-    return types.none(block, types.intp, _PACK), emit
+    return types.none(block, types.intp, types.intp, pack), emit
 
 
 @intrinsic
-def splat(typing: Any, number: Any) -> Any:
-    """The same number in every lane."""
+def keep_in_memory(typing: Any) -> Any:
+    """Stop the compiler from moving loads and stores past this point. On x86 it costs nothing.
 
-    def emit(builder: Any, value: Any) -> Any:
-        index = ir.IntType(32)
-        first = builder.insert_element(_VECTOR(ir.Undefined), value, index(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(index, WIDTH)(None))
+    Otherwise the compiler holds more rows than there are registers, and copies them to the stack.
+    It also turns a load, a choice and a store into a masked store, which is slow under AVX2.
+    """
 
-    return _operation(_PACK, (types.float64,), emit)
+    def emit(builder: Any) -> None:
+        builder.fence("acq_rel", "singlethread")
+
+    return _operation(types.none, (), emit)
 
 
 @intrinsic
 def fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
     """``a * b + c``, in one instruction where the processor has it."""
-    return _operation(_PACK, (_PACK,) * 3, lambda to, *packs: _call(to, "llvm.fmuladd", *packs))
+    return _operation(a, (a, a, a), lambda builder, *packs: _call(builder, "llvm.fmuladd", *packs))
 
 
 @intrinsic
@@ -92,10 +132,11 @@ def where(typing: Any, lanes: Any, a: Any, b: Any) -> Any:
     """``a`` in the lanes whose bit is set, ``b`` in the others."""
 
     def emit(builder: Any, bits: Any, chosen: Any, other: Any) -> Any:
-        flags = builder.bitcast(builder.trunc(bits, _BITS), ir.VectorType(ir.IntType(1), WIDTH))
+        own_bits = builder.trunc(bits, ir.IntType(a.size))
+        flags = builder.bitcast(own_bits, ir.VectorType(ir.IntType(1), a.size))
         return builder.select(flags, chosen, other)
 
-    return _operation(_PACK, (types.int64, _PACK, _PACK), emit)
+    return _operation(a, (types.int64, a, a), emit)
 
 
 @intrinsic
@@ -111,21 +152,34 @@ def without_first_lane(lanes: int) -> int:
     return lanes & (lanes - 1)
 
 
-def _binary(emit: Callable[..., Any], result: Any = _PACK) -> Any:
-    return intrinsic(lambda typing, a, b: _operation(result, (_PACK, _PACK), emit))
+def _binary(emit: Callable[..., Any], result: Any = None) -> Any:
+    """An operation on two packs. It gives a third, unless ``result`` names another type."""
+    return intrinsic(lambda typing, a, b: _operation(a if result is None else result, (a, a), emit))
 
 
 def _greater(builder: Any, a: Any, b: Any) -> Any:
-    return builder.zext(builder.bitcast(builder.fcmp_ordered(">", a, b), _BITS), ir.IntType(64))
+    bits = builder.bitcast(builder.fcmp_ordered(">", a, b), ir.IntType(a.type.count))
+    return builder.zext(bits, ir.IntType(64))
 
 
 def _define(symbol: Any, operation: Any) -> None:
-    overload(symbol)(lambda a, b: (lambda a, b: operation(a, b)) if a == b == _PACK else None)
+    @overload(symbol)
+    def choose(a: Any, b: Any) -> Any:
+        def apply(a: Any, b: Any) -> Any:
+            return operation(a, b)
+
+        return apply if isinstance(a, _PackType) and a == b else None
 
 
 def _define_unary(symbol: Any, emit: Callable[..., Any]) -> None:
-    operation = intrinsic(lambda typing, a: _operation(_PACK, (_PACK,), emit))
-    overload(symbol)(lambda a: (lambda a: operation(a)) if a == _PACK else None)
+    operation = intrinsic(lambda typing, a: _operation(a, (a,), emit))
+
+    @overload(symbol)
+    def choose(a: Any) -> Any:
+        def apply(a: Any) -> Any:
+            return operation(a)
+
+        return apply if isinstance(a, _PackType) else None
 
 
 minimum = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))

@@ -37,6 +37,7 @@ from .layout import (
     Row,
     U,
 )
+from .loads import fill_loads
 from .simd import first_lane, without_first_lane
 
 # Steps between two looks at the lanes. The looks fall on the same steps whatever shares a block.
@@ -74,10 +75,11 @@ def run_jobs(
     """
     model = oscillators["model"][jobs["oscillator"][0]]
     # The working memory is made here: each NumPy function in a kernel lengthens its compilation.
-    rows = _aligned_rows(BLOCK_ROWS + STRETCH)
+    rows = _aligned_rows(BLOCK_ROWS + 2 * STRETCH + 1)
     memory = (
         rows[:BLOCK_ROWS],
-        rows[BLOCK_ROWS:].ravel(),
+        rows[BLOCK_ROWS : BLOCK_ROWS + STRETCH].ravel(),
+        rows[BLOCK_ROWS + STRETCH :].ravel(),
         np.empty(WIDTH, oscillators.dtype),
         np.empty(WIDTH, start_states.dtype),
         np.empty(WIDTH, _WATCH),
@@ -106,6 +108,7 @@ def _stepper(model: ModuleType) -> Callable[..., None]:
         rest_steps: int,
         block: np.ndarray,
         loads: np.ndarray,
+        samples: np.ndarray,
         oscillators: np.ndarray,
         states: np.ndarray,
         watches: np.ndarray,
@@ -164,7 +167,7 @@ def _stepper(model: ModuleType) -> Callable[..., None]:
                 if not running:
                     break
 
-                _fill_loads(loads, ground, jobs, running, shared, substeps, step, count)
+                fill_loads(loads, samples, ground, jobs, running, shared, substeps, step, count)
                 taken, collapsed = model.advance(
                     block, oscillators, states, loads, shared, count, h
                 )
@@ -242,49 +245,6 @@ def _rest_is_over(watch: Row, oscillator: Row, result: Row, rested: float, trave
     watch.travel = travel
     longest = max(LONGEST_REST_SECONDS, LONGEST_REST_PERIODS * oscillator.damped_period)
     return not result.restless or rested >= longest
-
-
-@kernel
-def _fill_loads(
-    loads: np.ndarray,
-    ground: np.ndarray,
-    jobs: np.ndarray,
-    running: int,
-    shared: bool,
-    substeps: int,
-    first: int,
-    count: int,
-) -> None:
-    """``−(a_g[n] + a_g[n+1])`` for ``count`` steps from ``first``. Zeros follow the last sample.
-
-    A step has one load where the lanes share a record, and otherwise one for each lane.
-    """
-    stride = WIDTH
-    if shared:
-        stride = 1
-        running = 1
-    fraction = 1.0 / substeps
-    while running:
-        lane = first_lane(running)
-        running = without_first_lane(running)
-        job = jobs[lane]
-        record = ground[job.first_sample : job.first_sample + job.samples]
-        if substeps == 1 and first + count < record.size:  # the usual case, as a vector loop
-            samples = record[first:]
-            own = loads[lane:]
-            for step in range(count):
-                own[step * stride] = -(2.0 * samples[step] + (samples[step + 1] - samples[step]))
-            continue
-        sample, part = divmod(first, substeps)
-        for step in range(count):
-            before = record[sample] if sample < record.size else 0.0
-            after = record[sample + 1] if sample + 1 < record.size else 0.0
-            rise = (2 * part + 1) * fraction * (after - before)
-            loads[lane + step * stride] = -(2.0 * before + rise)
-            part += 1
-            if part == substeps:
-                sample += 1
-                part = 0
 
 
 _STEPPERS = {ELASTOPLASTIC: _stepper(elastoplastic), PINCHING4: _stepper(pinching)}
