@@ -11,6 +11,7 @@ from scipy.special import exprel, softmax
 from ..errors import InputError, warn
 from ..model import checks
 from ..model.checks import Floats
+from .magnitudes import Rounding, find_rounding, reaches
 
 FEWEST_EVENTS = 5  # for maximum likelihood
 _C_RANGE, _P_RANGE, _B_RANGE = (1e-7, 100.0), (0.05, 5.0), (0.05, 5.0)
@@ -65,14 +66,34 @@ def fit_omori(days: ArrayLike, start: float, end: float) -> Omori:
     return Omori(times.size / float(_exposure(c, p, start, end)), c, p)
 
 
-def fit_b_value(magnitudes: ArrayLike, min_magnitude: float, max_magnitude: float = 10.0) -> float:
-    """Maximum likelihood for a truncated Gutenberg-Richter law. Smaller events are left out."""
+def fit_b_value(
+    magnitudes: ArrayLike,
+    min_magnitude: float,
+    max_magnitude: float = 10.0,
+    *,
+    bin_width: float | None = None,
+) -> float:
+    """Maximum likelihood for a truncated Gutenberg-Richter law. Smaller events are left out.
+
+    ``bin_width`` is the step that the magnitudes are rounded to, or 0 if they are not rounded.
+    By default it is found from them.
+    """
+    _width(min_magnitude, max_magnitude)
+    rounding = find_rounding(magnitudes, float(min_magnitude), bin_width)
+    if rounding.largest(max_magnitude) > max_magnitude:
+        raise InputError(
+            f"a magnitude is {rounding.magnitudes.max():g}. Give at most {max_magnitude:g}, or "
+            "raise max_magnitude."
+        )
+    return likeliest_b_value(rounding, max_magnitude)
+
+
+def likeliest_b_value(rounding: Rounding, max_magnitude: float) -> float:
     from scipy.optimize import minimize_scalar
 
-    excess, width = _excess(magnitudes, min_magnitude, max_magnitude)
-    _require_enough(excess.size, f"of magnitude {min_magnitude:g} or more")
+    _require_enough(rounding.magnitudes.size, f"of magnitude {rounding.threshold:g} or more")
     found = minimize_scalar(
-        lambda b: -_magnitude_likelihood(b, excess, width), bounds=_B_RANGE, method="bounded"
+        lambda b: -rounding.log_likelihood(b, max_magnitude), bounds=_B_RANGE, method="bounded"
     )
     if not 1.01 * _B_RANGE[0] < found.x < 0.99 * _B_RANGE[1]:
         warn(f"The magnitudes give b = {found.x:.3g}, the edge of its range. Check min_magnitude.")
@@ -81,13 +102,27 @@ def fit_b_value(magnitudes: ArrayLike, min_magnitude: float, max_magnitude: floa
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """What is known of a sequence. ``k``, ``c``, ``p`` and ``b`` are posterior means."""
+    """What is known of a sequence. ``k``, ``c``, ``p`` and ``b`` are posterior means.
+
+    ``k`` and ``expected`` count the events from ``from_magnitude``, which is where a ``Source`` of
+    them must start. Magnitudes of 3.3 or more in bins of 0.1 count from 3.25.
+    """
 
     k: float
     c: float
     p: float
     b: float
     _grid: tuple[Floats, Floats, Floats]  # c, p, and the mean k there times its probability
+    rounding: Rounding
+
+    @property
+    def from_magnitude(self) -> float:
+        return self.rounding.from_magnitude
+
+    @property
+    def bin_width(self) -> float:
+        """That of most of the magnitudes, or 0 if they are not rounded or too few to tell."""
+        return self.rounding.main.width
 
     def expected(self, start: float, end: float) -> float:
         """The mean number of events between two days, over all that the parameters may be."""
@@ -125,7 +160,7 @@ class AftershockPrior:
     def generic(self, mainshock_magnitude: float, min_magnitude: float) -> Omori:
         """For magnitudes up to the mainshock's (Iervolino and Giorgio, 2015, eq. 11)."""
         width = _width(min_magnitude, mainshock_magnitude)
-        return Omori(10 ** (self.a + self.b * width) - 10**self.a, self.c, self.p)
+        return Omori(10**self.a * math.expm1(self.b * width * math.log(10)), self.c, self.p)
 
     def update(
         self,
@@ -135,16 +170,24 @@ class AftershockPrior:
         end: float,
         mainshock_magnitude: float,
         min_magnitude: float,
+        *,
+        bin_width: float | None = None,
     ) -> Posterior:
-        """Bayes's rule with the events between two days. There may be none."""
+        """Bayes's rule with the events between two days. There may be none.
+
+        ``bin_width`` is as in ``fit_b_value``, and is found from those events alone.
+        """
         every, sizes = checks.floats("days", days), checks.floats("magnitudes", magnitudes)
         if every.shape != sizes.shape:
             raise InputError(
                 f"there are {every.size} days and {sizes.size} magnitudes. Give one for each."
             )
         _span(start, end)
-        seen = (every >= start) & (every <= end) & (sizes >= min_magnitude - 1e-9)
-        times, generic = every[seen], self.generic(mainshock_magnitude, min_magnitude)
+        _width(min_magnitude, mainshock_magnitude)
+        seen = (every >= start) & (every <= end) & reaches(sizes, min_magnitude)
+        times = every[seen]
+        rounding = find_rounding(sizes[seen], float(min_magnitude), bin_width)
+        generic = self.generic(mainshock_magnitude, rounding.from_magnitude)
 
         c, p = _nodes(self.c, self.c_variation)[:, None], _nodes(self.p, self.p_variation)
         # Unbounded, a tiny c with a large p gives the first hours an infinite mean.
@@ -159,11 +202,10 @@ class AftershockPrior:
         weighted_k = weight * shape / rate
 
         b = _nodes(self.b, self.b_variation)
-        largest = float(sizes[seen].max(initial=mainshock_magnitude))
-        likelihood = _magnitude_likelihood(b, *_excess(sizes[seen], min_magnitude, largest))
+        likelihood = rounding.log_likelihood(b, mainshock_magnitude)
         means = (weighted_k, weight * c, weight * p, softmax(likelihood - _DEVIATIONS**2 / 2) * b)
         k_mean, c_mean, p_mean, b_mean = (float(each.sum()) for each in means)
-        return Posterior(k_mean, c_mean, p_mean, b_mean, (c, p, weighted_k))
+        return Posterior(k_mean, c_mean, p_mean, b_mean, (c, p, weighted_k), rounding)
 
 
 def _nodes(median: float, variation: float) -> Floats:
@@ -207,20 +249,3 @@ def _width(low: float, high: float) -> float:
             f"the magnitudes run from {low:g} to {high:g}. Give a rising range that ends by 10."
         )
     return high - low
-
-
-def _excess(magnitudes: ArrayLike, low: float, high: float) -> tuple[Floats, float]:
-    """Magnitudes over the lowest that rounds to ``low``, and the width of their range."""
-    width, sizes = _width(low, high), checks.floats("magnitudes", magnitudes).ravel()
-    checks.require("magnitudes", sizes, sizes <= high + 1e-9, f"Give at most {high:g}.")
-    sizes = sizes[sizes >= low - 1e-9]
-    for step in (0.1, 0.01):
-        if np.allclose(sizes / step, np.round(sizes / step), rtol=0, atol=1e-4):
-            edge = (math.ceil(low / step - 1e-6) - 0.5) * step
-            return sizes - edge, high + step / 2 - edge
-    return sizes - low, width
-
-
-def _magnitude_likelihood(b: Any, excess: Floats, width: float) -> Any:
-    beta = b * math.log(10)
-    return excess.size * np.log(beta / -np.expm1(-beta * width)) - beta * excess.sum()

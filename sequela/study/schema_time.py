@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from ..errors import InputError
 from ..risk import AftershockPrior
 from ..risk.conventions import Convention
+from ..risk.magnitudes import WIDEST_BIN
 from ..risk.recovery_process import KINDS, Kind
 from .fields import Count, Name, NotNegative, Positive, Section, exactly_one
 
@@ -55,6 +56,7 @@ class Clusters(Section):
 class Aftershocks(Section):
     mainshock_magnitude: float
     min_magnitude: float = 3.3
+    bin_width: Annotated[float, Field(ge=0, le=WIDEST_BIN)] | None = None
     prior: Prior = Prior()
     catalogue: Name | None = None
     complete_after_days: NotNegative = 0.01
@@ -76,6 +78,8 @@ class Aftershocks(Section):
         AftershockPrior(**self.prior.model_dump()).generic(
             self.mainshock_magnitude, self.min_magnitude
         )
+        if self.bin_width is not None and self.catalogue is None:
+            raise InputError("bin_width describes a catalogue. Add catalogue, or remove it.")
         if self.ground_motion_model is not None:
             exactly_one(self, "ground_motion_model", "hazard_files")
             exactly_one(self, "distance_km", "radius_km")
@@ -96,7 +100,7 @@ class CumulativeDamage(Section):
 
 class Process(Section):
     gap: Positive
-    variation: Positive
+    variation: Annotated[float, Field(gt=0, le=1e30)]  # Its fourth power must not overflow.
     at_day: Positive = 1.0
     mean_per_day: Positive | None = None
     trend: list[Annotated[list[NotNegative], Field(min_length=2, max_length=2)]] | None = None

@@ -16,6 +16,7 @@ from ..model import measures
 from ..model.catalogue import DAY, Catalogue
 from ..model.checks import Floats
 from ..model.units import DAYS_A_YEAR
+from ..risk.magnitudes import reaches
 from .hazards import served_measure
 from .schema_time import Aftershocks
 
@@ -66,7 +67,7 @@ class Seismicity:
         days = found.days + ((found.start - self.mainshock) / DAY if found.start else 0)
         # The catalogue's own entry for the mainshock may be a few seconds off the record's time.
         after = days >= max(self.settings.complete_after_days, 1e-3)
-        counted = after & (found.magnitude >= self.settings.min_magnitude - 1e-9)
+        counted = after & reaches(found.magnitude, self.settings.min_magnitude)
         return days[counted], found.magnitude[counted]
 
     def outlook(self, start: float) -> Outlook:
@@ -76,13 +77,21 @@ class Seismicity:
         # With no catalogue nothing was watched, which is not the same as a quiet spell.
         window = min(settings.complete_after_days, end), end
         window = window if settings.catalogue else (start, start)
-        low, high = settings.min_magnitude, float(sizes.max(initial=settings.mainshock_magnitude))
-        posterior = self.prior.update(days, sizes, *window, settings.mainshock_magnitude, low)
+        with located("aftershocks"):
+            posterior = self.prior.update(
+                days,
+                sizes,
+                *window,
+                mainshock_magnitude=settings.mainshock_magnitude,
+                min_magnitude=settings.min_magnitude,
+                bin_width=settings.bin_width,
+            )
+        high = posterior.rounding.largest(settings.mainshock_magnitude)
         fit = None
         if days.size >= risk.omori.FEWEST_EVENTS:
             with collected_warnings() as at_an_edge:
                 omori = risk.fit_omori(days, *window)
-                b_value = risk.fit_b_value(sizes, low, high)
+                b_value = risk.omori.likeliest_b_value(posterior.rounding, high)
             fit = None if at_an_edge else (omori, b_value)
         chosen = fit if settings.estimate == "maximum-likelihood" else None
         rate, b = chosen or (posterior, posterior.b)
@@ -97,13 +106,19 @@ class Seismicity:
         last = float(days[days <= end].max())
         return last, self.outlook(last).posterior.expected(last, end)
 
-    def hazard(self, measure: str, events: float, b: float, largest: float) -> risk.HazardCurve:
+    def hazard(
+        self, measure: str, events: float, b: float, least: float, largest: float
+    ) -> risk.HazardCurve:
+        """Of that many events, whose true magnitudes run from ``least`` to ``largest``."""
         settings = self.settings
+        if least < 0 <= settings.min_magnitude:  # A source starts at 0, and so must its count.
+            events *= 10 ** (b * least)
+            least = 0.0
         with located("aftershocks"):
             source = risk.Source(
                 events,
                 b,
-                settings.min_magnitude,
+                least,
                 largest,
                 distance_km=settings.distance_km,
                 radius_km=settings.radius_km,
@@ -113,11 +128,24 @@ class Seismicity:
 
     def one_event_hazard(self, measure: str) -> risk.HazardCurve:
         """Of one aftershock of the prior's sequence."""
-        return self.hazard(measure, 1.0, self.settings.prior.b, self.settings.mainshock_magnitude)
+        settings = self.settings
+        return self.hazard(
+            measure,
+            events=1.0,
+            b=settings.prior.b,
+            least=settings.min_magnitude,
+            largest=settings.mainshock_magnitude,
+        )
 
     def daily_hazard(self, measure: str, day: int, outlook: Outlook) -> risk.HazardCurve:
         if self.settings.hazard_files is None:
-            return self.hazard(measure, outlook.expected, outlook.b, outlook.max_magnitude)
+            return self.hazard(
+                measure,
+                events=outlook.expected,
+                b=outlook.b,
+                least=outlook.posterior.from_magnitude,
+                largest=outlook.max_magnitude,
+            )
         curve = self._given_curve(measure, day)
         rates = curve.rates / (1 if self.settings.hazard_rates_per == "day" else DAYS_A_YEAR)
         if rates[0] > outlook.expected:

@@ -118,6 +118,18 @@ def test_a_forecast_never_uses_later_data(study, sequence, estimate):
     assert float(after["aftershock_forecast"][0]["intensity_measure"][3:-1]) > 0.45  # from 0.397
 
 
+def test_the_bin_width_is_reported_and_can_be_stated(study, sequence):
+    def edges(tables):
+        return [
+            (row["bin_width"], row["from_magnitude"]) for row in tables["aftershock_seismicity"]
+        ]
+
+    # The catalogue holds 3.3, 3.6, 3.9 and 4.2, and none of it comes before the first day.
+    assert edges(tables_of(study, FORECAST)) == [(None, 3.3), (0.3, 3.15), (0.3, 3.15)]
+    edit = "retrospective = true", "bin_width = 0.1"
+    assert edges(tables_of(study, FORECAST, edit, subcommand="risk")) == [(0.1, 3.25)] * 3
+
+
 def test_the_users_daily_hazard(study, sequence):
     levels, found = np.geomspace(0.01, 3, 12), []
     for unit, factor in (("day", 1), ("year", 365.25)):

@@ -17,6 +17,7 @@ from ...model.catalogue import DAY
 from ...model.units import DAYS_A_YEAR
 from ...risk.aftershocks import SOLUTIONS
 from ...risk.conventions import CONVENTIONS
+from ...risk.magnitudes import shows_a_step
 from ..plan import Plan
 from ..schema_analyses import AftershocksAnalysis
 from ..seismicity import Outlook, Seismicity
@@ -28,6 +29,7 @@ from .simulated import Simulated, cells, estimated, far_above, simulations
 _SHALLOW = 0.6  # Demand grows about in proportion to intensity, which is a slope of 1.
 
 _LATER_EVENTS_RULE = 3.0
+_MOSTLY_ONE_ROUNDING = 0.7  # the share of the magnitudes
 _UNLIKELY_SILENCE = 5.0  # expected events. None at all has a chance of under 1%.
 
 _STANDING = {"already exceeded": "is already exceeded", "no fit": "has no forecast"}
@@ -55,6 +57,8 @@ _SEISMICITY = [
     *(Column(key, key.replace("k", "K"), ".3g") for key in "kcpb"),
     *(Column(f"likelihood_{key}", f"{key.replace('k', 'K')}, ML", ".3g") for key in "kcpb"),
     Column("expected_events", "Expected that day", ".3g"),
+    Column("bin_width", "Magnitude bin", "g"),
+    Column("from_magnitude", "Counted from M", ".3f"),
 ]
 _EVENTS = [
     *(Column(key) for key in ("structure", "record", "time")),
@@ -218,12 +222,19 @@ def aftershocks_chapter(plan: Plan, store: Store, name: str) -> Chapter:
 
 
 def _seismicity_row(day: int, start: datetime, outlook: Outlook) -> dict[str, Any]:
+    is_known = outlook.posterior.bin_width > 0 or shows_a_step(
+        outlook.posterior.rounding.magnitudes
+    )
     fitted = outlook.fit and vars(outlook.fit[0]) | {"b": outlook.fit[1]}
     return (
         {"day": day + 1, "start": f"{start:%Y-%m-%d %H:%M}", "events_so_far": outlook.seen}
         | {key: getattr(outlook.posterior, key) for key in "kcpb"}
         | {f"likelihood_{key}": fitted and fitted[key] for key in "kcpb"}
-        | {"expected_events": outlook.expected}
+        | {
+            "expected_events": outlook.expected,
+            "bin_width": outlook.posterior.bin_width if is_known else None,
+            "from_magnitude": outlook.posterior.from_magnitude,
+        }
     )
 
 
@@ -307,7 +318,19 @@ def _cautions(found: _Findings, analysis: AftershocksAnalysis) -> Iterator[str]:
             "The catalogue has no aftershock before the last forecast, which is taken as a quiet "
             "sequence. Check its times and min_magnitude."
         )
-    last, missing = found.seismicity.silence(found.starts[-1])
+    rounding = found.outlooks[-1].posterior.rounding
+    if rounding.shares[rounding.main] < _MOSTLY_ONE_ROUNDING:
+        parts = [
+            f"{share:.0%} to {grid.width:g}" if grid.width else f"{share:.0%} not at all"
+            for grid, share in rounding.shares.items()
+            if share >= 0.01
+        ]
+        yield (
+            f"The catalogue's magnitudes are rounded in several ways ({listing(parts)}), which "
+            "is allowed for. If they come from several agencies, check that they share one scale."
+        )
+    with collected_warnings():  # The days' own outlooks have given them.
+        last, missing = found.seismicity.silence(found.starts[-1])
     if missing > _UNLIKELY_SILENCE:
         yield (
             f"The catalogue has no event from day {last:.2f} to the last forecast, where "
