@@ -1,5 +1,6 @@
 """How Sequela refuses input and how it warns."""
 
+import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -9,13 +10,23 @@ from difflib import get_close_matches
 class InputError(ValueError):
     """Input that cannot be used. The message names the place, the cause and the mend."""
 
+    def __str__(self) -> str:
+        return printable(super().__str__())
+
 
 class SequelaWarning(UserWarning):
     """Input that can be used, but whose results deserve a second look."""
 
 
+def printable(text: str) -> str:
+    r"""Text that any file can hold. A byte of a file's name that is not UTF-8 becomes ``\xe9``."""
+    # Python keeps such a byte as one of the surrogates U+DC80 to U+DCFF. Others stand for nothing.
+    text = re.sub(r"[\ud800-\udc7f\udd00-\udfff]", "\ufffd", text)
+    return text.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace")
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, SequelaWarning, stacklevel=3)
+    warnings.warn(printable(message), SequelaWarning, stacklevel=3)
 
 
 @contextmanager

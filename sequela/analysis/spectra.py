@@ -26,6 +26,7 @@ _STEPS_PER_PERIOD = 200
 # can then be resampled as the band-limited signal that it stands for.
 FEWEST_SAMPLES_PER_PERIOD = 10
 RESAMPLING = 8
+MOST_SAMPLES_PER_PERIOD = 50_000_000
 # By default that is done for steps longer than this, in s. PEER's spectra are linear for others.
 COARSE_STEP = 0.02
 
@@ -59,6 +60,7 @@ def spectra(
     interpolation: Interpolation = "auto",
 ) -> Floats:
     """Pseudo-acceleration in g, of shape (period, record)."""
+    check_period_length(periods, records)
     distinct, position = np.unique(periods, return_inverse=True)
     table = np.tile([record.pga for record in records], (distinct.size, 1))
     size = max(1, _ANALYSES_AT_ONCE // len(records))
@@ -127,7 +129,20 @@ def checked_periods(periods: ArrayLike, *records: Record) -> Floats:
             raise InputError(f"record is of type {type(record).__name__}. Give a sequela.Record.")
     values = checks.floats("periods", periods)
     checks.require("periods", values, values >= 0, "Give periods of zero or more, in seconds.")
+    check_period_length(values, records)
     return values
+
+
+def check_period_length(periods: Floats, records: Sequence[Record]) -> None:
+    """An oscillator is followed for at least a period after the record, at the record's step."""
+    finest = min(records, key=lambda record: record.dt)
+    longest = float(periods.max(initial=0))
+    if longest > MOST_SAMPLES_PER_PERIOD * finest.dt:
+        raise InputError(
+            f"a period of {longest:.3g} s is over the limit of {MOST_SAMPLES_PER_PERIOD:,} times "
+            f"the step of {finest.name or 'the record'}, which is {finest.dt:.3g} s. Check the "
+            "units of the period, the mass, the stiffness and the step."
+        )
 
 
 def _is_coarse(

@@ -3,6 +3,8 @@
 The parameters are the generic ones for rock in western North America.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..errors import InputError
@@ -33,10 +35,7 @@ def synthetic_record(
     if not 0.0005 <= checks.number("dt", dt) <= 0.05:
         raise InputError(f"dt is {dt}. Give a step from 0.0005 to 0.05 s.")
 
-    source_duration = 1 / _corner_frequency(magnitude)
-    window_length = 2 * (source_duration + 0.05 * np.hypot(distance_km, DEPTH))
-    # Zero-phase filtering spreads the motion both ways, so it needs quiet time on either side.
-    lead = source_duration + 1.0
+    window_length, lead = _window_and_lead(magnitude, distance_km)
     time = np.arange(-lead, 1.25 * window_length + lead, dt)
     noise = checks.generator(seed).standard_normal(time.size) * _window(time / window_length)
     spectrum = np.fft.rfft(noise) / np.sqrt(noise @ noise)  # a mean square amplitude of 1
@@ -46,6 +45,20 @@ def synthetic_record(
     return Record(
         samples, dt, name, source="synthetic", magnitude=magnitude, distance_km=distance_km
     )
+
+
+def synthetic_samples(magnitudes: Floats, distances_km: Floats, dt: float = 0.01) -> int:
+    """About how many samples these records would have together."""
+    window_length, lead = _window_and_lead(magnitudes.clip(3, 8.5), distances_km.clip(0, 500))
+    return int((1.25 * window_length + 2 * lead).sum() / dt)
+
+
+def _window_and_lead(magnitude: Any, distance_km: Any) -> tuple[Any, Any]:
+    """The length of the shaking's envelope, and of the quiet time on either side, in s."""
+    source_duration = 1 / _corner_frequency(magnitude)
+    window_length = 2 * (source_duration + 0.05 * np.hypot(distance_km, DEPTH))
+    # Zero-phase filtering spreads the motion both ways, so it needs that quiet time.
+    return window_length, source_duration + 1.0
 
 
 def fourier_amplitude(frequency: Floats, magnitude: float, distance_km: float) -> Floats:

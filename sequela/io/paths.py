@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ..errors import InputError
-from .source import FilePath
+from .source import FilePath, on_disk
 
 Paths = FilePath | Iterable[FilePath]
 
@@ -23,7 +23,7 @@ def expand_paths(paths: Paths, folder: Path = Path()) -> list[Path]:
     for each in named:
         if not isinstance(each, str | os.PathLike):
             raise InputError(f"{each!r} is no path. Give a file, a folder or a pattern.")
-        path = folder / each
+        path = on_disk(folder / each)
         if os.path.exists(path) or not re.search(r"[*?[]", str(each)):  # A name may hold [ or *.
             matches = [path]
         else:

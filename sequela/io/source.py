@@ -12,7 +12,7 @@ from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import InputError, printable
 
 FilePath = str | os.PathLike[str]
 
@@ -103,11 +103,20 @@ class Source:
         return None
 
 
+def on_disk(path: Path) -> Path:
+    """The file that a path stands for, which may be written as ``printable`` gives it."""
+    if "\\x" not in str(path) or os.path.exists(path):
+        return path
+    raw = re.sub(r"\\x([89a-f][0-9a-f])", lambda byte: chr(0xDC00 + int(byte[1], 16)), str(path))
+    return Path(raw) if os.path.exists(raw) else path
+
+
 def open_source(path: FilePath) -> Source:
     """Read a file. Call it under ``located(path)``, which puts the name on a refusal."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"that is of type {type(path).__name__}. Give the path of a file.")
-    file, sheet = Path(path), None
+    file = on_disk(Path(path))
+    sheet = None
     if not os.path.exists(file) and (named := re.fullmatch(r"(.*\.xls[xm])#(.+)", str(file), re.I)):
         file, sheet = Path(named[1]), named[2]
     try:
@@ -136,7 +145,8 @@ def watched_files(folder: Path) -> Iterator[dict[str, str]]:
     finally:
         _WATCHED.reset(token)
     prefix = f"{folder.as_posix()}/"
-    named |= {path.as_posix().removeprefix(prefix): digest for path, digest in digests.items()}
+    for path, digest in digests.items():
+        named[printable(path.as_posix().removeprefix(prefix))] = digest
 
 
 def check_size(size: int) -> None:

@@ -18,7 +18,10 @@ def as_utc(time: datetime) -> datetime:
     """A time with no zone is taken as UTC."""
     if not isinstance(time, datetime):
         raise InputError(f"the time is {time!r}. Give a datetime.")
-    return time.replace(tzinfo=UTC) if time.tzinfo is None else time.astimezone(UTC)
+    try:
+        return time.replace(tzinfo=UTC) if time.tzinfo is None else time.astimezone(UTC)
+    except OverflowError:
+        raise InputError(f"the time {time} is outside the years 1 to 9999. Check it.") from None
 
 
 @dataclass(frozen=True, eq=False, init=False)

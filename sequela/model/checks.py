@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import sys
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ def number(name: str, value: Any) -> float:
         isinstance(value, bool) or not isinstance(value, numbers.Real)
     ):
         raise InputError(f"{name} is {value!r}. Give a number.")
+    if isinstance(value, int) and abs(value) > sys.float_info.max:
+        raise InputError(f"{name} has over 308 digits, which is the limit. Check it.")
     if not math.isfinite(value):
         raise InputError(f"{name} is {value}. Give a finite number.")
     return float(value)
@@ -35,6 +38,8 @@ def not_negative(name: str, value: Any) -> float:
 
 
 def count(name: str, value: Any) -> int:
+    if type(value) is int:
+        number(name, value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or value < 1:
         raise InputError(f"{name} is {value!r}. Give a whole number of 1 or more.")
     return int(value)
@@ -55,6 +60,10 @@ def floats(name: str, values: ArrayLike) -> Floats:
         if np.iscomplexobj(values) or np.ma.is_masked(values):
             raise ValueError
         array = np.array(values, dtype=np.float64)
+    except OverflowError:
+        raise InputError(
+            f"{name} holds a number of over 308 digits, which is the limit. Check it."
+        ) from None
     except (TypeError, ValueError):
         raise InputError(f"{name} must hold real numbers only, with none missing.") from None
     require(name, array, np.isfinite(array), "Give finite numbers.")

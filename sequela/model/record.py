@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
+from ..errors import InputError, printable
 from . import checks
 from .catalogue import as_utc
 from .checks import Floats
@@ -49,8 +49,8 @@ class Record:
             {
                 "acceleration": samples,
                 "dt": checks.positive("dt", dt),
-                "name": str(name),
-                "source": str(source),
+                "name": printable(str(name)),
+                "source": printable(str(source)),
                 "time": None if time is None else as_utc(time),
                 "magnitude": None if magnitude is None else checks.number("magnitude", magnitude),
                 "distance_km": distance_km and checks.positive("distance_km", distance_km),

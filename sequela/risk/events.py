@@ -48,8 +48,9 @@ class Clusters:
         ) is not GroundMotionModel:
             raise InputError("give a list of Sources, and then a GroundMotionModel.")
         checks.positive("days", self.days)
-        if self.min_magnitude is not None:
-            checks.not_negative("min_magnitude", self.min_magnitude)
+        least = self.min_magnitude
+        if least is not None and checks.not_negative("min_magnitude", least) > 10:
+            raise InputError(f"min_magnitude is {least:g}. Give at most 10.")
 
     @cached_property
     def _lowest(self) -> float:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError, listing, located, warn
+from ..errors import InputError, listing, located, printable, warn
 from ..io.catalogue import read_catalogue
 from ..io.paths import expand_paths
 from ..io.records.collection import read_records
@@ -16,6 +16,13 @@ from ..io.suites import record_suite
 from ..model.catalogue import DAY
 from ..model.checks import Floats
 from ..model.record import Record, content_hash
+from ..risk.magnitudes import reaches
+from .limits import (
+    MOST_SYNTHETIC_RECORDS,
+    MOST_SYNTHETIC_SAMPLES,
+    check_record_count,
+    require_at_most,
+)
 from .schema import StudyFile
 from .schema_analyses import AftershocksAnalysis, StripesAnalysis
 from .schema_records import RecordFiles, Records, SyntheticRecords
@@ -53,6 +60,7 @@ def load_motions(study: StudyFile, folder: Path) -> Motions:
             records += events
     for name in study.of_kind("simulated-days"):
         own[name] = own[study.of_kind("aftershocks")[0]]
+    check_record_count(study, shared, len(records))
     return Motions(_with_distinct_names(records), shared, own)
 
 
@@ -64,12 +72,13 @@ def _sequence(analysis: AftershocksAnalysis, folder: Path) -> list[Record]:
     settings, records = analysis.synthetic_sequence, []
     assert settings is not None
     catalogue = read_catalogue(folder / settings.catalogue)
-    events = np.flatnonzero(catalogue.magnitude >= settings.min_magnitude - 1e-9)
+    events = np.flatnonzero(reaches(catalogue.magnitude, settings.min_magnitude))
     if catalogue.start is None or events.size == 0:
         raise InputError(
             f"{settings.catalogue}: it has no dated event of magnitude {settings.min_magnitude:g} "
             "or more. Give a catalogue that begins with the mainshock."
         )
+    require_at_most("synthetic_sequence", MOST_SYNTHETIC_RECORDS, events=events.size)
     for index in events.tolist():
         rng = np.random.default_rng([settings.seed, index])
         record = synthetic_record(catalogue.magnitude[index], settings.distance_km, rng)
@@ -118,11 +127,13 @@ def _load(settings: Records, folder: Path, place: str) -> list[Record]:
 
 
 def _synthetic(settings: SyntheticRecords) -> list[Record]:
-    from ..analysis.synthetic import synthetic_record
+    from ..analysis.synthetic import synthetic_record, synthetic_samples
 
     rng = np.random.default_rng(settings.seed)
     magnitudes = rng.uniform(min(settings.magnitude), max(settings.magnitude), settings.count)
     distances = rng.uniform(min(settings.distance_km), max(settings.distance_km), settings.count)
+    samples = synthetic_samples(magnitudes, distances)
+    require_at_most("synthetic", MOST_SYNTHETIC_SAMPLES, samples=samples)
     return [synthetic_record(m, r, rng) for m, r in zip(magnitudes, distances, strict=True)]
 
 
@@ -135,7 +146,8 @@ def _files(settings: Records, folder: Path) -> list[Record]:
     for shared, entries in groupby(settings.files or [], options):
         records += read_records(expand_paths([entry.path for entry in entries], folder), *shared)
     # Sources start from the study's folder, so that a store does not depend on where it was made.
-    return [replace(each, source=each.source.removeprefix(f"{folder}{os.sep}")) for each in records]
+    prefix = printable(f"{folder}{os.sep}")
+    return [replace(each, source=each.source.removeprefix(prefix)) for each in records]
 
 
 def _with_distinct_names(records: list[Record]) -> list[Record]:

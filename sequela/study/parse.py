@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from ..errors import InputError, suggest
 from .fields import lower_case
+from .limits import MOST_DEPTH, check_text, first_excess
 from .schema import StudyFile
 
 _WANTED = {
@@ -31,11 +32,24 @@ _WANTED = {
 
 
 def parse_study(text: str) -> StudyFile:
+    check_text(text)
     try:
         given = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+    except RecursionError:
+        raise InputError(
+            f"a value is nested deeper than the limit of {MOST_DEPTH} levels. Correct it."
+        ) from None
+    except ValueError as error:
+        if digits := re.search(r"(?<![\d_])[\d_]{4000}", text):  # Python converts 4,300 at most.
+            line = text.count("\n", 0, digits.start()) + 1
+            raise InputError(
+                f"line {line}: the number has over 308 digits, which is the limit. Check it."
+            ) from None
         raise InputError(f"this is not valid TOML: {error}. {_syntax_mend(text, error)}") from None
     given = lower_case(given)
+    if excess := first_excess(given):
+        location, cause = excess
+        raise InputError(f"{_place(location, given, keep_last=False, tagged=False)}: {cause}")
     if isinstance(given.get("structures"), list):
         given["structures"] = [each for table in given["structures"] for each in _directions(table)]
     try:
@@ -100,7 +114,9 @@ def _syntax_mend(text: str, error: Exception) -> str:
     return "Correct that line."
 
 
-def _place(location: tuple[int | str, ...], given: Any, keep_last: bool) -> str:
+def _place(
+    location: tuple[int | str, ...], given: Any, keep_last: bool, tagged: bool = True
+) -> str:
     """The key's path, without the steps that pydantic adds for the members of a union."""
     place, node = "", given
     for position, step in enumerate(location):
@@ -111,7 +127,7 @@ def _place(location: tuple[int | str, ...], given: Any, keep_last: bool) -> str:
                 name += f" {node['direction']}"
             place += f"[{name!r}]" if isinstance(name, str) else f"[{step}]"
         elif isinstance(node, dict) and isinstance(step, str):
-            if position == 2 and location[0] in ("structures", "analyses"):
+            if tagged and position == 2 and location[0] in ("structures", "analyses"):
                 continue  # the model or the kind, which may also be the name of a key
             key = next((key for key in node if step in (key, key.lower())), None)
             if key is not None or (keep_last and position == len(location) - 1):

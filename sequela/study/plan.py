@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError, located, suggest, warn
+from ..errors import InputError, located, printable, suggest, warn
 from ..io.quantities import read_table
 from ..io.source import open_source, watched_files
 from ..model import checks, measures
@@ -15,6 +15,7 @@ from ..risk import HazardCurve
 from .buildings import numbers_of
 from .consistency import check_study, fitted_analysis, fitting_method
 from .hazards import load_hazards
+from .limits import MOST_VALUES, require_at_most
 from .parse import parse_study
 from .schema import StudyFile
 from .schema_analyses import SequentialCloudAnalysis
@@ -27,7 +28,7 @@ MOST_RESAMPLED, RESAMPLES = 60, 200
 
 @dataclass(frozen=True)
 class Plan:
-    path: Path
+    path: Path  # Its folder is the real one, and its name is printable.
     text: str
     settings: StudyFile
     variants: Variants
@@ -106,13 +107,29 @@ def load_plan(path: Path) -> Plan:
             with located("fragility.intensities"):
                 levels = numbers_of(study.fragility.intensities, path.parent)
                 checks.require("intensities", levels, levels >= 0, "Give zero or more.")
+            require_at_most(
+                "fragility.intensities",
+                MOST_VALUES,
+                intensities=levels.size,
+                fragilities=variants.capacities.size,
+            )
         for name, each in study.analyses.items():
             if getattr(each, "policy", "") in ("repair", "replace") and not years:
                 raise InputError(
                     f"analyses.{name}: its policy needs repair_years in each limit state. Add them."
                 )
     return Plan(
-        path, text, study, variants, analysis, method, hazards, years, ratios, levels, files
+        path=path.with_name(printable(path.name)),
+        text=text,
+        settings=study,
+        variants=variants,
+        fragility_analysis=analysis,
+        fragility_method=method,
+        hazards_by_measure=hazards,
+        repair_years=years,
+        repair_cost_ratios=ratios,
+        fragility_levels=levels,
+        files=files,
     )
 
 

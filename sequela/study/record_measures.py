@@ -6,7 +6,7 @@ import numpy as np
 
 from ..analysis.inelastic_spectra import constant_ductility_spectrum, constant_strength_spectrum
 from ..analysis.intensity import Measure
-from ..analysis.spectra import spectra
+from ..analysis.spectra import check_period_length, spectra
 from ..errors import located
 from ..io import store_columns
 from ..io.store import StoredTable
@@ -21,7 +21,9 @@ ALWAYS = ("PGA", "PGV", "IA", "D5-95")
 MOST_OSCILLATORS = 50
 # A study that asks for no spectra gets the elastic ones of a spread of its records.
 MOST_SPECTRA = 100
-_USUAL_PERIODS = {"from": 0.05, "to": 5.0, "count": 32, "spacing": "log"}
+_USUAL = Spectra.model_validate(
+    {"periods": {"from": 0.05, "to": 5.0, "count": 32, "spacing": "log"}}
+)
 
 
 def record_measures(
@@ -29,6 +31,11 @@ def record_measures(
 ) -> Callable[[], StoredTable]:
     """Checks the measures now, and gives the function that computes their columns."""
     oscillators = plan.variants.oscillators
+    if any(getattr(each, "rest", None) is None for each in plan.settings.analyses.values()):
+        with located("structures"):
+            check_period_length(plan.variants.periods, records)
+    with located("spectra"):
+        check_period_length(np.array((plan.settings.spectra or _USUAL).periods.values), records)
     names = dict.fromkeys([*ALWAYS, *plan.settings.measures, *plan.settings.stored_measures])
     wanted = [Measure(name, oscillators, records, threads) for name in names]
     every = np.arange(len(records))
@@ -56,7 +63,7 @@ def spectra_table(
     """A row for each spectrum, record and period."""
     chosen, attributes = np.arange(len(records)), {}
     if settings is None:
-        settings = Spectra.model_validate({"periods": _USUAL_PERIODS})
+        settings = _USUAL
         chosen = chosen[spread(chosen.size, MOST_SPECTRA)]
         records = [records[index] for index in chosen.tolist()]
     else:

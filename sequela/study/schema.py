@@ -209,6 +209,11 @@ class Spectra(Section):
     )
     ductilities: Annotated[list[Positive], AfterValidator(_distinct)] = Field(default_factory=list)
 
+    @property
+    def count(self) -> int:
+        """The spectra of one record, with the elastic one."""
+        return 1 + len(self.strength_ratios) + len(self.ductilities)
+
 
 class HazardSource(Section):
     rate: float

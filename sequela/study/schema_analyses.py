@@ -1,6 +1,6 @@
 """The study file's keys for each kind of analysis."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -146,6 +146,8 @@ class AftershocksAnalysis(Analysis):
                 f"start is {start:%Y-%m-%d %H:%M} UTC, before the first record, which is the "
                 f"mainshock, at {mainshock:%Y-%m-%d %H:%M}. Give a later start."
             )
+        if (datetime.max.replace(tzinfo=UTC) - start).days <= self.days:
+            raise InputError("the forecast ends after the year 9999. Check start and the times.")
         return start
 
 

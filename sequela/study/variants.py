@@ -20,6 +20,7 @@ from ..model.oscillator_array import OscillatorArray
 from ..model.units import G
 from .buildings import idealise, numbers_of
 from .fields import Sweep
+from .limits import check_sizes
 from .sampling import Combinations, combinations
 from .schema import (
     CyclicRules,
@@ -141,6 +142,7 @@ def expand(study: StudyFile, folder: Path) -> Variants:
             f"structures: the combinations make {count:,} oscillators, over the limit of "
             f"{MOST_OSCILLATORS:,}. Use fewer values, or split the study."
         )
+    check_sizes(study, count)
     families: list[Family] = []
     arrays = []
     capacities: list[Floats] = [np.empty((0, len(study.limit_states)))]

@@ -81,13 +81,20 @@ def items_of(source: Source, table: Table) -> tuple[list[Item], list[str]]:
             path=source.path.parent / texts["file"][i].replace("\\", "/"),
             time=times.get(i),
             units=texts["units"][i] or None,
-            component=int(part) if (part := texts["component"][i]).isdecimal() else part or None,
+            component=_component(texts["component"][i]),
             **{name: values[i] for name, values in columns.items()},
         )
         for i, line in enumerate(table.lines)
     ]
     known = "|".join([_FILE, *_NUMBERS.values(), *_TEXTS.values()])
     return items, [name for name in table.header if name and not re.fullmatch(known, key_of(name))]
+
+
+def _component(cell: str) -> int | str | None:
+    """A position, or else a name. No file has so many components as ten digits count."""
+    if cell.isdecimal() and len(cell) < 10:
+        return int(cell)
+    return cell or None
 
 
 def _exists(source: Source, name: str) -> bool:
