@@ -133,6 +133,11 @@ def checked_periods(periods: ArrayLike, *records: Record) -> Floats:
     return values
 
 
+def integration_steps(periods: Floats, records: Sequence[Record]) -> int:
+    """About how many the elastic spectra of the records take, at periods above zero."""
+    return int(_STEPS_PER_PERIOD * sum(each.duration for each in records) * (1 / periods).sum())
+
+
 def check_period_length(periods: Floats, records: Sequence[Record]) -> None:
     """An oscillator is followed for at least a period after the record, at the record's step."""
     finest = min(records, key=lambda record: record.dt)

@@ -21,6 +21,7 @@ LARGEST = 1e100
 MOST_PERIODS = 100_000
 MOST_SPECTRAL_POINTS = 1_000_000  # of one record
 MOST_SPECTRAL_ROWS = 20_000_000
+MOST_SPECTRAL_STEPS = 10**13  # Short periods take many steps. This many take hours.
 MOST_VALUES = 50_000_000  # in a table that is held in memory
 MOST_SYNTHETIC_RECORDS = 100_000
 MOST_SYNTHETIC_SAMPLES = 1_000_000_000  # 8 GB
@@ -105,7 +106,7 @@ def first_excess(given: dict[str, Any]) -> tuple[Location, str] | None:
         if len(location) > MOST_DEPTH:
             cause = f"it is nested deeper than the limit of {MOST_DEPTH} levels. Correct it."
             return location[:3], cause
-        if type(value) in (int, float) and (excess := _number_excess(key, value)):
+        if type(value) in (int, float) and (excess := number_excess(key, value)):
             return location, excess
         if key == "count" and type(value) is int and 0 < value <= MOST_RANGE_VALUES:
             range_values += value
@@ -133,7 +134,8 @@ def _values(node: Any, location: Location, key: str) -> Iterator[tuple[Location,
             yield from _values(item, (*location, name), key if is_end_of_range else name.lower())
 
 
-def _number_excess(key: str, value: float) -> str | None:
+def number_excess(key: str, value: float) -> str | None:
+    """Why a number is too large or too small for a key, if it is."""
     size = abs(value)
     if key == "seed":
         if isinstance(value, int) and size >= 10**MOST_SEED_DIGITS:

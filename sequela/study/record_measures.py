@@ -6,13 +6,14 @@ import numpy as np
 
 from ..analysis.inelastic_spectra import constant_ductility_spectrum, constant_strength_spectrum
 from ..analysis.intensity import Measure
-from ..analysis.spectra import check_period_length, spectra
+from ..analysis.spectra import check_period_length, integration_steps, spectra
 from ..errors import located
 from ..io import store_columns
 from ..io.store import StoredTable
 from ..model import measures
 from ..model.record import Record
 from ..model.spread import spread
+from .limits import MOST_SPECTRAL_STEPS, require_at_most
 from .plan import Plan
 from .schema import Spectra
 
@@ -34,8 +35,12 @@ def record_measures(
     if any(getattr(each, "rest", None) is None for each in plan.settings.analyses.values()):
         with located("structures"):
             check_period_length(plan.variants.periods, records)
+    periods = np.array((plan.settings.spectra or _USUAL).periods.values)
     with located("spectra"):
-        check_period_length(np.array((plan.settings.spectra or _USUAL).periods.values), records)
+        check_period_length(periods, records)
+    if plan.settings.spectra:
+        steps = integration_steps(periods, records) * plan.settings.spectra.count
+        require_at_most("spectra", MOST_SPECTRAL_STEPS, integration_steps=steps)
     names = dict.fromkeys([*ALWAYS, *plan.settings.measures, *plan.settings.stored_measures])
     wanted = [Measure(name, oscillators, records, threads) for name in names]
     every = np.arange(len(records))

@@ -16,6 +16,7 @@ from ..io.source import open_source
 from ..io.table import read_sheet
 from ..model.checks import Floats
 from .fields import Column, Interval, Sweep
+from .limits import number_excess
 from .schema import Sample
 
 _NOT_SI = re.compile(r"\((%|ms|[cm]m|in|ft|[km]n|kips?|t|tf|tonf?|kgf|lbf?|gal)\)", re.I)
@@ -127,6 +128,9 @@ def _read(columns: Mapping[str, str], path: Path) -> dict[str, Floats]:
                     "number."
                 )
             found[key] = table.numbers(places[0])
+            for line, value in zip(table.lines, found[key].tolist(), strict=True):
+                if excess := number_excess(key.partition("[")[0], value):
+                    raise InputError(f"line {line}: {table.name(places[0])}: {excess}")
         for row in table.rows:
             if total := next(filter(_SUMMARY.fullmatch, row.cells), None):
                 raise InputError(

@@ -100,7 +100,7 @@ class CumulativeDamage(Section):
 
 class Process(Section):
     gap: Positive
-    variation: Annotated[float, Field(gt=0, le=1e30)]  # Its fourth power must not overflow.
+    variation: Annotated[float, Field(gt=0, le=1e30)]  # More makes the steps underflow.
     at_day: Positive = 1.0
     mean_per_day: Positive | None = None
     trend: list[Annotated[list[NotNegative], Field(min_length=2, max_length=2)]] | None = None

@@ -56,6 +56,10 @@ CASES = {
         added(f"[spectra]\nperiods = {[1] * 100_001}"),
         "spectra.periods: 100,001 periods are over the limit of 100,000",
     ),
+    "short periods": (
+        added("[spectra]\nperiods = { from = 1e-5, to = 2e-5, count = 10_000 }"),
+        "integration steps are over the limit",
+    ),
     "many refits": (
         ("period = 0.5", "period = { from = 1, to = 2, count = 100 }"),
         added("[fragility]\nbootstrap = 100_000"),
@@ -91,6 +95,12 @@ def test_spectra_of_too_many_records(study):
         (study.folder / f"records/r{index}.txt").write_text(f"0.1\n0.{index}\n-0.2\n")
     spectra = f"[spectra]\n{PERIODS}\nductilities = {list(range(2, 11))}"
     assert_refused(study.run(added(spectra)), "100,000 periods × 10 spectra × 30 records")
+
+
+def test_a_tiny_number_in_a_table_of_oscillators(study):
+    (study.folder / "table.csv").write_text("strength\n0.1\n1e-320\n")
+    edit = "_g = 0.08", '_g = { column = "strength" }\ntable = "table.csv"'
+    assert_refused(study.run(edit), "table.csv: line 3", "nearer to zero than the limit")
 
 
 @pytest.mark.usefixtures("sequence")
