@@ -1,6 +1,6 @@
 """Ground-motion models: Sabetta and Pugliese's, and those of pygmm."""
 
-import warnings
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,14 +9,11 @@ from numpy.typing import ArrayLike
 from ..errors import InputError, suggest, warn
 from ..model import checks, measures
 from ..model.checks import Floats
-from ..model.units import G
 from . import sabetta_pugliese
+from .motion_ranges import RANGES
 
 SABETTA_PUGLIESE = "SabettaPugliese1996"
-_PGA, _PGV, _FIRST_PERIOD = 0, 1, 2  # columns of a prediction
-_DEVIATIONS_IN_LOG10 = ("AtkinsonBoore2006", "PezeshkZandiehTavakoli2011")
-# A point source is a vertical strike-slip fault unless the user says otherwise.
-_FAULT = {"dip": 90.0, "mechanism": "SS"}
+_PEAKS = ("PGA", "PGV")  # the first columns of a prediction, which the periods follow
 
 
 class GroundMotionModel:
@@ -27,7 +24,10 @@ class GroundMotionModel:
     """
 
     def __init__(self, name: str, **parameters: Any) -> None:
-        self.name, self.parameters = name, parameters
+        if not isinstance(name, str) or name not in RANGES:
+            raise InputError(f"there is no model '{name}'. {suggest(str(name), RANGES)}")
+        self.name = name
+        self.parameters = parameters
         self._predictions: dict[bytes, tuple[Floats, Floats]] = {}
         if name == SABETTA_PUGLIESE:
             self._periods = sabetta_pugliese.PERIODS
@@ -35,62 +35,57 @@ class GroundMotionModel:
                 raise InputError(
                     f"{name} takes soil alone. Give one of: {', '.join(sabetta_pugliese.SOILS)}."
                 )
-            return
-        import pygmm
+        else:
+            from . import pygmm_models
 
-        classes: dict[str, Any] = {
-            key: value
-            for key, value in vars(pygmm).items()
-            if isinstance(value, type) and issubclass(value, pygmm.model.GroundMotionModel)
-        }
-        if name not in classes:
-            raise InputError(
-                f"there is no model '{name}'. {suggest(str(name), [SABETTA_PUGLIESE, *classes])}"
-            )
-        self._class = classes[name]
-        self._periods = np.asarray(self._class.PERIODS, float)[self._class.INDICES_PSA]
-        known = {
-            each.name: each for each in self._class.PARAMS if each.name not in _geometry(0, 0, 0)
-        }
-        for key, value in parameters.items():
-            if key not in known:
-                raise InputError(f"{name} has no parameter '{key}'. {suggest(key, known)}")
-            options = getattr(known[key], "options", None)
-            if options is None:
-                checks.number(key, value)
-            elif value not in options:
-                raise InputError(f"{key} is {value!r}. Use one of: {', '.join(map(str, options))}.")
-        for key, each in known.items():
-            if each.required and key not in parameters | _FAULT:
-                raise InputError(f"{name} needs the parameter {key}. Add it.")
+            self._periods = pygmm_models.periods(name)
+            if name == "AtkinsonBoore2006" and parameters.get("v_s30") == 0:
+                parameters["v_s30"] = 2000.0  # pygmm's way to ask for hard rock
+            _check_parameters(name, parameters)
 
     def predict(
         self, measure: str, magnitude: ArrayLike, distance_km: ArrayLike, depth_km: float = 10.0
     ) -> tuple[Floats, Floats]:
-        """The mean and the deviation of ln(measure), for events at epicentral distances."""
+        """The mean and the deviation of ln(measure), for events at epicentral distances.
+
+        It warns once of each range of the model that the events or the site leave.
+        """
+        size = checks.vector("magnitude", magnitude)
+        distance = checks.vector("distance_km", distance_km)
+        checks.require("magnitude", size, (size >= 0) & (size <= 10.5), "Give 0 to 10.")
+        checks.require("distance_km", distance, distance >= 0, "Give distances of zero or more.")
+        checks.not_negative("depth_km", depth_km)
+        if size.size != distance.size and 1 not in (size.size, distance.size):
+            raise InputError(
+                f"there are {size.size} magnitudes and {distance.size} distances. "
+                "Give one of each for every event."
+            )
+        prediction = self._predict(measure, *np.broadcast_arrays(size, distance), depth_km)
+        for caution in self._cautions(size, distance, depth_km):
+            warn(caution)
+        return prediction
+
+    def _cautions(self, magnitude: Floats, distance: Floats, depth: float) -> Iterator[str]:
+        """Each has fixed words, so that a caller can give it once for many predictions."""
+        for limit in RANGES[self.name].exceeded(self.parameters, magnitude, distance, depth):
+            yield f"{self.name} is used outside its recommended range of {limit}."
+        if self.name == "CoppersmithBommer2014":
+            yield f"{self.name} has not been checked against another program. Check its values."
+        if self.name == "CampbellBozorgnia2014" and "depth_1_0" in self.parameters:
+            yield f"{self.name} ignores depth_1_0. Give the basin's depth as depth_2_5."
+
+    def _predict(
+        self, measure: str, magnitude: Floats, distance: Floats, depth: float
+    ) -> tuple[Floats, Floats]:
+        """As ``predict``, for arrays of one length, and without its checks and warnings."""
         name = measures.standard(measure)
-        size, distance = np.broadcast_arrays(
-            checks.vector("magnitude", magnitude), checks.vector("distance_km", distance_km)
-        )
-        mean, sigma = self._all_measures(size, distance, depth_km)
-        if name in ("PGA", "PGV"):
-            column = _PGA if name == "PGA" else _PGV
+        mean, sigma = self._all_measures(magnitude, distance, depth)
+        if name in _PEAKS:
+            column = _PEAKS.index(name)
             if np.isnan(mean[:, column]).any():
                 raise InputError(f"{self.name} does not predict {name}. Use another model.")
-            return mean[:, column], sigma[:, column]
-        single, centre = measures.period_of(name), measures.period_of(name, "AvgSA")
-        if not (single or centre):
-            raise InputError(
-                f"hazard cannot be computed for {name}. Use PGA, PGV, SA or AvgSA, or give a file."
-            )
-        periods = measures.averaged_periods(centre) if centre else np.array([single])
-        if periods[0] < self._periods.min() * (1 - 1e-9) or periods[-1] > self._periods.max() * (
-            1 + 1e-9
-        ):
-            raise InputError(
-                f"{name} needs periods outside {self._periods.min():g} to {self._periods.max():g} "
-                f"s, the range of {self.name}. Use another model."
-            )
+            return mean[:, column].copy(), sigma[:, column].copy()
+        periods = self._periods_of(name)
         order = np.argsort(self._periods)
         weights = np.array(
             [
@@ -98,65 +93,83 @@ class GroundMotionModel:
                 for row in np.eye(order.size)
             ]
         )
-        mean, sigma = mean[:, _FIRST_PERIOD:] @ weights, sigma[:, _FIRST_PERIOD:] @ weights
+        mean = mean[:, len(_PEAKS) :] @ weights
+        sigma = sigma[:, len(_PEAKS) :] @ weights
         variance = np.einsum("ei,ij,ej->e", sigma, _correlation(periods), sigma) / periods.size**2
         return mean.mean(axis=1), np.sqrt(variance)
+
+    def _periods_of(self, measure: str) -> Floats:
+        if centre := measures.period_of(measure, "AvgSA"):
+            periods = measures.averaged_periods(centre)
+        elif single := measures.period_of(measure):
+            periods = np.array([single])
+        else:
+            raise InputError(
+                f"hazard cannot be computed for {measure}. "
+                "Use PGA, PGV, SA or AvgSA, or give a file."
+            )
+        shortest = self._periods.min()
+        longest = self._periods.max()
+        if periods[0] < shortest * (1 - 1e-9) or periods[-1] > longest * (1 + 1e-9):
+            raise InputError(
+                f"{measure} needs periods outside {shortest:g} to {longest:g} s, the range of "
+                f"{self.name}. Use another model."
+            )
+        return periods
 
     def _all_measures(
         self, magnitude: Floats, distance: Floats, depth: float
     ) -> tuple[Floats, Floats]:
         if self.name == SABETTA_PUGLIESE:
             return sabetta_pugliese.predict(magnitude, distance, self.parameters["soil"])
+        from . import pygmm_models
+
         key = np.r_[magnitude, distance, depth].tobytes()  # pygmm takes one event at a time.
         if key not in self._predictions:
-            self._predictions[key] = self._from_pygmm(magnitude, distance, depth)
+            refusal = (
+                f"{self.name} gives no motion for these events. "
+                "Check their magnitudes and distances, and the model's parameters."
+            )
+            try:
+                mean, sigma = pygmm_models.predict(
+                    self.name, self.parameters, magnitude, distance, depth
+                )
+            except ArithmeticError:
+                raise InputError(refusal) from None
+            if not np.isfinite((mean + sigma)[:, len(_PEAKS) :]).all():
+                raise InputError(refusal)
+            self._predictions[key] = mean, sigma
         return self._predictions[key]
 
-    def _from_pygmm(
-        self, magnitude: Floats, distance: Floats, depth: float
-    ) -> tuple[Floats, Floats]:
-        import pygmm
 
-        rows, absent = [], (np.nan, np.nan)
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            for size, reach in zip(magnitude.tolist(), distance.tolist(), strict=True):
-                model = self._class(
-                    pygmm.Scenario(**(_FAULT | _geometry(size, reach, depth) | self.parameters))
-                )
-                pga = absent if model.INDEX_PGA is None else (model.pga, model.ln_std_pga)
-                pgv = absent if model.INDEX_PGV is None else (model.pgv / 100, model.ln_std_pgv)
-                rows.append(
-                    (np.r_[pga[0], pgv[0], model.spec_accels], np.r_[pga[1], pgv[1], model.ln_stds])
-                )
-        outside = sorted(
-            {str(each.message).split()[0] for each in caught if "recommended" in str(each.message)}
+def _check_parameters(name: str, parameters: dict[str, Any]) -> None:
+    from . import pygmm_models
+
+    known = pygmm_models.site_parameters(name)
+    for key, value in parameters.items():
+        if key not in known:
+            mend = suggest(key, known) if known else "It is for hard rock, and takes none."
+            raise InputError(f"{name} has no parameter '{key}'. {mend}")
+        if options := getattr(known[key], "options", None):
+            if value not in options:
+                raise InputError(f"{key} is {value!r}. Use one of: {', '.join(map(str, options))}.")
+        elif key in ("v_s30", "dip", "width", "depth_bot"):
+            checks.positive(key, value)
+        elif key == "dpp_centered":
+            checks.number(key, value)
+        else:
+            checks.not_negative(key, value)
+    for key, each in known.items():
+        if each.required and key not in parameters | pygmm_models.FAULT:
+            raise InputError(f"{name} needs the parameter {key}. Add it.")
+    if parameters.get("dip", 90) > 90:
+        raise InputError(f"dip is {parameters['dip']:g}. Give at most 90 degrees.")
+    if not 10 <= parameters.get("v_s30", 760) <= 10_000:
+        raise InputError(f"v_s30 is {parameters['v_s30']:g}, which no ground has. Give it in m/s.")
+    if name == "CoppersmithBommer2014" and parameters["event_type"] == "intraslab":
+        raise InputError(
+            f"pygmm's {name} has no terms for intraslab events. Use AbrahamsonGregorAddo2016."
         )
-        if outside:
-            warn(f"{self.name} is used outside its recommended range of {', '.join(outside)}.")
-        medians, sigma = np.moveaxis(np.array(rows, float), 1, 0)
-        if not (medians[:, _FIRST_PERIOD:] > 0).all():
-            raise InputError(f"{self.name} gives no motion for these events. Check its parameters.")
-        # pygmm 0.8 gives these models' deviations in log10, and one's PGV over g in cm/s². The
-        # sizes tell whether a later release still does.
-        if self.name in _DEVIATIONS_IN_LOG10 and np.nanmax(sigma) < 0.45:
-            sigma = sigma * np.log(10)
-        if np.nanmax(np.r_[0, medians[:, _PGV] / medians[:, _FIRST_PERIOD:].max(axis=1)]) < 0.005:
-            medians[:, _PGV] *= 100 * G
-        return np.log(medians), sigma
-
-
-def _geometry(magnitude: float, distance: float, depth: float) -> dict[str, float]:
-    """pygmm's parameters of a point source."""
-    slant = float(np.hypot(distance, depth))
-    horizontal = {"dist_jb": distance, "dist_epi": distance, "dist_x": 0.0}
-    return {
-        "mag": magnitude,
-        "dist_rup": slant,
-        "dist_hyp": slant,
-        "depth_hyp": depth,
-        **horizontal,
-    }
 
 
 def _correlation(periods: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..model import checks, measures
 from ..model.checks import Floats
 from .ground_motion import GroundMotionModel
@@ -100,14 +100,29 @@ def compute_hazard(
     rates = np.zeros(im.size)
     for source in every:
         magnitude, distance, chance = source.scenarios()
-        mean, sigma = model.predict(measure, magnitude, distance, source.depth_km)
+        mean, sigma = model._predict(measure, magnitude, distance, source.depth_km)
         exceeds = (ndtr((mean - np.log(im)[:, None]) / sigma) - tail) / (1 - 2 * tail)
         rates += source.rate * np.clip(exceeds, 0, 1) @ chance
+    warn_of_ranges(every, model)
     total = sum(source.rate for source in every)
     # Rounding must not make the curve rise, or pass the rate of all events.
     return HazardCurve(
         im, np.minimum.accumulate(np.minimum(rates, total)), measures.standard(measure), total
     )
+
+
+def warn_of_ranges(sources: Iterable[Source], model: GroundMotionModel) -> None:
+    """Warn once of each range of the model that the site or any of the sources leaves."""
+    cautions: list[str] = []
+    for source in sources:
+        magnitudes = np.array([source.min_magnitude, source.max_magnitude])
+        if source.radius_km is None:
+            distances = np.array([source.distance_km])
+        else:
+            distances = np.array([source.inner_radius_km, source.radius_km])
+        cautions += model._cautions(magnitudes, distances, source.depth_km)
+    for caution in dict.fromkeys(cautions):
+        warn(caution)
 
 
 def _nodes(low: float, high: float, count: int) -> tuple[Floats, Floats]:

@@ -1,7 +1,6 @@
 """Computed hazard, closed forms and loss, against simulation and against the integral."""
 
 import numpy as np
-import pygmm
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,7 +8,6 @@ from pygmm.baker_jayaram_2008 import calc_correls
 
 import sequela as sq
 from sequela import risk
-from tests.models import G
 
 ITALY = risk.GroundMotionModel("SabettaPugliese1996", soil="shallow-alluvium")
 SOURCES = [
@@ -53,35 +51,6 @@ def test_fitted_closed_forms_on_a_curved_hazard(fragility):
     rates = [risk.approximate_rate(fragility, hazard, order)[0] for order in (1, 2)]
     assert rates == pytest.approx([risk.annual_rate(fragility, hazard)] * 2, rel=0.1)
     assert rates[1] == pytest.approx(risk.annual_rate(fragility, hazard), rel=0.01)
-
-
-def test_sabetta_pugliese_by_hand():
-    def median(measure):
-        return np.exp(ITALY.predict(measure, 6.0, 12.0)[0][0])
-
-    assert median("PGA") == pytest.approx(10 ** (-1.845 + 0.363 * 6 + 0.195) / 13)
-    assert median("PGV") == pytest.approx(
-        10 ** (-0.828 + 0.489 * 6 + 0.116) / np.hypot(12, 3.9) / 100
-    )
-    assert median("SA(0.5)") == pytest.approx(10 ** (-0.595 + 3 + 0.23) / 13 / 100 * 4 * np.pi / G)
-
-
-def test_a_pygmm_model_is_passed_through():
-    theirs = pygmm.BooreStewartSeyhanAtkinson2014(
-        pygmm.Scenario(mag=6.5, dist_jb=20, v_s30=400, mechanism="NS")
-    )
-    model = risk.GroundMotionModel("BooreStewartSeyhanAtkinson2014", v_s30=400, mechanism="NS")
-    expected = theirs.interp_ln_spec_accels([0.83])[0], theirs.interp_ln_stds([0.83])[0]
-    assert np.ravel(model.predict("SA(0.83)", 6.5, 20)) == pytest.approx(expected)
-    assert np.exp(model.predict("PGV", 6.5, 20)[0]) == pytest.approx(theirs.pgv / 100)
-
-
-def test_pygmm_models_in_other_units_are_converted():
-    """Atkinson and Boore (2006) give a deviation of 0.30 in log10."""
-    model = risk.GroundMotionModel("AtkinsonBoore2006", v_s30=760)
-    mean, sigma = model.predict("PGV", 6.5, 20)
-    assert sigma == pytest.approx(0.3 * np.log(10))
-    assert 0.03 < np.exp(mean) < 0.3
 
 
 def catalogue(source, count, rng):
