@@ -1,5 +1,6 @@
 """pelicun's table of component fragilities."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,11 @@ _DEMANDS = {
     "SA": ("Peak Spectral Acceleration", "g"),
 }
 _STATE_COLUMNS = ("Family", "Theta_0", "Theta_1", "DamageStateWeights")
+# As an ID, pelicun reads these as a number, a truth value, a missing value or its row of units.
+_NOT_TEXT = re.compile(
+    r"(?i:[\d.]+(e\+?\d+)?|inf(inity)?|true|false|nan|null|#?n/a|#?na|<na>|#n/a n/a|1\.#\w+)"
+    r"|None|Units"
+)
 
 
 def write_pelicun_fragility(path: FilePath, fragilities: Fragilities, imt: Measures) -> None:
@@ -40,7 +46,7 @@ def write_pelicun_fragility(path: FilePath, fragilities: Fragilities, imt: Measu
     ]
     header += [f"LS{state}-{column}" for state in states for column in _STATE_COLUMNS]
     rows = []
-    for name, identifier in identifiers(fragilities, _TOOL).items():
+    for name, identifier in identifiers(fragilities, _TOOL, _is_component_id).items():
         measure = measure_of(imt, name, list(_DEMANDS), _TOOL)
         demand, unit = _DEMANDS[measures.kind_of(measure)]
         if period := measures.period_of(measure):
@@ -49,6 +55,14 @@ def write_pelicun_fragility(path: FilePath, fragilities: Fragilities, imt: Measu
         cells = [cell for curve in fragilities[name].values() for cell in _state(curve)]
         rows.append([identifier, 0, demand, unit, 0, 1, *cells])
     write_csv(Path(path), header, rows)
+
+
+def _is_component_id(name: str) -> bool:
+    """pelicun splits an ID at hyphens, and a spreadsheet runs one that starts as a formula does."""
+    text = name.strip()
+    if not text or not name.isprintable() or "-" in name or text[0] in "=+@":
+        return False
+    return not _NOT_TEXT.fullmatch(text)
 
 
 def _state(curve: Curve) -> list[str]:
