@@ -60,7 +60,8 @@ class GroundMotionModel:
                 f"there are {size.size} magnitudes and {distance.size} distances. "
                 "Give one of each for every event."
             )
-        prediction = self._predict(measure, *np.broadcast_arrays(size, distance), depth_km)
+        size, distance = np.broadcast_arrays(size, distance)
+        prediction = self._predict(measure, size, distance, depth_km)
         for caution in self._cautions(size, distance, depth_km):
             warn(caution)
         return prediction

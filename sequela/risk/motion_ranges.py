@@ -37,7 +37,7 @@ class Ranges:
         self, parameters: Mapping[str, Any], magnitude: Floats, distance_km: Floats, depth_km: float
     ) -> Iterator[str]:
         """Each range that is left, in words that do not depend on how far it is left."""
-        kind = parameters.get("mechanism") or parameters.get("event_type")
+        kind = parameters.get("mechanism") or parameters.get("event_type", "")
         limits: list[tuple[str, Any, Span | None, str]] = []
         if kind in self.magnitude_by_kind:
             span = self.magnitude_by_kind[kind]
