@@ -1,5 +1,6 @@
 """The HDF5 demand store. docs/store.md describes the format."""
 
+import json
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -12,10 +13,13 @@ import numpy as np
 
 from .._version import __version__
 from ..errors import InputError, located
-from . import long_columns
+from . import long_columns, store_checksums
 from .atomic import replacing
+from .hdf5_files import Writer, attributes_of, members_of, reading
 from .long_columns import LongColumn, windows
 from .source import FilePath
+from .store_seal import SealState, seal, seal_state
+from .store_trial import read_on_trial
 
 FORMAT = "sequela-demands"
 FORMAT_VERSION = 1
@@ -64,6 +68,8 @@ class Store:
     program_version: str
     spectra: StoredTable | None
     loops: StoredTable | None
+    has_checksums: bool = False
+    sealed: bool = False  # It is byte for byte as Sequela wrote it.
 
 
 Tables = Mapping[str, StoredTable | Stream]  # by path, such as "demands/grid"
@@ -73,45 +79,74 @@ def write_store(
     path: Path, study: str, tables: Tables, notes: Callable[[], Mapping[str, str]] = dict
 ) -> None:
     """``notes`` are asked for last, as attributes of /records."""
-    with replacing(path) as beside, h5py.File(beside, "w", track_order=True) as file:
-        file.attrs.update(
-            format=FORMAT, format_version=FORMAT_VERSION, program_version=__version__, study=study
-        )
-        file.create_group("demands", track_order=True)
-        for name, table in tables.items():
-            _write_table(file, name, table)
-        file["records"].attrs.update(notes())
+    with replacing(path) as beside:
+        with Writer(beside, "w") as writer:
+            with writer.step() as file:
+                file.attrs.update(
+                    format=FORMAT,
+                    format_version=FORMAT_VERSION,
+                    program_version=__version__,
+                    study=study,
+                )
+                file.create_group("demands", track_order=True)
+            for name, table in tables.items():
+                _write_table(writer, name, table)
+            last_notes = notes()
+            with writer.step() as file:
+                file["records"].attrs.update(last_notes)
+                store_checksums.record_checksums(file)
+        seal(beside)
 
 
 def restate_study(path: Path, study: str, notes: Mapping[str, str]) -> None:
-    """Give a store the text of a study that leads to the same demands."""
+    """Give a store, already checked, the text of a study that leads to the same demands."""
     with replacing(path) as beside:
         shutil.copyfile(path, beside)
-        with h5py.File(beside, "r+") as file:
+        was_sealed = seal_state(beside) == "whole"
+        with Writer(beside, "r+") as writer, writer.step() as file:
             file.attrs["study"] = study
             file["records"].attrs.update(notes)
+            store_checksums.renew_checksums(file, "/", ["study"])
+            store_checksums.renew_checksums(file, "/records", list(notes))
+        if was_sealed:
+            seal(beside)
 
 
-def _write_table(parent: h5py.Group, name: str, table: StoredTable | Stream) -> None:
-    group, start = parent.create_group(name, track_order=True), 0
+def _write_table(writer: Writer, name: str, table: StoredTable | Stream) -> None:
+    with writer.step() as file:
+        group = file.create_group(name, track_order=True)
+    start = 0
     for part in table.parts if isinstance(table, Stream) else [table]:
-        group.attrs.update(part.attributes)
-        for key, column in part.items():
-            data = column.astype(h5py.string_dtype()) if column.dtype.kind in "UO" else column
-            if key not in group:
-                growing = {"maxshape": (None,), "chunks": (_GROWTH,)} if table.rows is None else {}
-                dataset = group.create_dataset(
-                    key, (max(table.rows or 0, part.rows),), data.dtype, **growing
-                )
-                dataset.attrs["units"], dataset.attrs["description"] = part.about[key]
-            if table.rows is None:
-                group[key].resize((start + part.rows,))
-            group[key][start : start + part.rows] = data
+        with writer.step():
+            group.attrs.update(part.attributes)
+        for key in part:
+            with writer.step():
+                _write_column(group, key, part, start, table.rows)
         start += part.rows
 
 
+def _write_column(
+    group: h5py.Group, key: str, part: StoredTable, start: int, rows: int | None
+) -> None:
+    data = part[key]
+    if data.dtype.kind in "UO":
+        data = data.astype(h5py.string_dtype())
+    if key not in group:
+        growing = {"maxshape": (None,), "chunks": (_GROWTH,)} if rows is None else {}
+        shape = (max(rows or 0, part.rows),)
+        # Tracking the order makes HDF5 use the kind of header that has a checksum of its own.
+        dataset = group.create_dataset(key, shape, data.dtype, track_order=True, **growing)
+        dataset.attrs["units"], dataset.attrs["description"] = part.about[key]
+    if rows is None:
+        group[key].resize((start + part.rows,))
+    group[key][start : start + part.rows] = data
+
+
 def read_store(path: FilePath) -> Store:
-    """Read a whole store. ``pandas.DataFrame(dict(table))`` turns any table into a frame."""
+    """Read a whole store. ``pandas.DataFrame(dict(table))`` turns any table into a frame.
+
+    A store that is damaged is refused.
+    """
     with open_store(path, whole=True) as store:
         return store
 
@@ -121,31 +156,88 @@ def open_store(path: FilePath, whole: bool = False) -> Iterator[Store]:
     """Very long columns stay on disk, as ``LongColumn``, unless ``whole``."""
     with ExitStack() as stack:
         with located(path):
-            if not Path(path).is_file():
-                raise InputError("there is no such file. Make it with 'sequela run'.")
-            try:
-                store = _read(stack.enter_context(h5py.File(path, "r")), whole)
-            except InputError:
-                raise
-            except (OSError, KeyError, RuntimeError, TypeError, ValueError) as error:
-                raise InputError(
-                    f"this is not a whole HDF5 file ({error}). Copy it again, or run the study "
-                    "again."
-                ) from None
+            sealed = _seal_of(Path(path))
+            if sealed == "broken":
+                raise damaged("its bytes differ from those that were written")
+            if sealed == "absent":
+                read_on_trial(Path(path))
+            with _refusing_damage():
+                file = stack.enter_context(reading(Path(path)))
+                store = _read(file, whole, sealed=sealed == "whole")
         yield store
 
 
-def stored_inputs(path: Path) -> str | None:
-    """The digest of what a store was computed from, if it is readable and has one."""
+def check_contents(path: Path, progress: Callable[[], None]) -> None:
+    """Read all of a store that has no seal, in flat memory, and test what can be tested."""
+    progress()
+    with _refusing_damage(), reading(path) as file:
+        tables = _tables(file, progress)
+        store_checksums.verify_checksums(file, progress)
+        for path_in_file, table in tables.items():
+            _check_attributes(path_in_file, table)
+            if path_in_file.startswith("/demands/"):
+                _check_demands(path_in_file, tables, progress)
+        if store_checksums.ATTRIBUTE not in file.attrs:
+            for path_in_file, table in tables.items():
+                _check_peaks(path_in_file, table, progress)
+
+
+def damaged(cause: str) -> InputError:
+    return InputError(
+        f"the store is damaged, or is not a whole HDF5 file ({cause}). Copy it again, or compute "
+        "it again with 'sequela run'."
+    )
+
+
+def _seal_of(path: Path) -> SealState:
     try:
-        with h5py.File(path, "r") as file:
-            return _attributes(file["records"]).get("inputs")
-    except (OSError, KeyError, RuntimeError, TypeError, ValueError):
-        return None
+        if not path.is_file():
+            raise InputError("there is no such file. Make it with 'sequela run'.")
+        return seal_state(path)
+    except OSError as error:
+        raise InputError(
+            f"it cannot be read ({error.strerror}). Check its permissions and its disk."
+        ) from None
 
 
-def _read(file: h5py.File, whole: bool) -> Store:
-    attributes = _attributes(file)
+@contextmanager
+def _refusing_damage() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (OSError, LookupError, RuntimeError, TypeError, ValueError, OverflowError) as error:
+        raise damaged(str(error)) from None
+
+
+def _read(file: h5py.File, whole: bool, sealed: bool) -> Store:
+    tables = {}
+    for path, table in _tables(file, lambda: None).items():
+        may_be_long = path == "/oscillators" or table.attributes.get("kind") in STREAMED
+        on_disk = may_be_long and not whole and table.rows > long_columns.WINDOW
+        columns = {key: column if on_disk else column[:] for key, column in table.items()}
+        tables[path] = StoredTable(columns, table.about, table.attributes)
+    attributes = attributes_of(file)
+    return Store(
+        oscillators=tables["/oscillators"],
+        records=tables["/records"],
+        demands={
+            path.removeprefix("/demands/"): table
+            for path, table in tables.items()
+            if path.startswith("/demands/")
+        },
+        study=attributes.get("study", ""),
+        program_version=attributes.get("program_version", ""),
+        spectra=tables.get("/spectra"),
+        loops=tables.get("/loops"),
+        has_checksums=store_checksums.ATTRIBUTE in attributes,
+        sealed=sealed,
+    )
+
+
+def _tables(file: h5py.File, progress: Callable[[], None]) -> dict[str, StoredTable]:
+    """By their paths, with every column still on disk."""
+    attributes = attributes_of(file)
     if attributes.get("format") != FORMAT:
         raise InputError(f"its format attribute is not '{FORMAT}'. Give a Sequela demand store.")
     if attributes.get("format_version") != FORMAT_VERSION:
@@ -153,50 +245,69 @@ def _read(file: h5py.File, whole: bool) -> Store:
             f"the store has format version {attributes.get('format_version')}, and this Sequela "
             f"reads version {FORMAT_VERSION}. Upgrade Sequela."
         )
+    root = members_of(file)
     for name in ("oscillators", "records", "demands"):
-        if not isinstance(file.get(name), h5py.Group):
-            raise InputError(f"the store has no group /{name}. Run the study again.")
-    oscillators, records = _read_table(file["oscillators"], whole), _read_table(file["records"])
-    demands = {
-        name: _read_table(group, whole or _attributes(group).get("kind") not in STREAMED)
-        for name, group in file["demands"].items()
-    }
-    for name, table in demands.items():
-        for column in REQUIRED_COLUMNS:
-            if column not in table:
-                raise InputError(f"/demands/{name} has no column '{column}'. Run the study again.")
-        for column, target in (("oscillator", oscillators), ("record", records)):
-            if not all(((x >= 0) & (x < target.rows)).all() for x in windows(table[column])):
-                raise InputError(
-                    f"/demands/{name}/{column} points outside /{column}s. Run the study again."
-                )
-    study, version = attributes.get("study", ""), attributes.get("program_version", "")
-    optional = (file.get(name) for name in ("spectra", "loops"))
-    spectra, loops = (_read_table(g) if isinstance(g, h5py.Group) else None for g in optional)
-    return Store(oscillators, records, demands, study, version, spectra, loops)
+        if not isinstance(root.get(name), h5py.Group):
+            raise damaged(f"it has no group /{name}")
+    groups = {f"/{name}": root.get(name) for name in ("oscillators", "records", "spectra", "loops")}
+    groups |= {f"/demands/{name}": group for name, group in members_of(root["demands"]).items()}
+    tables = {}
+    for path, group in groups.items():
+        progress()
+        if isinstance(group, h5py.Group):
+            tables[path] = _table(group)
+    return tables
 
 
-def _read_table(group: h5py.Group, whole: bool = True) -> StoredTable:
+def _table(group: h5py.Group) -> StoredTable:
     columns: dict[str, Any] = {}
     about = {}
-    for name, dataset in group.items():
+    for name, dataset in members_of(group).items():
         if isinstance(dataset, h5py.Dataset) and dataset.ndim == 1:
             if h5py.check_string_dtype(dataset.dtype) is not None:
-                column = LongColumn(dataset.asstr("utf-8", "replace"), object)
+                columns[name] = LongColumn(dataset.asstr("utf-8", "replace"), object)
             else:
-                column = LongColumn(dataset, bool if name == "collapsed" else None)
-            columns[name] = column[:] if whole or len(column) <= long_columns.WINDOW else column
-            attributes = _attributes(dataset)
-            about[name] = attributes.get("units", ""), attributes.get("description", "")
+                columns[name] = LongColumn(dataset, bool if name == "collapsed" else None)
+            attributes = attributes_of(dataset)
+            about[name] = str(attributes.get("units", "")), str(attributes.get("description", ""))
     if len({len(column) for column in columns.values()}) > 1:
-        raise InputError(f"the columns of {group.name} differ in length. Run the study again.")
-    return StoredTable(columns, about, _attributes(group))
+        raise InputError(
+            f"the columns of {group.name} differ in length. Remove any that you added with another "
+            "length, or compute the store again with 'sequela run'."
+        )
+    return StoredTable(columns, about, attributes_of(group))
 
 
-def _attributes(node: h5py.HLObject) -> dict[str, Any]:
-    """As Python values. MATLAB and R write fixed-length strings and arrays of one element."""
-    plain = {}
-    for name, stored in node.attrs.items():
-        value = np.asarray(stored).item() if np.size(stored) == 1 else stored
-        plain[name] = value.decode("utf-8", "replace") if isinstance(value, bytes) else value
-    return plain
+def _check_attributes(path: str, table: StoredTable) -> None:
+    kinds = {"warnings": list, "files": dict} if path == "/records" else {"settings": dict}
+    for name, kind in kinds.items():
+        if name in table.attributes and not isinstance(json.loads(table.attributes[name]), kind):
+            raise damaged(f"the attribute '{name}' of {path} is not what Sequela writes")
+
+
+def _check_demands(
+    path: str, tables: Mapping[str, StoredTable], progress: Callable[[], None]
+) -> None:
+    table = tables[path]
+    for column in REQUIRED_COLUMNS:
+        if column not in table:
+            raise damaged(f"{path} has no column '{column}'")
+        if table[column][:0].dtype.kind not in "biuf":
+            raise damaged(f"{path}/{column} does not hold numbers")
+    for column in ("oscillator", "record"):
+        for rows in windows(table[column]):
+            progress()
+            if not ((rows >= 0) & (rows < tables[f"/{column}s"].rows)).all():
+                raise damaged(f"{path}/{column} points outside /{column}s")
+
+
+def _check_peaks(path: str, table: StoredTable, progress: Callable[[], None]) -> None:
+    """Without checksums, the peak can still be held to the two that it is the larger of."""
+    names = ("peak", "peak_positive", "peak_negative")
+    if not all(name in table for name in names):
+        return
+    for peak, positive, negative in zip(*(windows(table[name]) for name in names), strict=True):
+        progress()
+        larger = np.maximum(positive, np.abs(negative))
+        if not np.allclose(peak, larger, rtol=1e-6, atol=0, equal_nan=True):
+            raise damaged(f"{path}/peak is not the larger of peak_positive and peak_negative")

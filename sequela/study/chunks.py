@@ -1,6 +1,7 @@
 """Runs large batches in chunks that are kept on disk, so that a broken run can go on."""
 
 import zipfile
+import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from hashlib import sha256
@@ -80,7 +81,10 @@ def _digest(batch: Batch, records: Sequence[Record]) -> str:
 def _read(path: Path) -> Answer | None:
     """None if it is absent or fails its checksum. It is then run again."""
     try:
+        with zipfile.ZipFile(path) as archive:
+            if archive.testzip() is not None:  # NumPy would parse a header before its checksum.
+                return None
         with open(path, "rb") as file, np.load(file) as kept:
             return kept["results"], kept["states"]
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+    except (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
         return None

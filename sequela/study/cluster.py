@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -35,17 +36,48 @@ def connected(address: str | None) -> Iterator[Any]:
             "--scheduler needs Dask. Install Sequela with its 'cluster' extra."
         ) from None
     try:
-        client = Client(address, set_as_default=False)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Mismatched versions")  # Checked below.
+            client = Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"--scheduler: {address} does not answer ({error}). Start it, or check the address."
         ) from None
+    except Exception as error:  # Dask's protocol changes between versions, and fails in any way.
+        raise _other_version(f"--scheduler: {address} answers in another way", error) from None
     with client:
         yield client
 
 
+def _require_same_dask(client: Any) -> None:
+    """Dask's parts work together only in one version. Otherwise a task may wait for ever."""
+    try:
+        versions = client.get_versions(check=False)
+        own = versions["client"]["packages"]["distributed"]
+        others = {"the scheduler": versions["scheduler"]}
+        others |= {f"the worker {name}": each for name, each in versions["workers"].items()}
+        found = {name: each["packages"]["distributed"] for name, each in others.items()}
+    except Exception as error:
+        raise _other_version("the cluster does not tell its versions", error) from None
+    for name, version in found.items():
+        if version != own:
+            raise InputError(
+                f"{name} has Dask {version}, and this machine has {own}. Install the same "
+                "version on all."
+            )
+
+
+def _other_version(what: str, error: Exception) -> InputError:
+    cause = " ".join(str(error).split())[:200]
+    return InputError(
+        f"{what} ({type(error).__name__}: {cause}). Install the same versions of Python, Dask and "
+        "Sequela on this machine, the scheduler and the workers."
+    )
+
+
 class OnCluster:
     def __init__(self, client: Any) -> None:
+        _require_same_dask(client)
         self._client = client
         self._sent: dict[tuple[int, ...], Any] = {}
 
@@ -104,3 +136,7 @@ def _answer(future: Any) -> tuple[int, Answer]:
         raise InputError(
             f"the cluster lost a chunk ({error}). Finished ones are kept: run the command again."
         ) from None
+    except InputError:
+        raise
+    except Exception as error:  # such as a worker that cannot unpickle the task
+        raise _other_version("the cluster cannot run a chunk", error) from None

@@ -19,6 +19,7 @@ from ..io import store_columns
 from ..io.store import StoredTable, Stream, Tables
 from ..model import measures
 from .chunks import Chunks
+from .folder import chunk_files
 from .loops import loops_table
 from .motions import Motions
 from .plan import Plan
@@ -81,7 +82,7 @@ def _prepare_all(
 
 
 def _require_room(folder: Path, works: list[Work]) -> None:
-    kept = sum(path.stat().st_size for path in folder.glob("*"))
+    kept = sum(path.stat().st_size for path in chunk_files(folder))
     each = STORED_BYTES + RESULT.itemsize
     needed = sum(w.count * (each + STATE.itemsize * w.keeps_states) for w in works) - kept
     if needed > (free := shutil.disk_usage(folder.parent).free):

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, listing, located, suggest
-from ..io.atomic import write_csv
+from ..errors import InputError, listing, suggest
+from ..io.atomic import WriteError, write_csv
 from ..io.exports.common import Fragilities
 from ..io.exports.nrml import (
     write_nrml_fragility,
@@ -21,8 +21,6 @@ from .findings.assessment import assess
 from .findings.damaged import damaged_fragilities
 from .plan import Plan
 
-FOLDER = "export"
-
 
 def export(
     plan: Plan, store: Store, folder: Path, wanted: list[str]
@@ -35,12 +33,14 @@ def export(
     skipped = []
     for name in wanted or _WRITERS:
         try:
-            with located(f"{plan.path}: {name}"):
-                written += _WRITERS[name](plan, store, folder)
+            written += _WRITERS[name](plan, store, folder)
+        except WriteError:
+            raise
         except InputError as error:
+            refusal = f"{plan.path}: {name}: {error}"
             if wanted:
-                raise
-            skipped.append(f"Not written: {error}")
+                raise InputError(refusal) from None
+            skipped.append(f"Not written: {refusal}")
     return written, skipped
 
 

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from functools import cache
 from hashlib import sha256
+from importlib.resources import files
 from pathlib import Path
 
+from ..io.store import Store
 from ..model.record import Record, content_hash
 from .plan import Plan, cloud_scales
 from .schema_analyses import SequentialCloudAnalysis
@@ -13,8 +15,27 @@ from .stored import analysis_attributes
 
 @cache
 def program_digest() -> str:
-    package = Path(__file__).parents[1]
-    return sha256(b"".join(path.read_bytes() for path in sorted(package.rglob("*.py")))).hexdigest()
+    package = __name__.partition(".")[0]
+    return source_digest(Path(str(files(package))))
+
+
+def source_digest(folder: Path) -> str:
+    """The same on every system, whatever its line ends and its order of paths."""
+    sources = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*.py")}
+    digest = sha256()
+    for name in sorted(sources):
+        # Editors and macOS leave hidden files, which Python cannot import.
+        if not any(part.startswith(".") for part in name.split("/")):
+            content = sources[name].read_bytes().replace(b"\r\n", b"\n")
+            digest.update(f"{name} {len(content)} ".encode() + content)
+    return digest.hexdigest()
+
+
+def results_digest(plan: Plan, store: Store) -> str:
+    """Of all that results and exports are made from."""
+    notes = store.records.attributes
+    parts = program_digest(), sorted(plan.files.values()), notes.get("inputs"), notes.get("files")
+    return sha256(repr(parts).encode()).hexdigest()
 
 
 def run_digest(plan: Plan, records: Sequence[Record], shared: int) -> str:

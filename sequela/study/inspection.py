@@ -54,7 +54,7 @@ def describe(path: Path, hints: Hints) -> Description:
     if hints.kind is not None and hints.kind not in _DESCRIBERS:
         raise InputError(f"there is no kind '{hints.kind}'. {suggest(hints.kind, _DESCRIBERS)}")
     with located(path):
-        if _starts_with(path, _HDF5):
+        if _starts_with(path, _HDF5) or (path.suffix == ".h5" and not hints.kind):
             source, kind = None, "store"
         else:
             source = open_source(path)
@@ -295,7 +295,8 @@ def _described_store(store: "Store") -> Description:
 
     lines = [
         f"{store.oscillators.rows:,} oscillators, {store.records.rows:,} records, "
-        f"written by version {store.program_version}"
+        f"written by version {store.program_version}",
+        "its checksums hold" if store.has_checksums else "no checksums, so damage may go unseen",
     ]
     for name, table in store.demands.items():
         collapsed = sum(part.sum() for part in windows(table["collapsed"]))

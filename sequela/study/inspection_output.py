@@ -5,22 +5,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import InputError, collected_warnings
-from ..io.atomic import replacing
 from ..io.paths import expand_paths
 from .figures import MOST_SERIES
 from .figures.drawing import grid_of, rendered
 from .inspection import Description, Hints, describe
+from .plot_file import plot_format, write_plot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PLOT_FORMATS = ("png", "svg", "pdf")
-
 
 def show_inspection(named: list[Path], hints: Hints, plot: Path | None) -> bool:
     """Goes on past a file that is refused. Returns whether all were understood."""
-    if plot is not None and plot.suffix[1:].lower() not in PLOT_FORMATS:
-        raise InputError(f"{plot}: end the plot's name in one of: .{', .'.join(PLOT_FORMATS)}.")
+    form = "" if plot is None else plot_format(plot)
     drawn: list[tuple[Path, Description]] = []
     understood = True
     for path in expand_paths(named):
@@ -49,7 +46,6 @@ def show_inspection(named: list[Path], hints: Hints, plot: Path | None) -> bool:
             axes.set_title(path.name)
 
     if plot and drawn:
-        with replacing(plot) as beside:
-            beside.write_bytes(rendered(draw, plot.suffix[1:].lower()))
+        write_plot(plot, rendered(draw, form))
         print(f"Plot of {len(drawn)} file{'s' * (len(drawn) > 1)}: {plot}")
     return understood

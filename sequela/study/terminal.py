@@ -10,7 +10,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from .findings.chapter import Table
-from .outputs import REPORT
+from .result_names import REPORT
 from .results import Results
 
 if TYPE_CHECKING:

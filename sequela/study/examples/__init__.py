@@ -1,5 +1,6 @@
 """The bundled studies. Each folder here is one."""
 
+import os
 import runpy
 from importlib.resources import files
 from pathlib import Path
@@ -34,10 +35,7 @@ def copy_example(name: str, folder: Path) -> Path:
         folder.mkdir(parents=True, exist_ok=True)
         for file, text in bundled.items():
             target = folder / file
-            if target.exists() and target.read_text("utf-8", "replace") not in (
-                text,
-                _synthetic(text),
-            ):
+            if os.path.lexists(target) and not _is_copy(target, text):
                 raise InputError(
                     f"{target}: this file differs from the example's and would be overwritten. "
                     "Choose another folder, or run it as it is: "
@@ -50,6 +48,12 @@ def copy_example(name: str, folder: Path) -> Path:
     for file, text in bundled.items():
         write_text(folder / file, text if suites_installed() else _synthetic(text))
     return folder / STUDY
+
+
+def _is_copy(path: Path, text: str) -> bool:
+    if path.is_symlink() or not path.is_file():
+        return False
+    return path.read_text("utf-8", "replace") in (text, _synthetic(text))
 
 
 def run_script(name: str, folder: Path) -> None:
