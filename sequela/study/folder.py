@@ -70,8 +70,6 @@ class OutputFolder:
         for path in (self.path / FIGURES, self.path / CHUNKS):
             if os.path.lexists(path) and not os.path.isdir(path):
                 raise not_ours([path])
-        if self._ignores_case:
-            _require_distinct([name.casefold() for name in self._plan.settings.analyses], self.path)
         names = [name for name in self._names_in("", FIGURES) if self._foreseen.fullmatch(name)]
         self._require_replaceable([name for name in names if not self._unlisted_heading(name)])
 
@@ -183,8 +181,7 @@ def _require_distinct(names: Sequence[str], folder: Path) -> None:
     for name in names:
         if names.count(name) > 1:
             raise InputError(
-                f"{folder}: two results would both be named after '{name}' there. Rename one of "
-                "the analyses."
+                f"{folder}: two results would be {name} there. Rename one of the analyses."
             )
 
 

@@ -15,6 +15,11 @@ REPORT = "report.html"
 FIGURES = "figures"
 EXPORTS = "export"
 CHUNKS = ".chunks"
+ROUTINE_TABLES = (
+    "Expected_Cost.txt",
+    "Limit_State_Probability_Repair.txt",
+    "Limit_State_Probability_No_Repair.txt",
+)
 
 # Tables and then figures. <name> stands for the analysis's name, and <n> for a number.
 _BY_KIND = {
@@ -40,6 +45,8 @@ _BY_KIND = {
 def foreseen_names(plan: Plan, ignores_case: bool = False) -> re.Pattern[str]:
     """Matches each path, from the output folder, that the study's results may take."""
     patterns = [re.escape(RESULTS), re.escape(REPORT)]
+    if plan.settings.life_cycle:
+        patterns += map(re.escape, ROUTINE_TABLES)
     for tables, figures in _by_topic(plan):
         patterns += _patterns(tables, figures)
     for name, analysis in plan.settings.analyses.items():
@@ -57,7 +64,7 @@ def _by_topic(plan: Plan) -> Iterator[tuple[str, str]]:
     study = plan.settings
     if plan.variants:
         yield "input_structures input_records", "hysteresis"
-    if study.spectra:
+    if study.spectra or plan.variants.oscillators:
         yield "spectra", "spectra"
     if any(family.building for family in plan.variants.families):
         yield "equivalent_oscillators", "pushover"

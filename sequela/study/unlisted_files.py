@@ -13,10 +13,11 @@ from typing import Any
 from ..io.atomic import csv_cell
 from .figures.plot import DATA_COLUMNS
 from .ledger import Ledger, is_output_name
-from .result_names import EXPORTS, FIGURES, REPORT, RESULTS
+from .result_names import EXPORTS, FIGURES, REPORT, RESULTS, ROUTINE_TABLES, STORE
 
 _RESULT_KEYS = {"program_version", "analyses", "input_files", "files", "tables"}
 _REPORT_MARK = re.compile(rb"<p>Sequela \S+ stored the demands\. Sequela \S+ made this page")
+_ROUTINE_FORM = re.compile(rb"(-?(\d\.\d{9}e[+-]\d+|nan|inf)[\t\n])+")
 _EXPORT_MARKS = {
     "fragility.xml": b'id="sequela_',
     "state_dependent_fragility.xml": b'id="sequela_',
@@ -28,7 +29,7 @@ _EXPORT_MARKS = {
 
 def recognised_files(folder: Path) -> Ledger:
     ledger = Ledger()
-    for name in (*_results(folder), *_exports(folder)):
+    for name in (*_results(folder), *_routine_tables(folder), *_exports(folder)):
         ledger.add(name, folder / name)
     return ledger
 
@@ -64,6 +65,11 @@ def _results(folder: Path) -> Iterator[str]:
             is_ours = bool(heading) and _holds(folder / name, rows)
         if is_ours:
             yield name
+
+
+def _routine_tables(folder: Path) -> Iterator[str]:
+    if (folder / STORE).exists() or (folder / RESULTS).exists():
+        yield from (n for n in ROUTINE_TABLES if _ROUTINE_FORM.fullmatch(_content(folder / n)))
 
 
 def _holds(path: Path, rows: list[dict[str, Any]]) -> bool:
