@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -30,15 +31,19 @@ def connected(address: str | None) -> Iterator[Any]:
         yield None
         return
     try:
-        from distributed import Client
+        from distributed import Client, __version__
     except ImportError:
         raise InputError(
             "--scheduler needs Dask. Install Sequela with its 'cluster' extra."
         ) from None
     try:
+        # Asked first, because a client that fails half-way takes a minute to close.
+        _require_version("--scheduler: the scheduler", asyncio.run(_versions(address)), __version__)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Mismatched versions")  # Checked below.
             client = Client(address, set_as_default=False)
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         raise InputError(
             f"--scheduler: {address} does not answer ({error}). Start it, or check the address."
@@ -49,22 +54,31 @@ def connected(address: str | None) -> Iterator[Any]:
         yield client
 
 
+async def _versions(address: str) -> dict[str, Any]:
+    from distributed import Security, rpc
+
+    async with rpc(address, connection_args=Security().get_connection_args("client")) as scheduler:
+        return await scheduler.versions()
+
+
 def _require_same_dask(client: Any) -> None:
-    """Dask's parts work together only in one version. Otherwise a task may wait for ever."""
     try:
         versions = client.get_versions(check=False)
-        own = versions["client"]["packages"]["distributed"]
-        others = {"the scheduler": versions["scheduler"]}
-        others |= {f"the worker {name}": each for name, each in versions["workers"].items()}
-        found = {name: each["packages"]["distributed"] for name, each in others.items()}
     except Exception as error:
         raise _other_version("the cluster does not tell its versions", error) from None
-    for name, version in found.items():
-        if version != own:
-            raise InputError(
-                f"{name} has Dask {version}, and this machine has {own}. Install the same "
-                "version on all."
-            )
+    own = versions["client"]["packages"]["distributed"]
+    _require_version("the scheduler", versions["scheduler"], own)
+    for name, worker in versions["workers"].items():
+        _require_version(f"the worker {name}", worker, own)
+
+
+def _require_version(name: str, versions: dict[str, Any], own: str) -> None:
+    """Dask's parts work together only in one version. Otherwise a task may wait for ever."""
+    found = versions.get("packages", {}).get("distributed", own)  # A lost worker tells none.
+    if found != own:
+        raise InputError(
+            f"{name} has Dask {found}, and this machine has {own}. Install the same version on all."
+        )
 
 
 def _other_version(what: str, error: Exception) -> InputError:

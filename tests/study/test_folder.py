@@ -10,7 +10,7 @@ import h5py
 import pytest
 
 import sequela as sq
-from sequela.study import folder, workflow
+from sequela.study import cluster, folder, workflow
 from sequela.study.fingerprint import source_digest
 from sequela.study.ledger import LEDGER
 from tests.io.test_store import FORMAT_1
@@ -290,14 +290,15 @@ def test_a_cluster_of_another_version(study, run, command, monkeypatch):
         own, other = ({"packages": {"distributed": each}} for each in ("2025.1.0", "2024.8.0"))
         return {"client": own, "scheduler": other, "workers": {}}
 
-    def connect(*arguments, **options):
-        raise TypeError("identity() got an unexpected keyword argument 'n_workers'")
+    async def old_scheduler(address):
+        return {"packages": {"distributed": "2021.1.0"}}
 
     study.path.write_text(SMALL)
     client = SimpleNamespace(submit=None, get_versions=versions)
     with pytest.raises(sq.InputError, match=r"scheduler has Dask 2024\.8\.0"):
         sq.run_study(study.path, study.out, client=client)
-    monkeypatch.setattr(pytest.importorskip("distributed"), "Client", connect)
+    monkeypatch.setattr(pytest.importorskip("distributed"), "Client", None)
+    monkeypatch.setattr(cluster, "_versions", old_scheduler)
     done = command("run", study.path, "--out", study.out, "--scheduler", "a mock")
     assert done.status == 2
-    assert "Install the same versions" in done.err
+    assert "the scheduler has Dask 2021.1.0" in done.err
