@@ -112,7 +112,8 @@ def export(
         list[str] | None,
         typer.Option(
             "--format",
-            help="nrml-fragility, nrml-vulnerability, pelicun or demands. May be repeated.",
+            help="nrml-fragility, nrml-fragility-table, nrml-vulnerability, pelicun or demands. "
+            "May be repeated.",
             show_default="all that apply",
         ),
     ] = None,

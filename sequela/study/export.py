@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, listing, suggest
+from ..errors import InputError, listing, suggest, warn
 from ..io.atomic import WriteError, write_csv
 from ..io.exports.common import Fragilities
 from ..io.exports.nrml import (
@@ -78,9 +78,20 @@ def _nrml_fragility(plan: Plan, store: Store, folder: Path) -> Iterator[Path]:
         yield path
         if plan.fragility_analysis is None:
             return
-    write_nrml_fragility(
-        path := folder / "fragility.xml", *_intact_fragilities(plan, store), plan.title
-    )
+    path = folder / "fragility.xml"
+    fragilities, imt = _intact_fragilities(plan, store)
+    write_nrml_fragility(path, fragilities, imt, plan.title)
+    if any(all(each.is_lognormal for each in own.values()) for own in fragilities.values()):
+        warn(
+            "With steps_per_interval above 1, OpenQuake's classical damage reads the continuous "
+            "functions of fragility.xml too coarsely. Give it fragility_table.xml instead."
+        )
+    yield path
+
+
+def _nrml_fragility_table(plan: Plan, store: Store, folder: Path) -> Iterator[Path]:
+    path = folder / "fragility_table.xml"
+    write_nrml_fragility(path, *_intact_fragilities(plan, store), plan.title, tables=True)
     yield path
 
 
@@ -128,6 +139,7 @@ def _demand_rows(store: Store, table: StoredTable) -> Iterator[tuple[Any, ...]]:
 
 _WRITERS: dict[str, Callable[[Plan, Store, Path], Iterator[Path]]] = {
     "nrml-fragility": _nrml_fragility,
+    "nrml-fragility-table": _nrml_fragility_table,
     "nrml-vulnerability": _nrml_vulnerability,
     "pelicun": _pelicun,
     "demands": _demands,

@@ -35,9 +35,7 @@ each_measure = pytest.mark.parametrize(("imt", "unit"), [("SA(0.85)", 1), ("PGV"
 @each_measure
 def test_nrml_has_arithmetic_moments_or_a_table(tmp_path, imt, unit):
     with pytest.warns(sq.SequelaWarning, match="as CAM_BRAD_b_2|as near_collapse"):
-        sq.write_nrml_fragility(
-            tmp_path / "f.xml", FRAGILITIES, imt, "a <title> & more", continuous=True
-        )
+        sq.write_nrml_fragility(tmp_path / "f.xml", FRAGILITIES, imt, "a <title> & more")
     description, states, continuous, discrete = ElementTree.parse(tmp_path / "f.xml").getroot()[0]
     assert (description.text, states.text) == ("a <title> & more", "slight near_collapse")
     law = stats.lognorm(0.5, scale=0.7 * unit)
@@ -151,7 +149,7 @@ def test_a_vulnerability_rises_and_is_a_beta_distribution_between_its_levels(tmp
 @pytest.mark.parametrize("seed", range(25))
 def test_fragility_tables_keep_the_tails_and_span_any_hazard_curve(tmp_path, seed):
     curves = as_fragilities(random_vulnerability(seed))
-    sq.write_nrml_fragility(tmp_path / "f.xml", {"frame": curves}, "PGA")
+    sq.write_nrml_fragility(tmp_path / "f.xml", {"frame": curves}, "PGA", tables=True)
     levels, *chances = columns_of(functions_of(tmp_path / "f.xml")[0])
     assert levels[-1] >= 50
     assert np.diff(np.log(levels[(levels > 1e-4) & (levels <= 50)])).max() < 0.101

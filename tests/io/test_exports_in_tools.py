@@ -85,7 +85,7 @@ def everywhere(function):
 @pytest.mark.parametrize("continuous", [False, True])
 def test_openquake_gives_back_the_probabilities(load, tmp_path, imt, unit, continuous):
     fragilities = FRAGILITIES | dict.fromkeys(TAXONOMIES, LOGNORMAL)
-    sq.write_nrml_fragility(tmp_path / "f.xml", fragilities, imt, continuous=continuous)
+    sq.write_nrml_fragility(tmp_path / "f.xml", fragilities, imt, tables=not continuous)
     model = load(tmp_path / "f.xml")
     for name, curves in zip([*IDS, *TAXONOMIES], fragilities.values(), strict=True):
         tolerance = 1e-7 if continuous and curves is LOGNORMAL else 1e-3
@@ -120,7 +120,7 @@ def test_random_structures_in_the_calculators(scientific, load, tmp_path, seed):
     imt, unit = ("PGV", 100) if seed % 2 else ("SA(0.8)", 1)
     hazard = risk.compute_hazard(SOURCE, MODEL, imt, LEVELS)
     ours = random_vulnerability(seed)
-    sq.write_nrml_fragility(tmp_path / "f.xml", {"frame": as_fragilities(ours)}, imt)
+    sq.write_nrml_fragility(tmp_path / "f.xml", {"frame": as_fragilities(ours)}, imt, tables=True)
     model = load(tmp_path / "f.xml")
     rates = [risk.annual_rate(curve, hazard) for curve in ours.fragilities]
     for steps in (1, 2, 5):
@@ -149,7 +149,7 @@ def test_the_retrofit_example_in_the_calculators(scientific, load, tmp_path, com
             return list(csv.DictReader(file))
 
     hazard = risk.compute_hazard(SOURCE, MODEL, "SA(0.8)", LEVELS)
-    fragilities = load(tmp_path / "export" / "fragility.xml")
+    fragilities = load(tmp_path / "export" / "fragility_table.xml")
     vulnerabilities = load(tmp_path / "export" / "vulnerability.xml")
     losses = rows_of("expected_annual_loss.csv")
     assert len(losses) == len(vulnerabilities) == 12

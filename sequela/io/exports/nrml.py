@@ -36,12 +36,12 @@ def write_nrml_fragility(
     imt: Measures,
     description: str = "",
     *,
-    continuous: bool = False,
+    tables: bool = False,
 ) -> None:
-    """Write ``{structure: {limit state: fragility}}`` as tables.
+    """Write ``{structure: {limit state: fragility}}``.
 
-    With ``continuous``, a structure whose curves are all lognormal is written as their moments.
-    OpenQuake's classical damage is then right only with ``steps_per_interval = 1``.
+    A structure whose curves are all lognormal is written as their moments, unless ``tables`` is
+    set. OpenQuake's classical damage needs tables where ``steps_per_interval`` is above 1.
     """
     root, model = _model("fragility", description)
     states = identifiers(limit_state_names(fragilities), _TOOL, _is_limit_state)
@@ -50,7 +50,7 @@ def write_nrml_fragility(
         measure = measure_of(imt, name, _KINDS, _TOOL)
         curves = {states[state]: curve for state, curve in fragilities[name].items()}
         function = SubElement(model, "fragilityFunction", id=identifier)
-        if continuous and all(curve.is_lognormal for curve in curves.values()):
+        if not tables and all(curve.is_lognormal for curve in curves.values()):
             _continuous(function, curves, measure)
         else:
             _discrete(function, curves, measure)
