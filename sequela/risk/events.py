@@ -1,7 +1,7 @@
 """Draws the earthquakes of many lives from a hazard curve."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..model.units import DAYS_A_YEAR
 from .ground_motion import GroundMotionModel
 from .hazard import HazardCurve
 from .omori import AftershockPrior, Omori
-from .seismicity import Source
+from .seismicity import Source, warn_of_ranges
 
 # Each block of lives has a generator of its own, so that more lives leave the earlier ones alone.
 BLOCK = 250
@@ -85,9 +85,19 @@ class Clusters:
         main = np.empty((2, magnitude.size))
         for each in np.unique(depth):
             own = depth == each
-            main[:, own] = self.model.predict(measure, magnitude[own], distance[own], each)
+            main[:, own] = self.model._predict(measure, magnitude[own], distance[own], each)
         centres = grid + _MAGNITUDE_STEP / 2
-        table = np.array([self.model.predict(measure, centres, r, z) for r, z in places.T])
+        table = np.array(
+            [
+                self.model._predict(measure, centres, np.full(centres.size, r), z)
+                for r, z in places.T
+            ]
+        )
+        with_aftershocks = [
+            replace(each, min_magnitude=min(self._lowest, each.min_magnitude))
+            for each in self.sources
+        ]
+        warn_of_ranges(with_aftershocks, self.model)
         tail, beta = ndtr(-(self.truncation or np.inf)), self.prior.b * np.log(10)
         days = np.r_[0, np.geomspace(1e-3 * min(self.prior.c, self.days), self.days, 2000)]
         elapsed = Omori(1, self.prior.c, self.prior.p).expected(0, days)

@@ -60,6 +60,8 @@ class Estimate:
 def estimate(plan: Plan, motions: Motions, threads: int | None) -> Estimate:
     """Time a spread of each analysis's oscillators and records, unscaled and in full blocks."""
     prepared, seconds = _prepare_all(plan, motions, threads, None, run_batch), 0.0
+    with located(plan.path):
+        record_measures(plan, motions.records, threads)  # refuses what the run would
     for each in prepared.values():
         engine, rng = each.engine, np.random.default_rng(0)
         pairs = (rng.integers(len(of), size=48) for of in (engine.oscillators, engine.records))

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..errors import InputError, collected_warnings
+from ..errors import InputError, collected_warnings, printable
 from ..io.paths import expand_paths
 from .figures import MOST_SERIES
 from .figures.drawing import grid_of, rendered
@@ -43,7 +43,7 @@ def show_inspection(named: list[Path], hints: Hints, plot: Path | None) -> bool:
         ):
             assert found.draw is not None
             found.draw(axes)
-            axes.set_title(path.name)
+            axes.set_title(printable(path.name))
 
     if plot and drawn:
         write_plot(plot, rendered(draw, form))

@@ -121,6 +121,7 @@ def find_results(plan: Plan, store: Store, input_warnings: list[str]) -> Results
     warnings = [SYNTHETIC_WARNING] * (SYNTHETIC in sources) + list(dict.fromkeys(input_warnings))
     warnings += outdated(plan, store)
     warnings += [warning for chapter in chapters[::-1] for warning in chapter.warnings]
+    warnings = list(dict.fromkeys(warnings))
     files = plan.files | json.loads(store.records.attributes.get("files", "{}"))
     origin = plan.text, plan.path.name, files, store.program_version
     return Results(plan.title, plan.settings.description, basis, facts, chapters, warnings, *origin)

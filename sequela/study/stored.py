@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import InputError, listing
 from ..io import store_columns
 from ..io.paths import expand_paths
-from ..io.source import open_source, watched_files
+from ..io.source import on_disk, open_source, watched_files
 from ..io.store import Store, StoredTable, Stream
 from ..model.record import Record, content_hash
 from .plan import Plan, cloud_scales
@@ -149,7 +149,9 @@ def require_matching_store(plan: Plan, store: Store) -> None:
 
 def _first_change(plan: Plan, store: Store) -> str | None:
     before = json.loads(store.records.attributes.get("files", "{}"))
-    now = input_digests(plan, (name for name in before if (plan.path.parent / name).is_file()))
+    now = input_digests(
+        plan, (name for name in before if on_disk(plan.path.parent / name).is_file())
+    )
     if before and now and (changed := sorted({name for name, _ in before.items() ^ now.items()})):
         return f"the input files have changed ({listing(changed)})"
     spectra, kept = (
