@@ -43,7 +43,7 @@ def write_error(path: Path, error: OSError) -> WriteError:
 
 
 def part_beside(path: Path) -> Path:
-    """A new name for what is to become ``path``."""
+    """A temporary name beside ``path``, under which to write its new content."""
     return path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
 
 
@@ -80,16 +80,17 @@ def csv_cell(value: Any) -> Any:
         return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value
     if isinstance(value, bool):
         return str(value).lower()
-    return value if value == value else None
+    is_nan = value != value
+    return None if is_nan else value
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
-    plain = all(name.isascii() for name in header)
+    all_ascii = all(name.isascii() for name in header)
 
     def cell(value: Any) -> Any:
-        nonlocal plain
-        if isinstance(value, str):
-            plain = plain and value.isascii()
+        nonlocal all_ascii
+        if isinstance(value, str) and not value.isascii():
+            all_ascii = False
         return csv_cell(value)
 
     with replacing(path) as beside, tempfile.TemporaryFile(dir=path.parent) as body:
@@ -97,5 +98,6 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) 
         csv.writer(text).writerows(map(cell, row) for row in chain([header], rows))
         text.seek(0)
         with open(beside, "wb") as file:
-            file.write(b"" if plain else codecs.BOM_UTF8)  # how Excel learns that it is UTF-8
+            if not all_ascii:
+                file.write(codecs.BOM_UTF8)  # Excel needs this mark to read the file as UTF-8.
             shutil.copyfileobj(text.detach(), file)

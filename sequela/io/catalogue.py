@@ -117,15 +117,16 @@ def _table(source: Source, sheet: Sheet, magnitude: str | int | None) -> Table:
 
 
 def _fitted(row: Row, header: Row) -> Row:
-    """A row with a cell for each name, where a known layout gives it more."""
-    cells, width = row.cells, len(header.cells)
+    """Fit a row to the header, where a known layout gives it more cells than names."""
+    cells = row.cells
+    width = len(header.cells)
     if len(cells) <= width:
         return row
     # The ISC repeats its last three columns for each further magnitude.
     ending = [key_of(name) for name in header.cells[-3:]]
     if ending == ["author", "type", "mag"] and (len(cells) - width) % 3 == 0:
         return replace(row, cells=cells[:width])
-    # Blanks part a date from its clock too.
+    # In a table separated by blanks, a date and its time of day fall into two cells.
     at = header.find(f"{TIME}|{DATE}")
     if at is not None and CLOCK.fullmatch(cells[at + 1]) and re.search(r"\d[-/.]\d", cells[at]):
         return replace(row, cells=[*cells[:at], " ".join(cells[at : at + 2]), *cells[at + 2 :]])

@@ -24,9 +24,11 @@ TIME = (
 DATE = rf"(origin_|event_)?date{_IN_ZONE}|data"
 DAYS = r"days?(_(after|since)\w*)?|(elapsed|time|t)_days?|t"
 YEAR = "year|yr|yyyy|anno"
-_MONTH, _DAY = "month|mo|mon|mese", "day|dy|da|dd|d|giorno"
+_MONTH = "month|mo|mon|mese"
+_DAY = "day|dy|da|dd|d|giorno"
 _HOUR = rf"(hours?|hrs?|hh|ho|h|ora|ore){_IN_ZONE}"
-_MINUTE, _SECOND = "minut(es?|[io])|mins?|mi|mn", "second[sio]?|secs?|ss(_s+)?|se|sc|s"
+_MINUTE = "minut(es?|[io])|mins?|mi|mn"
+_SECOND = "second[sio]?|secs?|ss(_s+)?|se|sc|s"
 _PACKED = rf"hh_?mm(_?ss(_s+)?)?{_IN_ZONE}|hr_?mn"
 _DAYS_IN = {"d": 1.0, "day": 1.0, "days": 1.0, "h": 1 / 24, "hours": 1 / 24, "min": 1 / 1440}
 _DAYS_IN |= {"s": 1 / 86400, "sec": 1 / 86400}
@@ -37,8 +39,9 @@ _HAS_ZONE = re.compile(r"(z|utc\)?|gmt\)?|:[\d.,]+\s*([ap]m|utc|gmt)?\s*[-+][\d:
 
 
 def event_times(path: FilePath, table: Table, chosen: str | int | None) -> list[datetime] | Floats:
-    """Dates, or days from an origin of the file's own."""
-    date, calendar = table.find(DATE), _calendar(table)
+    """Each event's date and time, or its days from an origin of the file's own."""
+    date = table.find(DATE)
+    calendar = _calendar(table)
     column = None
     if chosen is not None:
         column = find_column(table.header, chosen, "", "time")
@@ -53,10 +56,12 @@ def event_times(path: FilePath, table: Table, chosen: str | int | None) -> list[
         if all(map(is_number, table.cells(column))):
             return _elapsed(table, column)
         if re.match(r"\d\d?:", table.cells(column)[0]) and (calendar or date is not None):
-            clock, column = column, None
+            clock = column
+            column = None
     if column is None and calendar:
         parts = zip(*map(table.numbers, calendar), strict=True)
-        used, cells = calendar, ["{:04g}-{:02g}-{:02g}".format(*row) for row in parts]
+        used = calendar
+        cells = ["{:04g}-{:02g}-{:02g}".format(*row) for row in parts]
     else:
         used = [(date or 0) if column is None else column]
         cells = table.cells(used[0])
@@ -73,7 +78,7 @@ def event_times(path: FilePath, table: Table, chosen: str | int | None) -> list[
 
 
 def _time_column(table: Table) -> int:
-    """Of several, the one in UTC."""
+    """The column of times. Where there are several, it is the one in UTC."""
     named = [i for i, name in enumerate(table.header) if re.fullmatch(TIME, key_of(name))]
     in_utc = [i for i in named if mentions(table.header[i], "utc|gmt")]
     if len(in_utc) == 1:
@@ -93,9 +98,10 @@ def _elapsed(table: Table, column: int) -> Floats:
 
 
 def _after(table: Table, column: int | None) -> int | None:
-    """``MM`` is the month after a year, and the minute after an hour."""
-    names = [] if column is None else table.header[column + 1 : column + 2]
-    return column + 1 if column is not None and names and key_of(names[0]) == "mm" else None
+    """The next column, if it is named ``MM``: the month after a year, the minute after an hour."""
+    if column is None or column + 1 >= len(table.header):
+        return None
+    return column + 1 if key_of(table.header[column + 1]) == "mm" else None
 
 
 def _calendar(table: Table) -> list[int]:
@@ -110,7 +116,8 @@ def _clocks(
 ) -> tuple[list[str], list[int]]:
     """Each event's time of day, and the columns that it came from."""
     hour, minute, second = map(table.find, (_HOUR, _MINUTE, _SECOND))
-    minute = _after(table, hour) if minute is None else minute
+    if minute is None:
+        minute = _after(table, hour)
     if minute is None and hour is not None and key_of(table.header[hour]) == "h":
         hour = None  # On its own, H is as likely the depth.
     if clock is None:
@@ -168,7 +175,9 @@ def _unpacked(cell: str, digits: int) -> str:
     """``01:32`` from ``0132``, or from the ``132`` that a spreadsheet makes of it."""
     whole, point, fraction = cell.partition(".")
     if not whole.isdigit() or len(whole) > digits or (point and digits == 4):
-        return cell if ":" in cell or not cell else f"{cell}?"  # so that 1.30 is not taken as 1:30
+        if ":" in cell or not cell:
+            return cell
+        return f"{cell}?"  # The mark gets 1.30 refused, where it would be read as 1:30.
     return ":".join(re.findall("..", whole.zfill(digits))) + point + fraction
 
 

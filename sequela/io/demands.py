@@ -18,7 +18,7 @@ from .table import Sheet, Table, read_sheet
 Column = str | int | None
 
 INTENSITY = r"im|iml|intensity|pga|pgv|sa(_\w+)?|sa\d\w*|avg_?sa\w*"
-# What is left after the shaking, and a floor's acceleration, are used only when they are chosen.
+# Residuals, accelerations and velocities are taken as the demand only when the user names them.
 DEMAND = (
     r"(?!(\w+_)?(resid\w*|res|perm\w*|final|acc|accel\w*|vel|velocity)(_|$))(\w+_)?(max|peak)?"
     r"(edp|demand|peak|drift|idr|midr|mid|m?isdr?|disp|displacement|rotation|ductility)(_\w+)?"
@@ -75,8 +75,9 @@ class DemandColumns:
 def read_demands(
     path: FilePath, wanted: list[str], chosen: DemandColumns, demand_path: FilePath | None = None
 ) -> ImportedDemands:
-    """``chosen`` describes the first of the ``wanted`` measures. The others are found by name.
+    """Read the intensities of the ``wanted`` measures, and the demands.
 
+    ``chosen`` describes the first measure. The columns of the others are found by name.
     With ``demand_path``, the demands stand in that file, row for row beside the intensities.
     """
     with located(path):
@@ -109,18 +110,25 @@ def read_demands(
                 )
         peak, factor, units, collapsed = _demands(table, chosen)
         if chosen.capacity is not None or table.find("capacity") is not None:
-            column = find_column(table.header, chosen.capacity, "capacity", "capacity")
-            known, label = LENGTH | _RATIOS, table.header[column]
-            own = known[unit] if (unit := unit_in(label, known)) else factor
-            demand = table.header[_column(table, chosen.demand, DEMAND, "demand")]
-            if unit is None and stated_unit(label) not in (None, stated_unit(demand)):
-                raise InputError(
-                    f"{table.name(column)} is in '{stated_unit(label)}', which is not the "
-                    "demand's unit. Give both in one unit."
-                )
-            numbers["capacity"] = _positive(table, column, "capacity") * own
+            numbers["capacity"] = _capacities(table, chosen, factor)
     labels = {role: cells for role, cells in texts.items() if cells is not None}
     return ImportedDemands(intensities, peak * factor, units, collapsed, labels, numbers)
+
+
+def _capacities(table: Table, chosen: DemandColumns, demand_factor: float) -> Floats:
+    """The capacities in SI. A column that states no unit is in the demand's."""
+    column = find_column(table.header, chosen.capacity, "capacity", "capacity")
+    known = LENGTH | _RATIOS
+    label = table.header[column]
+    unit = unit_in(label, known)
+    demand = table.header[_column(table, chosen.demand, DEMAND, "demand")]
+    if unit is None and stated_unit(label) not in (None, stated_unit(demand)):
+        raise InputError(
+            f"{table.name(column)} is in '{stated_unit(label)}', which is not the "
+            "demand's unit. Give both in one unit."
+        )
+    factor = known[unit] if unit else demand_factor
+    return _positive(table, column, "capacity") * factor
 
 
 def demand_table(sheet: Sheet, chosen: DemandColumns) -> Table:
@@ -137,7 +145,7 @@ def demand_table(sheet: Sheet, chosen: DemandColumns) -> Table:
     if any(scores):
         return sheet.named_table(int(np.argmax(scores)))
     table = sheet.numeric_table()
-    return Table(table.above, table.header or [""] * table.width, table.rows, table.usual_mark)
+    return Table(table.above, table.names, table.rows, table.usual_mark)
 
 
 def _analyses(path: FilePath, chosen: DemandColumns) -> Table:
@@ -172,18 +180,17 @@ def _analyses(path: FilePath, chosen: DemandColumns) -> Table:
 
 
 def _column(table: Table, chosen: Column, pattern: str, role: str) -> int:
-    return (
-        0
-        if table.width == 1 and chosen is None
-        else find_column(table.header, chosen, pattern, role)
-    )
+    if table.width == 1 and chosen is None:
+        return 0
+    return find_column(table.header, chosen, pattern, role)
 
 
 def _intensities(table: Table, measure: str, chosen: DemandColumns) -> Floats:
     same = [i for i, name in enumerate(table.header) if measure_in(name) == measure]
     wanted = same[0] if chosen.intensity is None and len(same) == 1 else chosen.intensity
     column = _column(table, wanted, INTENSITY, "intensity")
-    label, given = table.header[column], chosen.intensity_units
+    label = table.header[column]
+    given = chosen.intensity_units
     if measure_in(label) not in (None, measure):
         raise InputError(
             f"{table.name(column)} is {measure_in(label)}, but the intensity measure is {measure}. "
@@ -219,9 +226,10 @@ def _positive(table: Table, column: int, role: str) -> Floats:
 
 
 def _demands(table: Table, chosen: DemandColumns) -> tuple[Floats, float, str, NDArray[np.bool_]]:
-    """The values as written, their factor to SI, the units then, and the collapses."""
+    """The demands as written, their factor to SI, their SI unit, and which rows collapsed."""
     column = _column(table, chosen.demand, DEMAND, "demand")
-    label, known = table.header[column], LENGTH | _RATIOS
+    label = table.header[column]
+    known = LENGTH | _RATIOS
     has_capacity = chosen.capacity is not None or table.find("capacity") is not None
     if has_capacity and chosen.demand_units == "1" and unit_in(label, known) is None:
         label = ""  # Only the ratio to the capacity is used, so a force's unit cancels.

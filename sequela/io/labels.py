@@ -112,9 +112,11 @@ def find_column(header: Sequence[str], chosen: str | int | None, pattern: str, r
     if len(found) == 1:
         return found[0]
     names = ", ".join(f"{i} ({name or 'unnamed'})" for i, name in enumerate(header[:30]))
-    cause = f"{'several' if found else 'none'} of them " + (
-        f"can be told as the {role}" if chosen is None else f"match {chosen!r}"
-    )
+    how_many = "several" if found else "none"
+    if chosen is None:
+        cause = f"{how_many} of them can be told as the {role}"
+    else:
+        cause = f"{how_many} of them match {chosen!r}"
     raise InputError(
         f"the columns are {names}, and {cause}. Give {role} as one of those numbers or names."
     )

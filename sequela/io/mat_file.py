@@ -7,7 +7,7 @@ import io
 import math
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,9 @@ from .source import Source
 
 _HEADER_BYTES = 128
 # The data types of elements, and the classes of arrays.
-_MATRIX, _COMPRESSED, _UTF8 = 14, 15, 16
+_MATRIX = 14
+_COMPRESSED = 15
+_UTF8 = 16
 _DTYPES = {
     1: "i1",
     2: "u1",
@@ -32,7 +34,10 @@ _DTYPES = {
     13: "u8",
 }
 _DTYPES |= {17: "u2", 18: "u4"}  # UTF-16 and UTF-32
-_CELL, _STRUCT, _CHAR, _NUMERIC = 1, 2, 4, range(6, 16)
+_CELL = 1
+_STRUCT = 2
+_CHAR = 4
+_NUMERIC = range(6, 16)
 _COMPLEX = 0x800
 
 
@@ -63,22 +68,26 @@ def load_variables(source: Source) -> dict[str, Any]:
 
 class _Classic:
     def __init__(self, data: bytes) -> None:
-        self._data, self._expanded = memoryview(data), 0
+        self._data = memoryview(data)
+        self._expanded = 0
         self._order = "<" if data[126:128] == b"IM" else ">"
 
     def variables(self) -> dict[str, Any]:
         found = {}
         for kind, content in self._elements(self._data[_HEADER_BYTES:]):
-            for inner_kind, inner in (
-                self._elements(self._inflate(content)) if kind == _COMPRESSED else [(kind, content)]
-            ):
+            elements: Iterable[tuple[int, memoryview]] = [(kind, content)]
+            if kind == _COMPRESSED:
+                elements = self._elements(self._inflate(content))
+            for inner_kind, inner in elements:
                 name, value = self._array(inner_kind, inner)
                 found[name] = value
         found.pop("", None)  # MATLAB's own data about objects
         return found
 
     def _inflate(self, content: memoryview) -> memoryview:
-        stream, pending, parts = zlib.decompressobj(), bytes(content), []
+        stream = zlib.decompressobj()
+        pending = bytes(content)
+        parts = []
         while not stream.eof:
             parts.append(stream.decompress(pending, 2**22))
             pending = stream.unconsumed_tail
@@ -92,7 +101,7 @@ class _Classic:
         position = 0
         while position < len(data):
             kind, size = struct.unpack_from(f"{self._order}II", data, position)
-            if kind >> 16:  # Up to four bytes share the tag's eight.
+            if kind >> 16:  # A small element keeps its data, up to four bytes, inside its tag.
                 yield kind & 0xFFFF, data[position + 4 : position + 4 + min(kind >> 16, 4)]
                 position += 8
                 continue
@@ -112,22 +121,20 @@ class _Classic:
         group = flags & 0xFF
         if flags & _COMPLEX or group not in (_CELL, _STRUCT, _CHAR, *_NUMERIC):
             return "", None
-        shape, name, data = (
-            self._numbers(parts[1]).tolist(),
-            bytes(parts[2][1]).decode("latin-1"),
-            parts[3:],
-        )
+        shape = self._numbers(parts[1]).tolist()
+        name = bytes(parts[2][1]).decode("latin-1")
+        data = parts[3:]
         if group == _CHAR:
-            is_utf8 = data[0][0] == _UTF8
-            return name, bytes(data[0][1]).decode() if is_utf8 else "".join(
-                map(chr, self._numbers(data[0]))
-            )
+            if data[0][0] == _UTF8:
+                return name, bytes(data[0][1]).decode()
+            return name, "".join(map(chr, self._numbers(data[0])))
         if group in _NUMERIC:
             return name, np.squeeze(self._numbers(data[0]).reshape(shape, order="F"))[()]
         if group == _CELL:
             items = [self._array(*part)[1] for part in data]
         else:
-            width, names = int(self._numbers(data[0])[0]), bytes(data[1][1]).decode("latin-1")
+            width = int(self._numbers(data[0])[0])
+            names = bytes(data[1][1]).decode("latin-1")
             fields = [names[i : i + width].partition("\0")[0] for i in range(0, len(names), width)]
             if not fields:
                 return name, None

@@ -26,7 +26,7 @@ _FORTRAN = str.maketrans("dD", "eE")
 
 
 def plain_signs(text: str) -> str:
-    """With the minus signs and spaces of word processors turned into ASCII."""
+    """Turn the minus signs and spaces of word processors into ASCII."""
     return text if text.isascii() else text.translate(_TYPESET)
 
 
@@ -41,18 +41,16 @@ def starts_as_number(cell: str) -> bool:
 def header_number(text: str, what: str) -> float:
     """One number from a header, where a comma can only be a decimal mark."""
     cell = plain_signs(text).strip()
-    value = (
-        float(cell.translate(_FORTRAN).replace(",", "."))
-        if re.fullmatch(NUMBER, cell, re.A)
-        else np.nan
-    )
+    value = np.nan
+    if re.fullmatch(NUMBER, cell, re.A):
+        value = float(cell.translate(_FORTRAN).replace(",", "."))
     if not np.isfinite(value):
         raise InputError(f"{what} is {text.strip()[:40]!r}, not a number. Correct the header.")
     return value
 
 
 def decimal_mark(cells: Sequence[str], lines: Sequence[int], usual: str | None) -> str:
-    """The decimal mark of a table's numbers. ``usual`` goes with its delimiter, if one does."""
+    """The decimal mark of a table's numbers. ``usual`` is the one that its delimiter suggests."""
     joined = "".join(cells)
     if "," not in joined and (usual != "," or "." not in joined):
         return "."
@@ -63,13 +61,15 @@ def decimal_mark(cells: Sequence[str], lines: Sequence[int], usual: str | None) 
         if not marks:
             continue
         if _AMBIGUOUS.fullmatch(cell):
-            unsure = index if unsure is None else unsure
+            if unsure is None:
+                unsure = index
         elif len(marks) > 1 and len(set(marks)) == 1:  # 1,234,567
             seen.setdefault("." if marks[0] == "," else ",", index)
         else:
             seen.setdefault(marks[-1], index)
     if len(seen) == 2:
-        point, comma = seen["."], seen[","]
+        point = seen["."]
+        comma = seen[","]
         raise InputError(
             f"line {lines[point]} has {cells[point]!r} and line {lines[comma]} has "
             f"{cells[comma]!r}, so the decimal mark is unclear. Use one mark throughout."
@@ -96,10 +96,12 @@ def to_floats(cells: Sequence[str], lines: Sequence[int], mark: str, what: str) 
                 return values
         except ValueError:
             pass
-    return np.array([_one(cell, line, mark, what) for cell, line in zip(cells, lines, strict=True)])
+    return np.array(
+        [_to_float(cell, line, mark, what) for cell, line in zip(cells, lines, strict=True)]
+    )
 
 
-def _one(cell: str, line: int, mark: str, what: str) -> float:
+def _to_float(cell: str, line: int, mark: str, what: str) -> float:
     text = cell
     if _IS_GROUPED.fullmatch(cell):
         text = re.sub("[ ',]" if mark == "." else "[ '.]", "", cell)

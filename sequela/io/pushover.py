@@ -40,7 +40,8 @@ def read_pushover(
     if reactions is None:
         with located(path):
             chosen = pushover_columns(table, columns)
-            (x, y), labels = map(table.numbers, chosen), [_label(table, i) for i in chosen]
+            x, y = map(table.numbers, chosen)
+            labels = [table.names[i] for i in chosen]
     else:
         with located(reactions):
             supports = read_table(reactions)
@@ -50,7 +51,8 @@ def read_pushover(
         with located(reactions):
             y = base_shear(reactions, forces, timed)
         with located(path):
-            x, labels = roof_displacement(table, y, timed, columns), ["", ""]
+            x = roof_displacement(table, y, timed, columns)
+            labels = ["", ""]
     with located(path):
         x = x * si_factor("displacement_units", displacement_units, labels[0], LENGTH)
         return tidy_curve(
@@ -59,7 +61,7 @@ def read_pushover(
 
 
 def labelled_columns(table: Table) -> tuple[list[int], list[int]]:
-    """Those that the header marks as displacements, and as forces."""
+    """The columns that the header marks as displacements, and those that it marks as forces."""
     names = table.header
     force = [
         i
@@ -79,7 +81,7 @@ def labelled_columns(table: Table) -> tuple[list[int], list[int]]:
 
 def pushover_columns(table: Table, chosen: Columns = None) -> tuple[int, int]:
     """The displacement column and the force column."""
-    names = table.header or [""] * table.width
+    names = table.names
     if chosen is not None:
         found = [find_column(names, each, "", "columns") for each in chosen]
         if len(set(found)) != 2 or len(found) != 2:
@@ -94,12 +96,15 @@ def pushover_columns(table: Table, chosen: Columns = None) -> tuple[int, int]:
             "0, or give reactions if this is an OpenSees recorder."
         )
     if len(force + moving) == 1:
-        return (1 - force[0], force[0]) if force else (moving[0], 1 - moving[0])
+        displacement = moving[0] if moving else 1 - force[0]
+        return displacement, 1 - displacement
 
     # A structure softens: on the way to its peak, force runs ahead of displacement.
-    first, second = (np.abs(table.numbers(column)) for column in (0, 1))
+    first = np.abs(table.numbers(0))
+    second = np.abs(table.numbers(1))
     kept = before_divergence(first, second)
-    first, second = (each[:kept] / (each[:kept].max() or 1) for each in (first, second))
+    first = first[:kept] / (first[:kept].max() or 1)
+    second = second[:kept] / (second[:kept].max() or 1)
     rising = slice(0, max(2, min(first.argmax(), second.argmax())))
     lead = float(np.mean(second[rising] - first[rising]))
     if abs(lead) < 0.02:
@@ -108,7 +113,3 @@ def pushover_columns(table: Table, chosen: Columns = None) -> tuple[int, int]:
             "Give columns as [displacement, force], counted from 0."
         )
     return (0, 1) if lead > 0 else (1, 0)
-
-
-def _label(table: Table, column: int) -> str:
-    return table.header[column] if table.header else ""

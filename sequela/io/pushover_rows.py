@@ -10,7 +10,8 @@ from .table import Table
 
 # A row this many times beyond nine in ten of the others is an analysis that has diverged.
 DIVERGED = 100.0
-# So is a step this many times longer than nine in ten, if it more than doubles the usual reach.
+# A step this many times longer than nine in ten of the others is a divergence too, if it ends
+# beyond twice the size of nine in ten of the rows.
 JUMP = 10.0
 # With fewer rows than this, a long step may be a corner of a curve drawn by hand.
 DENSE = 20
@@ -29,14 +30,15 @@ def tidy_curve(path: FilePath, table: Table, x: Floats, y: Floats) -> PushoverCu
             f"{path}: the analysis diverges at line {table.lines[kept]} of {table.lines[-1]}. "
             "The curve ends before it."
         )
-    x, y = x[:kept], y[:kept]
+    x = x[:kept]
+    y = y[:kept]
     if offset := _offset(x, y):
         warn(
             f"{path}: the force is zero at a displacement of {offset:.4g}, as after gravity loads. "
             "Displacements are counted from there, so give limit states likewise."
         )
         x = x - offset
-        if abs(x[0]) < 0.5 * np.abs(x).max():  # The gravity steps are no side of the curve.
+        if abs(x[0]) < 0.5 * np.abs(x).max():  # Move the gravity steps to the origin.
             x[: np.argmax(np.abs(y) > UNLOADED * np.abs(y).max())] = 0.0
     curve = PushoverCurve(x, y)
     for note in curve.notes:
@@ -45,7 +47,7 @@ def tidy_curve(path: FilePath, table: Table, x: Floats, y: Floats) -> PushoverCu
 
 
 def before_divergence(*columns: Floats) -> int:
-    """How many rows come before the first wild one."""
+    """The number of rows before the analysis diverges, or all of them if it does not."""
     wild = np.zeros(columns[0].size, bool)
     for column in columns:
         usual = _usual(column)
@@ -59,14 +61,16 @@ def before_divergence(*columns: Floats) -> int:
 
 
 def _usual(values: Floats) -> float:
+    """The size that nine in ten of the values do not exceed."""
     return float(np.quantile(np.abs(values), 0.9, method="lower"))
 
 
 def _without_strays(path: FilePath, table: Table, values: Floats, what: str) -> Floats:
-    """A value far from two neighbours that agree takes their mean, so rows keep their place."""
+    """Replace a value that is far from both of its neighbours, where they agree, by their mean."""
     if values.size <= DENSE:
         return values
-    steps, usual = np.abs(np.diff(values)), _usual(values)
+    steps = np.abs(np.diff(values))
+    usual = _usual(values)
     far = np.minimum(steps[:-1], steps[1:]) > max(0.3 * usual, JUMP * _usual(steps))
     strays = 1 + np.flatnonzero(far & (np.abs(values[2:] - values[:-2]) < 0.1 * usual))
     if not strays.size:
@@ -75,9 +79,9 @@ def _without_strays(path: FilePath, table: Table, values: Floats, what: str) -> 
         f"{path}: the {what} leaps away and back in {strays.size} of the rows, first on line "
         f"{table.lines[strays[0]]}. The mean of the rows either side is used. Check the analysis."
     )
-    mended = values.copy()
-    mended[strays] = (values[strays - 1] + values[strays + 1]) / 2
-    return mended
+    corrected = values.copy()
+    corrected[strays] = (values[strays - 1] + values[strays + 1]) / 2
+    return corrected
 
 
 def _offset(x: Floats, y: Floats) -> float:
@@ -109,7 +113,8 @@ def _start(x: Floats, force: Floats) -> float:
     if secant * x[0] > 0:
         return secant
     # The origin is in that range. Only regular first steps can show that it is not the start.
-    steps, rises = np.diff(x[:3]), np.diff(force[:3])
+    steps = np.diff(x[:3])
+    rises = np.diff(force[:3])
     if not (x[0] and steps.all() and (rises > 0).all()) or abs(x[0] / steps[0] - 1) < 0.02:
         return 0.0
     if abs(steps[1] / steps[0] - 1) < 0.02 and abs(rises[0] / force[0] - 1) < 0.05:

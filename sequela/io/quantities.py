@@ -41,7 +41,7 @@ def _named(unit: str, known: Mapping[str, float]) -> str | None:
 def si_factor(
     key: str, given: Units, label: str, known: Mapping[str, float], may_scale: bool = True
 ) -> float:
-    """From the setting ``key`` or from a column's ``label``, which must agree.
+    """The factor to SI, from the setting ``key`` or a column's ``label``. The two must agree.
 
     ``may_scale`` is whether the setting takes a number, which can stand for any unit.
     """
@@ -50,11 +50,13 @@ def si_factor(
         if given is not None and not isinstance(given, str):
             # The factor of a percentage is that of its ratio: a height, or a weight.
             return checks.positive(key, given) * (0.01 if other == "%" else 1.0)
-        factor_is = "the height or weight that it is a share of" if other == "%" else "its size"
+        advice = "Convert the values and name their unit in the header"
+        if may_scale:
+            factor_is = "the height or weight that it is a share of" if other == "%" else "its size"
+            advice += f", or give {key} as {factor_is}, in SI units"
         raise InputError(
             f"the file states the unit '{other[:40]}', which is not one of {', '.join(known)}. "
-            "Convert the values and name their unit in the header"
-            + (f", or give {key} as {factor_is}, in SI units." if may_scale else ".")
+            f"{advice}."
         )
     if given is None and stated is None:
         raise InputError(f"the units are not stated. Give {key}: one of {', '.join(known)}.")

@@ -17,7 +17,7 @@ SAME_FLOOR = 0.1
 
 
 def is_timed(roof: Table, forces: Floats) -> bool:
-    """With -time, both start with the same column, which in a pushover is the load factor."""
+    """Whether both recorders used -time, and so start with the same column: the load factor."""
     if len(roof.rows) != len(forces):
         raise InputError(
             f"there are {len(roof.rows)} rows here and {len(forces)} of reactions. "
@@ -32,7 +32,7 @@ def is_timed(roof: Table, forces: Floats) -> bool:
 
 def base_shear(path: FilePath, forces: Floats, timed: bool) -> Floats:
     """Minus the sum of the reactions, which must all be forces in the direction of the push."""
-    reactions = forces[:, int(timed) :]
+    reactions = forces[:, 1:] if timed else forces
     shear = -reactions.sum(axis=1)
     sound = reactions[: before_divergence(shear)]
     if len(sound) > 3:
@@ -53,7 +53,7 @@ def roof_displacement(
             "Record both with -time, or both without it and give columns as [displacement]."
         )
     if chosen is None:
-        column = int(timed)
+        column = 1 if timed else 0
         reach = [np.median(np.abs(roof.numbers(i))) for i in range(column, roof.width)]
         if max(reach) > (1 + SAME_FLOOR) * reach[0]:
             furthest = column + int(np.argmax(reach))
@@ -68,35 +68,43 @@ def roof_displacement(
     # Gravity comes first, with no base shear. The push is measured from where it ends.
     pushed = np.abs(shear) > 1e-4 * np.quantile(np.abs(shear), 0.9)
     start = int(np.argmax(pushed))
-    displacement[:start] = displacement[start - 1] if start else 0
-    return displacement - (displacement[0] if start else 0)
+    if start == 0:
+        return displacement
+    displacement[:start] = displacement[start - 1]
+    return displacement - displacement[0]
 
 
 def _check_first_column(path: FilePath, reactions: Floats) -> None:
-    """The load factor keeps in step with the base shear, but has neither its sign nor its size."""
-    first, rest = reactions[:, 0], reactions[:, 1:].sum(axis=1)
+    """Refuse a first column that is the load factor, not a reaction.
+
+    The load factor is proportional to the base shear, but has another sign or size.
+    """
+    first = reactions[:, 0]
+    rest = reactions[:, 1:].sum(axis=1)
     pushed = np.abs(rest) > 0.05 * np.abs(rest).max()
     if pushed.sum() < 3:
         return
-    mend = "Record both files with -time, or both without it."
+    advice = "Record both files with -time, or both without it."
     shares = first[pushed] / rest[pushed] * (reactions.shape[1] - 1)
-    share, steps = float(np.median(shares)), np.diff(first[pushed])
+    share = float(np.median(shares))
+    steps = np.diff(first[pushed])
     if share and np.ptp(shares) < 0.01 * abs(share) and not 0.1 < share < 10:
         raise InputError(
-            f"column 1 looks like the load factor, which the displacements' file lacks. {mend}"
+            f"column 1 looks like the load factor, which the displacements' file lacks. {advice}"
         )
     if steps[0] > 0 and np.ptp(steps) < 1e-4 * steps[0] and np.ptp(shares) > 0.01 * abs(share):
-        warn(f"{path}: column 1 rises evenly, as time does, but is summed as a reaction. {mend}")
+        warn(f"{path}: column 1 rises evenly, as time does, but is summed as a reaction. {advice}")
 
 
 def _check_directions(path: FilePath, reactions: Floats) -> None:
     """With several -dof, every second, third or sixth column is of one direction."""
-    mend = "Record the reactions with one -dof, that of the push."
+    advice = "Record the reactions with one -dof, that of the push."
     opposed = False
     for stride in (each for each in (2, 3, 6) if reactions.shape[1] % each == 0):
         groups = [reactions[:, i::stride] for i in range(stride)]
         for lateral, other in permutations(range(stride), 2):
-            shear, total = groups[lateral].sum(axis=1), groups[other].sum(axis=1)
+            shear = groups[lateral].sum(axis=1)
+            total = groups[other].sum(axis=1)
             peak = np.abs(shear).max()
             pushed = np.abs(shear) > 0.05 * peak
             if pushed.sum() < 3 or np.ptp(shear[pushed]) < 0.3 * peak:
@@ -106,11 +114,11 @@ def _check_directions(path: FilePath, reactions: Floats) -> None:
             if size > 0.05 * peak and np.ptp(total[pushed]) < 0.02 * size:
                 raise InputError(
                     f"one reaction in every {stride} adds up to a constant, as vertical ones do, "
-                    f"so their sum is not the base shear. {mend}"
+                    f"so their sum is not the base shear. {advice}"
                 )
             opposed |= lateral == 0 and np.median(total[pushed] / shear[pushed]) < -0.3
     if opposed:
         warn(
             f"{path}: some reactions oppose the others, and all are summed as the base shear. "
-            f"That is right for a leaning column, but not for moments. {mend}"
+            f"That is right for a leaning column, but not for moments. {advice}"
         )

@@ -29,8 +29,7 @@ _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes firs
 
 _WATCHED: ContextVar[dict[Path, str] | None] = ContextVar("watched", default=None)
 
-_ANY_MEND = "Give a file of a supported format."
-_MENDS = (
+_ADVICE_BY_START = (
     (b"\xd0\xcf\x11\xe0", "If it is an old Excel file, save it as xlsx or CSV."),
     (b"\x1f\x8b", "It is compressed with gzip: unpack it."),
     (b"PK\x03\x04", "It is a zip archive: unpack it, or read it with read_records."),
@@ -52,10 +51,9 @@ class Source:
 
     @cached_property
     def text(self) -> str:
-        """Decoded, with ``\\n`` ending each line."""
+        """The decoded text, with ``\\n`` ending each line."""
         if not self.is_text:
-            mend = next((mend for mark, mend in _MENDS if self.data.startswith(mark)), _ANY_MEND)
-            raise InputError(f"this is a binary file, not text. {mend}")
+            raise InputError(f"this is a binary file, not text. {self._advice_for_binary()}")
         try:
             text = self.data.decode(self._encoding or "utf-8")
         except UnicodeDecodeError as error:
@@ -83,10 +81,16 @@ class Source:
 
     @cached_property
     def lines(self) -> list[tuple[int, str]]:
-        """Those that are not blank, each with its number."""
+        """The lines that are not blank, each with its number."""
         check_line_count(self)
         lines = self.text.replace("\xa0", " ").split("\n")
         return [(i, line) for i, line in enumerate(lines, start=1) if line.strip()]
+
+    def _advice_for_binary(self) -> str:
+        for start, advice in _ADVICE_BY_START:
+            if self.data.startswith(start):
+                return advice
+        return "Give a file of a supported format."
 
     def line_at(self, position: int) -> int:
         return self.text.count("\n", 0, position) + 1
@@ -118,7 +122,8 @@ def open_source(path: FilePath) -> Source:
     file = on_disk(Path(path))
     sheet = None
     if not os.path.exists(file) and (named := re.fullmatch(r"(.*\.xls[xm])#(.+)", str(file), re.I)):
-        file, sheet = Path(named[1]), named[2]
+        file = Path(named[1])
+        sheet = named[2]
     try:
         if not file.is_file():
             cause = "this is not an ordinary file" if file.exists() else "there is no such file"
@@ -136,7 +141,10 @@ def open_source(path: FilePath) -> Source:
 
 @contextmanager
 def watched_files(folder: Path) -> Iterator[dict[str, str]]:
-    """After the block, the SHA-256 of each file that it read, by its path from ``folder``."""
+    """Yield a dict that, once the block ends, holds the SHA-256 of each file that the block read.
+
+    Its keys are the files' paths from ``folder``.
+    """
     named: dict[str, str] = {}
     digests: dict[Path, str] = {}
     token = _WATCHED.set(digests)

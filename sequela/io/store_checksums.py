@@ -12,7 +12,7 @@ from .hdf5_files import attributes_of, members_of
 from .long_columns import windows
 
 ATTRIBUTE = "checksums"
-# The format is tested by itself, and the others change no result.
+# The format's attributes have a check of their own, and the others change no result.
 _NOT_COVERED = (ATTRIBUTE, "format", "format_version", "program_version", "description")
 
 
@@ -43,7 +43,7 @@ def verify_checksums(file: h5py.File, progress: Callable[[], None]) -> None:
 
 
 def _checksums(file: h5py.File, progress: Callable[[], None]) -> dict[str, int]:
-    """By the path of a column, or by ``path@name`` for an attribute."""
+    """The checksums, keyed by a column's path, or by ``path@name`` for an attribute."""
     root = members_of(file)
     tables = [root.get(name) for name in ("oscillators", "records", "spectra", "loops")]
     tables += members_of(root["demands"]).values()

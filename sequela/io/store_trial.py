@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..errors import InputError
 
-# For one window of one column, which takes a tenth of a second or less.
+# The limits for reading one window of one column, which normally takes under a tenth of a second.
 _MOST_PROCESSOR_SECONDS = 3
 _MOST_SECONDS = 60
 _STARTED = "started"

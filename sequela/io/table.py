@@ -44,19 +44,25 @@ class Table:
     above: list[Row]
     header: list[str]  # empty if there is none
     rows: list[Row]
-    usual_mark: str | None
+    usual_mark: str | None  # the decimal mark that usually goes with the delimiter
 
     @property
     def width(self) -> int:
         return max(len(self.header), len(self.rows[0].cells) if self.rows else 0)
+
+    @property
+    def names(self) -> list[str]:
+        """The header, or an empty name for each column if there is no header."""
+        return self.header or [""] * self.width
 
     @cached_property
     def lines(self) -> list[int]:
         return [row.line for row in self.rows]
 
     def name(self, column: int) -> str:
-        named = column < len(self.header) and self.header[column]
-        return f"column {column + 1}" + (f" ({self.header[column][:40]})" if named else "")
+        if column < len(self.header) and self.header[column]:
+            return f"column {column + 1} ({self.header[column][:40]})"
+        return f"column {column + 1}"
 
     def find(self, pattern: str) -> int | None:
         """The first column whose name, as ``key_of`` spells it, matches."""
@@ -69,7 +75,7 @@ class Table:
         return to_floats(self.cells(column), self.lines, self._mark, self.name(column))
 
     def numbers_or_nan(self, column: int, absent: str = "") -> Floats:
-        """With NaN for empty cells, and for those that match the pattern ``absent``."""
+        """A column's numbers, with NaN for cells that are empty or match the pattern ``absent``."""
         cells = self.cells(column)
         missing = np.array(
             [not cell or bool(re.fullmatch(absent, cell, re.I)) for cell in cells], bool
@@ -124,11 +130,7 @@ class Sheet:
             first -= 1
         last = next(i for i in reversed(range(len(rows))) if _may_be_data(rows[i]))
         data = [row for row in rows[first : last + 1] if not _COMMENT.match(row.text)]
-        header = _header(rows[first - 1], width) if first else []
-        # A row of units stops short where the last columns have none.
-        units = header or (rows[first - 1].cells[:width] if first else [])
-        if first > 1 and _are_units(units) and (names := _header(rows[first - 2], width)):
-            header = _with_units(names, units) if header or len(units) > 1 else []
+        header = _header_above(rows[:first], width)
         return Table(rows[:first], header, data, self.usual_mark)
 
     def named_table(self, header_index: int, may_be_empty: bool = False) -> Table:
@@ -166,7 +168,8 @@ def read_sheet(source: Source) -> Sheet:
         if line.strip(' \t,;\f\v"')
     ]
     if lines and re.fullmatch(r"sep=[,;\t|]", lines[0][1], re.I):  # Excel's own hint
-        delimiter, lines = lines[0][1][-1], lines[1:]
+        delimiter = lines[0][1][-1]
+        lines = lines[1:]
     else:
         delimiter = _delimiter(lines)
     rows = [Row(number, _split(line, delimiter, number), line.strip()) for number, line in lines]
@@ -174,20 +177,21 @@ def read_sheet(source: Source) -> Sheet:
 
 
 def _tidy(rows: list[Row], usual_mark: str | None) -> Sheet:
-    """Without empty rows, empty cells at the ends of rows, or an empty margin on the left."""
+    """Drop empty rows, empty cells at the ends of rows, and an empty margin on the left."""
     for row in rows:
         while row.cells and not row.cells[-1]:
             row.cells.pop()
     rows = [row for row in rows if row.cells]
     wide = [row for row in rows if len(row.cells) > 1]
     margin = min((next(i for i, cell in enumerate(row.cells) if cell) for row in wide), default=0)
-    for row in wide if margin else ():
-        del row.cells[:margin]
+    if margin:
+        for row in wide:
+            del row.cells[:margin]
     return Sheet(rows, usual_mark)
 
 
 def _delimiter(lines: Sequence[tuple[int, str]]) -> str:
-    """Decided by the lines of data, since titles and notes may hold any character."""
+    """Find the delimiter from the lines of data. Titles and notes may hold any character."""
     sample = [*lines[:300], *lines[300 :: max(1, len(lines) // 300)]]
     # What stands inside quotes says nothing about the delimiter.
     bare = [
@@ -205,7 +209,7 @@ def _delimiter(lines: Sequence[tuple[int, str]]) -> str:
         if in_most(re.escape(delimiter)):
             return delimiter
     if in_most("\t") and not in_most(",\t"):
-        # Tabs that only line numbers up are blanks. Those that all lines agree on part cells.
+        # Tabs separate cells if every line has as many. Otherwise they only align the numbers.
         uneven = len({line.count("\t") for _, line in data}) > 1 or in_most(r"\d +[-+.\d]")
         return _SPACES if numeric and uneven else "\t"
     words = [word for _, line in numeric for word in line.split()]
@@ -260,7 +264,7 @@ def _is_damaged_data(row: Row, width: int) -> bool:
 
 
 def _without_text_columns(rows: list[Row]) -> list[Row]:
-    """Columns of labels or remarks beside the numbers, told from the last row."""
+    """Drop the columns of labels or remarks. The last row gives the number of columns."""
     width = len(rows[-1].cells) if rows else 0
     full = [row for row in rows if len(row.cells) == width and any(map(is_number, row.cells))]
     kept = [
@@ -281,10 +285,22 @@ def _are_units(cells: Sequence[str]) -> bool:
 
 
 def _with_units(names: list[str], units: list[str]) -> list[str]:
-    """From a row of names and a row of units under it."""
+    """Join a row of names and the row of units under it, as in ``time (s)``."""
     units = ["" if unit.lower() in ("unitless", "text") else unit for unit in units]
     pairs = zip_longest(names, units, fillvalue="")
     return [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
+
+
+def _header_above(above: list[Row], width: int) -> list[str]:
+    """The columns' names, from the last line above the data, or from the last two."""
+    if not above:
+        return []
+    header = _header(above[-1], width)
+    # A row of units stops short where the last columns have none.
+    units = header or above[-1].cells[:width]
+    if len(above) > 1 and _are_units(units) and (names := _header(above[-2], width)):
+        return _with_units(names, units) if header or len(units) > 1 else []
+    return header
 
 
 def _header(row: Row, width: int) -> list[str]:
@@ -293,7 +309,7 @@ def _header(row: Row, width: int) -> list[str]:
         return []
     cells = [row.cells[0].lstrip("#%!/ "), *row.cells[1:]]
     if len(cells) != width or any(cell.startswith(("(", "[")) for cell in cells[1:]):
-        # Blanks part a name from its unit too: "Time (s)  Acc (g)".
+        # A blank may also stand between a name and its unit: "Time (s)  Acc (g)".
         text = re.sub(r"  +", "  ", row.text.lstrip("#%!/ "))
         for pattern in (r"\t+", r"\s{2,}", r" *; *", r",\s*(?!\d)", r"\s+(?![(\[])"):
             if len(cells := re.split(pattern, text)) == width:

@@ -38,7 +38,7 @@ def parse_times(cells: Sequence[str], lines: Sequence[int]) -> list[datetime]:
 
 
 def _day_comes_first(texts: Sequence[str], lines: Sequence[int]) -> bool:
-    """For dates such as 06/04/2009, from any one in the column that allows a single reading."""
+    """Whether 06/04/2009 is in April. Any date in the column with only one reading decides."""
     found = [
         (match, line)
         for text, line in zip(texts, lines, strict=True)
@@ -57,20 +57,28 @@ def _day_comes_first(texts: Sequence[str], lines: Sequence[int]) -> bool:
 
 def _parse(text: str, day_first: bool) -> datetime:
     if match := _YEAR_FIRST.fullmatch(text):
-        month, day = int(match["m"]), int(match["d"])
+        month = int(match["m"])
+        day = int(match["d"])
     elif match := _YEAR_LAST.fullmatch(text):
-        month, day = int(match["b" if day_first else "a"]), int(match["a" if day_first else "b"])
+        month = int(match["b" if day_first else "a"])
+        day = int(match["a" if day_first else "b"])
     elif match := _NAMED[0].fullmatch(text) or _NAMED[1].fullmatch(text):
-        month, day = _MONTHS.index(match["name"]) + 1, int(match["d"])
+        month = _MONTHS.index(match["name"]) + 1
+        day = int(match["d"])
     elif _COMPACT.fullmatch(text.upper()):
         return as_utc(datetime.fromisoformat(text.upper()))
     else:
         raise ValueError(text)
-    hour, seconds = int(match["h"] or 0), float((match["s"] or "0").replace(",", "."))
+    hour = int(match["h"] or 0)
+    seconds = float((match["s"] or "0").replace(",", "."))
     if match["half"]:
-        hour = hour % 12 + 12 * (match["half"] == "pm")
+        hour %= 12
+    if match["half"] == "pm":
+        hour += 12
     if seconds >= 61:  # Catalogues do print 60.0.
         raise ValueError(text)
     offset = timedelta(hours=int(match["zh"] or 0), minutes=int(match["zm"] or 0))
     clock = datetime(int(match["y"]), month, day, hour, int(match["min"] or 0), tzinfo=UTC)
-    return clock + timedelta(seconds=seconds) + (offset if match["sign"] == "-" else -offset)
+    if match["sign"] == "-":
+        offset = -offset
+    return clock + timedelta(seconds=seconds) - offset

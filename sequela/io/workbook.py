@@ -18,7 +18,7 @@ def is_workbook(source: Source) -> bool:
 
 
 def workbook_rows(source: Source) -> list[list[str]]:
-    """Of the sheet that the path names after ``#``, or of the only one that holds numbers."""
+    """The rows of the sheet named after ``#`` in the path, or of the only sheet with numbers."""
     import openpyxl
 
     for member in members(source):
@@ -58,7 +58,8 @@ def workbook_rows(source: Source) -> list[list[str]]:
 
 def _rows(sheet: Any) -> list[tuple[Any, ...]]:
     sheet.reset_dimensions()  # The stated size can be wrong, or the whole grid.
-    rows, cells = [], 0
+    rows = []
+    cells = 0
     for row in sheet.iter_rows(values_only=True):
         cells += len(row) + 1
         if cells > MOST_CELLS:

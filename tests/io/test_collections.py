@@ -11,7 +11,8 @@ from tests.io import writers
 from tests.io.resaving import TABLES
 
 SAMPLES = writers.some_samples(1)
-AT2, BARE = writers.at2(SAMPLES, 0.01), writers.fixed(SAMPLES, 1, "f")
+AT2 = writers.at2(SAMPLES, 0.01)
+BARE = writers.fixed(SAMPLES, 1, "f")
 
 
 def names(records):

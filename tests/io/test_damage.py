@@ -91,7 +91,8 @@ CASES |= {
 def damaged(data, rng):
     for _ in range(rng.integers(1, 4)):
         # Headers matter most, so places near the start are the likelier.
-        at, kind = int(len(data) * rng.random() ** 2), rng.integers(5)
+        at = int(len(data) * rng.random() ** 2)
+        kind = rng.integers(5)
         if kind == 0:
             data = data[:at]
         elif kind == 1:
@@ -106,7 +107,9 @@ def damaged(data, rng):
 @pytest.mark.parametrize("name", CASES)
 def test_damaged_files(name, save, rounds=120):
     make, read = CASES[name]
-    content, rng, refused = make(), np.random.default_rng(0), 0
+    content = make()
+    rng = np.random.default_rng(0)
+    refused = 0
     content = content if isinstance(content, bytes) else content.encode()
     for _ in range(rounds):
         path = save(damaged(content, rng))

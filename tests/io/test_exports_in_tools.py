@@ -183,7 +183,8 @@ def test_pelicun_gives_back_the_probabilities(tmp_path, imt, demand, unit):
     fragilities = FRAGILITIES | dict.fromkeys([*TAXONOMIES, *awkward], LOGNORMAL)
     ids = [*IDS, *TAXONOMIES, "1_50", "x007", "xNA", "xNone", "xUnits", "xtrue", "a_b", "a"]
     sq.write_pelicun_fragility(tmp_path / "f.csv", fragilities, imt)
-    study, count = assessment.Assessment({"Seed": 1, "PrintLog": False}), 40_000
+    study = assessment.Assessment({"Seed": 1, "PrintLog": False})
+    count = 40_000
     index = pd.MultiIndex.from_tuples([(demand, "1", "1")], names=["type", "loc", "dir"])
     study.demand.load_sample(
         pd.DataFrame([[unit], *[[0.5]] * count], ["Units", *range(count)], index, dtype=object)

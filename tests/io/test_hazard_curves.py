@@ -6,7 +6,8 @@ import pytest
 import sequela as sq
 from tests.io.resaving import ENCODINGS, TABLES
 
-LEVELS, RATES = [0.005, 0.1, 0.5], np.array([0.1, 0.01, 0.0005])
+LEVELS = [0.005, 0.1, 0.5]
+RATES = np.array([0.1, 0.01, 0.0005])
 IN_50_YEARS = 1 - np.exp(-50 * RATES)
 
 

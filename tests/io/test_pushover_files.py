@@ -56,7 +56,8 @@ def test_a_missing_origin_is_no_offset(save, kept):
     ],
 )
 def test_one_bad_row(save, row, point, message, end):
-    x, y = X.copy(), Y.copy()
+    x = X.copy()
+    y = Y.copy()
     x[row], y[row] = point
     with pytest.warns(sq.SequelaWarning, match=message):
         assert_is_the_curve(sq.read_pushover(save(HEADER + rows(x, y))), end=end)
@@ -100,7 +101,8 @@ def recorded(save, roof, supports, **options):
     return sq.read_pushover(save(rows(*roof), "d.out"), "m", "kN", reactions=reactions, **options)
 
 
-FACTOR, HALF = Y / 100, -Y / 2
+FACTOR = Y / 100
+HALF = -Y / 2
 
 
 @pytest.mark.parametrize(

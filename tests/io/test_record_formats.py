@@ -130,7 +130,8 @@ def cell(*items):
 
 @pytest.mark.parametrize("layout", ["cell", "cells", "structures", "version 7.3"])
 def test_a_set_in_matlab(tmp_path, layout):
-    path, second = tmp_path / "set.mat", SAMPLES[:20] / 2
+    path = tmp_path / "set.mat"
+    second = SAMPLES[:20] / 2
     if layout == "version 7.3":
         with h5py.File(path, "w", userblock_size=512) as file:
             parts = [
@@ -193,7 +194,8 @@ def write_station(obspy, path, units):
 
 
 def test_miniseed_needs_its_station_xml(obspy, tmp_path):
-    path, counts = tmp_path / "a.mseed", np.round(SAMPLES * 1000).astype("i4") + 777
+    path = tmp_path / "a.mseed"
+    counts = np.round(SAMPLES * 1000).astype("i4") + 777
     waveform(obspy, counts).write(str(path), "MSEED")
     with pytest.raises(sq.InputError, match="is in counts, and no StationXML"):
         sq.read_record(path, units="g")
@@ -209,7 +211,8 @@ def test_miniseed_needs_its_station_xml(obspy, tmp_path):
 
 
 def test_sac(obspy, tmp_path, monkeypatch):
-    path, samples = tmp_path / "a.sac", np.round(SAMPLES) / 8
+    path = tmp_path / "a.sac"
+    samples = np.round(SAMPLES) / 8
     waveform(obspy, samples.astype("f4"), idep=7).write(str(path), "SAC")
     with pytest.raises(sq.InputError, match="holds velocity"):
         sq.read_record(path, units="gal")

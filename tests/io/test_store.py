@@ -36,7 +36,8 @@ def test_risk_runs_from_a_format_1_store(copy, command):
 
 def test_columns_and_attributes_from_another_program(copy):
     with h5py.File(copy, "r+") as file:
-        file.attrs["format"], file.attrs["format_version"] = np.bytes_("sequela-demands"), [1.0]
+        file.attrs["format"] = np.bytes_("sequela-demands")
+        file.attrs["format_version"] = [1.0]
         grid = file["demands/grid"]
         grid["drift"], flags = grid["peak"][:] / 3, grid["collapsed"][:]
         del grid["collapsed"]
@@ -71,7 +72,8 @@ def test_a_truncated_store_is_refused(copy):
 
 
 def test_a_failed_write_leaves_the_old_store(copy):
-    before, files = copy.read_bytes(), set(copy.parent.iterdir())
+    before = copy.read_bytes()
+    files = set(copy.parent.iterdir())
     undescribed = StoredTable({"x": np.zeros(3)}, {})
     with pytest.raises(KeyError):
         write_store(copy, "", {"oscillators": undescribed})

@@ -76,8 +76,10 @@ def cosmos(samples, dt):
 
 
 def smc(samples, dt):
-    integers, reals = np.full(48, -32768), np.full(50, 1.7e38)
-    integers[[12, 13, 15, 16]], reals[1] = (90, 360, 1, len(samples)), 1 / dt
+    integers = np.full(48, -32768)
+    reals = np.full(50, 1.7e38)
+    integers[[12, 13, 15, 16]] = (90, 360, 1, len(samples))
+    reals[1] = 1 / dt
     return (
         "2 CORRECTED ACCELEROGRAM\n"
         + "*\n" * 10
@@ -90,8 +92,10 @@ def smc(samples, dt):
 
 def geonet(samples, dt):
     def component(name, values):
-        integers, reals = np.zeros(40, int), np.zeros(60)
-        integers[33:36], reals[25] = len(values), dt
+        integers = np.zeros(40, int)
+        reals = np.zeros(60)
+        integers[33:36] = len(values)
+        reals[25] = dt
         return (
             f"Corrected accelerogram 20000101_000000_TEST\nNumber of points {len(values):5}\n"
             f"Component {name}\nAcceleration:  peak {abs(values).max():8.1f} mm/s/s\n"

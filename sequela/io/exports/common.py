@@ -30,7 +30,7 @@ _NEGLIGIBLE = 1e-9
 
 
 def identifiers(names: Iterable[str], tool: str, accepts: Callable[[str], Any]) -> dict[str, str]:
-    """Each name that the tool accepts as it is, and a distinct plain one for each of the others."""
+    """Map each name to itself if the tool accepts it, and otherwise to a distinct plain name."""
     given = list(names)
     taken = {name for name in given if accepts(name)}
     written = {}
@@ -38,7 +38,7 @@ def identifiers(names: Iterable[str], tool: str, accepts: Callable[[str], Any]) 
         if accepts(name):
             written[name] = name
             continue
-        stem = _mended(name, accepts)
+        stem = _plain_name(name, accepts)
         candidate = stem
         copy = 1
         while candidate in taken:
@@ -51,7 +51,7 @@ def identifiers(names: Iterable[str], tool: str, accepts: Callable[[str], Any]) 
     return written
 
 
-def _mended(name: str, accepts: Callable[[str], Any]) -> str:
+def _plain_name(name: str, accepts: Callable[[str], Any]) -> str:
     """Only ASCII letters, digits and ``_``, which every tool takes."""
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
     stem = re.sub(r"\W+", "_", plain).strip("_")[:64]

@@ -53,7 +53,8 @@ class HazardFiles:
     ) -> None:
         files = expand_paths(paths)
         self.place = files[0] if len(files) == 1 else files[0].parent
-        self._years, self._values = years, values
+        self._years = years
+        self._values = values
         self._entries: list[tuple[Path, Entry]] = []
         for file in files:
             with located(file):
@@ -68,7 +69,7 @@ class HazardFiles:
         return [entry.imt for _, entry in self._entries]
 
     def keep_only(self, imt: str) -> None:
-        """Keep the curves that give this measure. One that names no measure is taken to be it."""
+        """Keep the curves needed for ``imt``. One that states no measure is taken as ``imt``."""
         wanted = measures.standard(imt)
         with located(self.place):
             kept = [self._entries[index] for index in bracket(self.measures, wanted)]

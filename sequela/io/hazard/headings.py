@@ -54,10 +54,10 @@ def level_score(name: str) -> int:
 
 
 def with_stated_levels(entry: Entry, name: str, titles: str) -> Entry:
-    """With the measure that the file names, and the levels in that measure's units."""
+    """Give the entry the measure that the file names, and put its levels in that measure's unit."""
     imt = measure_in(name) or ("PGA" if re.match(r"ag\b", name, re.I) else None)
     if imt is None and (other := re.match(r"(sd|p?sv|pgd)(?![a-z])", name, re.I)):
-        imt = other[1]  # No measure of Sequela's, and it must not pass for one.
+        imt = other[1]  # Sequela has no such measure, so the curve will match no other.
     if imt is None:
         found = re.findall(r"\bPG[AV]\b|\b(?:Avg)?SA ?\([^()]{1,20}\)", titles, re.I)
         named = {measure_in(each) for each in found}
@@ -84,22 +84,21 @@ def with_stated_levels(entry: Entry, name: str, titles: str) -> Entry:
 
 def _unit_of_titles(titles: str) -> str | None:
     stated = stated_units(titles)
-    if stated and not re.search(r"y(ea)?r|annual|per", stated, re.I):  # Those are the rates'.
+    if stated and not re.search(r"y(ea)?r|annual|per", stated, re.I):  # not the rates' unit
         whole = re.search(rf"{re.escape(stated)}/\d+", titles)
         return whole[0] if whole else stated
     found = re.findall(r"(?:[(\[]|\bin )([^\s()\[\],;]{1,12})", titles)
-    return (
-        next((unit for unit in found if acceleration_unit(unit.rstrip("."))), "").rstrip(".")
-        or None
-    )
+    units = (unit.rstrip(".") for unit in found)
+    return next(filter(acceleration_unit, units), None)
 
 
 def with_stated_values(entry: Entry, name: str, titles: str) -> Entry:
-    """With the kind of the values and their span, from their column's name or else the titles."""
+    """Give the entry the kind and span of its values, from the column's name or the titles."""
     name = name[:200]
     if in_percent(name):
         entry = replace(entry, ordinates=entry.ordinates / 100)
-    kind, spans = values_in(name), _spans(name)
+    kind = values_in(name)
+    spans = _spans(name)
     if kind == "return_period":
         return replace(entry, values=kind)
     if spans == {1.0} or (not spans and _is_annual(name)):
@@ -108,7 +107,8 @@ def with_stated_values(entry: Entry, name: str, titles: str) -> Entry:
         span = spans.pop()
         if kind != "rate":
             return replace(entry, values="probability", years=span)
-        if entry.ordinates.max() > 1 and span > 0 and not _is_annual(name):  # No probability is.
+        # Values above 1 cannot be probabilities, so they are mean counts in the span.
+        if entry.ordinates.max() > 1 and span > 0 and not _is_annual(name):
             return replace(entry, ordinates=entry.ordinates / span, values="rate")
         raise InputError(
             f"the column '{name[:60]}' may hold probabilities or mean counts in {span:g} years. "

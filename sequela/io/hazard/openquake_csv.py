@@ -46,17 +46,18 @@ def read(source: Source) -> list[Entry]:
     order = np.argsort(levels, kind="stable")
     if "lon" not in names or "lat" not in names:
         raise InputError("the header has no lon and lat. Export the curves from OpenQuake again.")
-    lon, lat = table.numbers(names.index("lon")), table.numbers(names.index("lat"))
+    lon = table.numbers(names.index("lon"))
+    lat = table.numbers(names.index("lat"))
     ids = table.cells(names.index("custom_site_id")) if "custom_site_id" in names else None
     return [
         Entry(
             levels[order],
             chances[i, order],
             "probability",
-            years,
-            imt,
-            Site(ids[i] if ids else "", lon[i], lat[i]),
-            CM_PER_S,
+            years=years,
+            imt=imt,
+            site=Site(ids[i] if ids else "", lon[i], lat[i]),
+            pgv_in_m_s=CM_PER_S,
         )
         for i in range(len(table.rows))
     ]

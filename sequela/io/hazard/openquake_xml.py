@@ -28,14 +28,26 @@ def read(source: Source) -> list[Entry]:
         years = None if span is None else header_number(span, "investigationTime")
         levels = _numbers(group, "IMLs")
         for index, curve in enumerate(group.iter("hazardcurve")):
-            position, chances = _numbers(curve, "pos"), _numbers(curve, "poEs")
+            position = _numbers(curve, "pos")
+            chances = _numbers(curve, "poEs")
             if position.size < 2 or chances.size != levels.size:
                 raise InputError(
                     f"hazardCurve {index + 1} has {position.size} coordinates and {chances.size} "
                     f"poEs for {levels.size} IMLs. Export the file again."
                 )
-            site, measure = Site("", position[0], position[1]), imt and measures.standard(imt)
-            entries.append(Entry(levels, chances, "probability", years, measure, site, CM_PER_S))
+            site = Site("", position[0], position[1])
+            measure = measures.standard(imt) if imt else None
+            entries.append(
+                Entry(
+                    levels,
+                    chances,
+                    "probability",
+                    years=years,
+                    imt=measure,
+                    site=site,
+                    pgv_in_m_s=CM_PER_S,
+                )
+            )
     if not entries:
         raise InputError("this NRML file has no hazardCurve. Give an export of hazard curves.")
     return entries

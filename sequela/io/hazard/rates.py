@@ -11,10 +11,13 @@ from ...risk.hazard import HazardCurve
 from ..source import FilePath
 from .entry import Entry, Values
 
-# A rise is a seam if it is no wider in level and no higher in rate than these shares.
-SEAM_WIDTH, SEAM_HEIGHT = 0.02, 0.1
+# A curve joined from interpolated pieces may step up where they meet. Such a seam spans no more
+# than these shares of the level and of the rate.
+SEAM_WIDTH = 0.02
+SEAM_HEIGHT = 0.1
 # In g. Agencies' curves end near 10 g, and most of their levels are far below that.
-HIGHEST_LEVEL, HIGHEST_MEDIAN_LEVEL = 50.0, 8.0
+HIGHEST_LEVEL = 50.0
+HIGHEST_MEDIAN_LEVEL = 8.0
 
 
 def to_curve(
@@ -39,7 +42,9 @@ def to_curve(
     if years is not None and entry.years not in (None, checks.positive("years", years)):
         raise InputError(f"years is {years:g} but the file states {entry.years:g}. Leave it out.")
 
-    measure, levels, ordinates = entry.imt or imt, entry.levels, entry.ordinates
+    measure = entry.imt or imt
+    levels = entry.levels
+    ordinates = entry.ordinates
     if measure is not None and measures.standard(measure) == "PGV":
         if entry.pgv_in_m_s is None:
             raise InputError(
@@ -110,7 +115,7 @@ def _rates_of_probabilities(
         raise InputError("the file does not state the span of its probabilities. Give years.")
     valid = (chances >= 0) & (chances <= 1)
     checks.require("probabilities", chances, valid, "Give values from 0 to 1.")
-    # Certainty at the start of a curve tells nothing of the rate. Later on, it is a rise.
+    # A probability of 1 gives no finite rate, so such levels at the start are dropped.
     start = int(np.argmax(chances < 1))
     checks.require(
         "probabilities",

@@ -13,12 +13,14 @@ NAME = "two-column hazard curve"
 
 def read(source: Source) -> list[Entry]:
     table = read_sheet(source).numeric_table()
-    names = table.header or [""] * table.width
+    names = table.names
     level, value = _columns(table, names)
     table.require_full_rows()
-    levels, ordinates = table.numbers(level), table.numbers(value)
+    levels = table.numbers(level)
+    ordinates = table.numbers(value)
     if (np.diff(levels) < 0).all():
-        levels, ordinates = levels[::-1], ordinates[::-1]
+        levels = levels[::-1]
+        ordinates = ordinates[::-1]
 
     # The names of further columns say nothing of these two.
     titles = "\n".join(
@@ -31,7 +33,7 @@ def read(source: Source) -> list[Entry]:
 
 
 def _columns(table: Table, names: list[str]) -> tuple[int, int]:
-    """That of the levels and that of their values."""
+    """The column of the levels and the column of their values."""
     if table.width == 2:
         return (1, 0) if level_score(names[1]) > level_score(names[0]) else (0, 1)
     levels = [i for i, name in enumerate(table.header) if level_score(name) > 0]

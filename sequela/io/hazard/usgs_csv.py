@@ -34,7 +34,7 @@ def read(source: Source) -> list[Entry]:
     sites = map(Site, names, table.numbers(first - 2), table.numbers(first - 1))
     # The values are not marked as rates, since the program can be set to write probabilities.
     entries = [
-        Entry(levels, table.row_numbers(row, first), None, None, None, site, CM_PER_S)
+        Entry(levels, table.row_numbers(row, first), values=None, site=site, pgv_in_m_s=CM_PER_S)
         for row, site in zip(table.rows, sites, strict=True)
     ]
     # Early OpenQuake exports have this layout too, under a comment that gives their span.

@@ -52,4 +52,4 @@ def _entry(metadata: dict[str, Any], components: list[dict[str, Any]]) -> Entry:
     site = Site()
     if "longitude" in metadata:
         site = Site("", *(checks.number(key, metadata[key]) for key in ("longitude", "latitude")))
-    return Entry(levels, rates, "rate", None, measures.standard(imt), site, CM_PER_S)
+    return Entry(levels, rates, "rate", imt=measures.standard(imt), site=site, pgv_in_m_s=CM_PER_S)

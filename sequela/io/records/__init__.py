@@ -60,13 +60,17 @@ def to_record(
 ) -> Record:
     trace = traces[index]
     check_sample_count(trace.samples.size)
-    step, unit = trace.dt if dt is None else checks.positive("dt", dt), units or trace.units
+    step = trace.dt if dt is None else checks.positive("dt", dt)
+    unit = units or trace.units
     if step is None or unit is None:
-        missing = [("the time step", "dt in seconds")] * (step is None)
-        missing += [("the units", "units, such as 'g', 'm/s2' or 'cm/s2'")] * (unit is None)
-        causes, mends = zip(*missing, strict=True)
+        missing = {}
+        if step is None:
+            missing["the time step"] = "dt in seconds"
+        if unit is None:
+            missing["the units"] = "units, such as 'g', 'm/s2' or 'cm/s2'"
         raise InputError(
-            f"the file does not state {' or '.join(causes)}. Give {' and '.join(mends)}."
+            f"the file does not state {' or '.join(missing)}. "
+            f"Give {' and '.join(missing.values())}."
         )
     if trace.dt is not None and abs(step - trace.dt) > 1e-4 * step:
         raise InputError(f"dt is {step:g} s but the file states {trace.dt:g} s. Leave dt out.")

@@ -16,7 +16,8 @@ from ..workbook import is_workbook
 from . import choose, format_of, list_file, read_traces, to_record, waveforms
 from .trace import Trace
 
-EVERY, HORIZONTAL = "all", "horizontal"
+EVERY = "all"
+HORIZONTAL = "horizontal"
 MOST_NAMED = 200
 
 _PEER_NOTES = ("_searchresults.csv", "_readme.txt")
@@ -97,11 +98,9 @@ class _Reading:
         if not alone and waveforms.is_station_xml(source):
             return  # It is read along with the waveforms that it describes.
         is_archive = is_zip(source) and not is_workbook(source)
-        table = (
-            None
-            if is_archive or format_of(source)
-            else list_file.table_of(source, read_sheet(source))
-        )
+        table = None
+        if not is_archive and not format_of(source):
+            table = list_file.table_of(source, read_sheet(source))
         if in_archive and (is_archive or table):
             raise InputError("an archive or a list cannot be read from an archive. Unpack it.")
         if is_archive:
@@ -130,12 +129,14 @@ class _Reading:
                 self.results.append((None, str(error)))
 
     def _records(self, source: Source, own: dict[str, Any], alone: bool) -> Iterator[Record]:
-        """``own`` settings are for this file only, so it must agree with them."""
+        """The file's records. A list's ``own`` settings for this file must agree with it."""
         settings = replace(self.settings, **own)
         traces = read_traces(source, settings.component)[1]
         chosen = list(_chosen(traces, settings.component))
         for index in chosen:
-            trace, dt, units = traces[index], settings.dt, settings.units
+            trace = traces[index]
+            dt = settings.dt
+            units = settings.units
             if not alone:
                 if "dt" not in own and dt and trace.dt and dt != trace.dt:
                     dt = None
@@ -168,10 +169,11 @@ def _chosen(traces: list[Trace], component: int | str | None) -> Iterable[int]:
 
 def _as_listed(record: Record, item: list_file.Item) -> Record:
     scale = 1.0 if item.scale is None else item.scale
+    source = record.source if scale == 1 else f"{record.source} × {scale:g}"
     return replace(
         record,
         acceleration=record.acceleration * scale,
-        source=record.source + f" × {scale:g}" * (scale != 1),
+        source=source,
         time=item.time,
         magnitude=item.magnitude,
         distance_km=item.distance_km,
@@ -179,19 +181,17 @@ def _as_listed(record: Record, item: list_file.Item) -> Record:
 
 
 def _gathered(refusals: list[str]) -> str:
-    """Each cause once, with the files that share it."""
+    """One message that gives each cause once, with the files that share it."""
     by_cause: dict[str, list[str]] = {}
     for refusal in refusals:
         file, _, cause = refusal.partition(": ")
         by_cause.setdefault(cause, []).append(file)
-    lines = [
-        f"{files[0]}: {cause}"
-        + f" The same holds for: {listing([Path(file).name for file in files[1:]], MOST_NAMED)}."
-        * (len(files) > 1)
-        for cause, files in by_cause.items()
-    ]
-    return (
-        lines[0]
-        if len(lines) == 1
-        else "\n  ".join([f"{len(refusals)} files cannot be read.", *lines])
-    )
+    lines = []
+    for cause, files in by_cause.items():
+        line = f"{files[0]}: {cause}"
+        if others := [Path(file).name for file in files[1:]]:
+            line += f" The same holds for: {listing(others, MOST_NAMED)}."
+        lines.append(line)
+    if len(lines) == 1:
+        return lines[0]
+    return "\n  ".join([f"{len(refusals)} files cannot be read.", *lines])

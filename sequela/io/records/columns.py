@@ -42,7 +42,8 @@ def read(source: Source, along_rows: bool = False) -> list[Trace]:
     # Columns may each have a unit of their own, which is not the whole file's.
     own_units = table.width > 1 and any(map(acceleration_unit_in, table.header))
     units = title_units(notes.rpartition("\n")[0] if own_units else notes)
-    dt, count = leading_step or title_step(notes), title_count(notes)
+    dt = leading_step or title_step(notes)
+    count = title_count(notes)
 
     if count and table.width > (3 if table.header else 1) and not climbs(table.numbers(0)):
         along_rows |= count[0] == sum(len(row.cells) for row in table.rows)
@@ -76,7 +77,8 @@ def _time_column(table: Table) -> int | None:
 
 
 def _step_of(table: Table, column: int, stated: float | None) -> float | None:
-    name, times = table.header[column] if table.header else "", table.numbers(column)
+    name = table.header[column] if table.header else ""
+    times = table.numbers(column)
     unit = (unit_text(name) or ("ms" if mentions(name, "ms|msec") else "s")).lower()
     step = step_of(times, table.lines)
     if step >= 1 and unit not in ("ms", "msec"):  # It counts samples, or has units of its own.
@@ -106,7 +108,8 @@ def _components(
             raise InputError(
                 "each line holds several pairs of time and sample. Give one pair on each line."
             )
-    traces, quantity = [], None
+    traces = []
+    quantity = None
     for column in (column for column in range(table.width) if column != clock):
         name = table.header[column] if table.header else ""
         if other := _other_quantity(name):

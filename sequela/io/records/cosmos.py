@@ -24,11 +24,18 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> list[Trace]:
-    traces, quantity, series = [], "no time series", 0
-    label, peak, dt = "", None, None
+    traces = []
+    quantity = "no time series"
+    series = 0  # headers that still wait for their samples
+    label = ""
+    peak = None
+    dt = None
     for index, (number, text) in enumerate(source.lines):
         if _FIRST_LINE.search(text):
-            label, peak, dt, series = "", None, None, series + 1
+            label = ""
+            peak = None
+            dt = None
+            series += 1
         elif channel := _CHANNEL.match(text):
             label = " ".join(channel[1].split())
         elif stated := _PEAK.match(text):
@@ -45,7 +52,8 @@ def read(source: Source) -> list[Trace]:
                 continue
             count = check_sample_count(header_number(data[1], f"line {number}: the count"))
             samples = counted_samples(source.lines, index + 1, count, field_layout(text), number)
-            units, vertical = acceleration_units(data[3]), _is_vertical(label)
+            units = acceleration_units(data[3])
+            vertical = _is_vertical(label)
             same_units = peak is not None and peak[2].lower() == data[3].strip().lower()
             traces.append(
                 Trace(samples, dt, units, label, vertical, peak[1] if peak and same_units else "")

@@ -26,7 +26,9 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> list[Trace]:
-    traces, label, peak = [], "", ""
+    traces = []
+    label = ""
+    peak = ""
     for index, (number, text) in enumerate(source.lines):
         if channel := _CHANNEL.match(text):
             label = " ".join(channel[2].split()) or f"channel {channel[1]}"

@@ -1,5 +1,6 @@
 """GeoNet V2A: for each component, 16 text lines, 40 integers, 60 reals, then three series."""
 
+import math
 import re
 
 from ...errors import InputError
@@ -14,7 +15,8 @@ _START = re.compile(r"\s*(un)?corrected accelerogram", re.I)
 _INTEGERS = re.compile(r"[- \d]{80}\s*")
 _LAYOUT = (10, 8)
 # Positions from 0: the lengths of acceleration, velocity and displacement, and the step.
-_COUNTS, _STEP = slice(33, 36), 25
+_COUNTS = slice(33, 36)
+_STEP = 25
 
 
 def recognises(source: Source) -> bool:
@@ -41,9 +43,10 @@ def _component(lines: list[tuple[int, str]]) -> Trace:
         )
     integers = counted_samples(lines[: at + 4], at, 40, _LAYOUT, lines[at][0])
     reals = counted_samples(lines[: at + 10], at + 4, 60, _LAYOUT, lines[at + 4][0])
-    count, announced = check_sample_count(integers[_COUNTS][0]), lines[at + 3][0]
+    count = check_sample_count(integers[_COUNTS][0])
+    announced = lines[at + 3][0]
     # The three series have nothing between them, so a lost line shows only in the total.
-    rows = [-(-int(length) // _LAYOUT[0]) for length in integers[_COUNTS]]
+    rows = [math.ceil(int(length) / _LAYOUT[0]) for length in integers[_COUNTS]]
     if sum(rows) != len(lines) - at - 10:
         raise InputError(
             f"line {announced} announces {sum(rows)} lines of samples but {len(lines) - at - 10} "

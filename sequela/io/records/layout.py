@@ -29,8 +29,9 @@ def _parted(row: Row) -> Row:
 
 
 def _without_index(sheet: Sheet) -> Sheet:
-    """pandas numbers the rows in a first column with no name, and unnamed columns likewise."""
-    header, rows = sheet.rows[:1], sheet.rows[1:]
+    """Drop pandas's row numbers, and the header too if it only numbers the columns."""
+    header = sheet.rows[:1]
+    rows = sheet.rows[1:]
     if not rows or header[0].cells[0] or any(r.cells[0] != str(i) for i, r in enumerate(rows)):
         return sheet
     if any(len(row.cells) < 2 for row in rows):
@@ -54,7 +55,7 @@ def _require_one_block(sheet: Sheet, table: Table) -> None:
 
 
 def _without_count(table: Table) -> tuple[Table, float | None]:
-    """Many programs put the count first, alone or with the step."""
+    """Take off the count that many programs put first, and return the step if it is there too."""
     rows = table.rows
     if len(rows) < 5 or len(rows[0].cells) > 2:
         return table, None
@@ -63,7 +64,8 @@ def _without_count(table: Table) -> tuple[Table, float | None]:
     if not all(re.fullmatch(NUMBER, cell, re.A) for cell in cells):
         return table, None
     values = [header_number(cell, f"line {rows[0].line}: a value") for cell in cells]
-    count, step = max(values), min(values)
+    count = max(values)
+    step = min(values)
     if count < 4 or count % 1:
         return table, None
 

@@ -47,7 +47,8 @@ def table_of(source: Source, sheet: Sheet) -> Table | None:
     """The list's table, or None if the file is no list."""
     for index, row in enumerate(sheet.rows[:50]):
         if row.find(_FILE) is not None and index + 1 < len(sheet.rows):
-            column, below = row.find(_FILE) or 0, sheet.rows[index + 1].cells
+            column = row.find(_FILE) or 0
+            below = sheet.rows[index + 1].cells
             if re.search(r"[^\W\d_eEdD]", "".join(below[column : column + 1])):
                 return sheet.named_table(index)
     rows = [row for row in sheet.rows if not row.text.startswith("#")]
@@ -63,15 +64,16 @@ def table_of(source: Source, sheet: Sheet) -> Table | None:
 
 def items_of(source: Source, table: Table) -> tuple[list[Item], list[str]]:
     """The rows, and the names of the columns that were not understood."""
-    count, columns = len(table.rows), {}
+    count = len(table.rows)
+    columns = {}
     for name, pattern in _NUMBERS.items():
         index = table.find(pattern)
         values = np.full(count, np.nan) if index is None else table.numbers_or_nan(index)
         columns[name] = [None if np.isnan(value) else float(value) for value in values]
-    texts = {
-        name: [""] * count if (index := table.find(pattern)) is None else table.cells(index)
-        for name, pattern in {"file": _FILE, **_TEXTS}.items()
-    }
+    texts = {}
+    for name, pattern in {"file": _FILE, **_TEXTS}.items():
+        index = table.find(pattern)
+        texts[name] = [""] * count if index is None else table.cells(index)
     dated = [i for i, text in enumerate(texts["time"]) if text]
     parsed = parse_times([texts["time"][i] for i in dated], [table.lines[i] for i in dated])
     times = dict(zip(dated, parsed, strict=True))
@@ -91,7 +93,7 @@ def items_of(source: Source, table: Table) -> tuple[list[Item], list[str]]:
 
 
 def _component(cell: str) -> int | str | None:
-    """A position, or else a name. No file has so many components as ten digits count."""
+    """A position, or else a name. A number of ten digits or more can only be a name."""
     if cell.isdecimal() and len(cell) < 10:
         return int(cell)
     return cell or None

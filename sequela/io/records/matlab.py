@@ -68,7 +68,7 @@ def _traces(scope: dict[str, Any], prefix: str, in_set: bool) -> Iterator[Trace]
                 "Give one step, or one for each record."
             )
         for index, item in enumerate(series[name]):
-            label = f"{prefix}{name}" + f"{{{index + 1}}}" * is_set
+            label = f"{prefix}{name}{{{index + 1}}}" if is_set else f"{prefix}{name}"
             dt = float(steps[index % steps.size]) if steps.size else None
             with located(label):
                 columns, dt = _columns(checks.floats("the samples", item), dt)
@@ -78,7 +78,7 @@ def _traces(scope: dict[str, Any], prefix: str, in_set: bool) -> Iterator[Trace]
                     samples,
                     dt,
                     units,
-                    label + f"(:,{column})" * several,
+                    f"{label}(:,{column})" if several else label,
                     in_set=(in_set or is_set) and not several,
                 )
 
@@ -124,7 +124,9 @@ def _columns(values: Floats, dt: float | None) -> tuple[list[Floats], float | No
     if values.ndim > 2:
         raise InputError(f"the array has shape {values.shape}. Save a vector for each record.")
     columns = list(values if values.shape[0] < values.shape[1] else values.T)
-    return (columns[1:], step_of(columns[0])) if climbs(columns[0]) else (columns, dt)
+    if climbs(columns[0]):
+        return columns[1:], step_of(columns[0])
+    return columns, dt
 
 
 def _is_cell(value: Any) -> bool:

@@ -34,7 +34,8 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> list[Trace]:
     match = _count_line(source)
     assert match is not None
-    header, line = source.head[: match.end()], source.head.count("\n", 0, match.end()) + 1
+    header = source.head[: match.end()]
+    line = source.head.count("\n", 0, match.end()) + 1
     if other := re.search(r"(velocity|displacement)\s+(time|in\s+units)", header, re.I):
         raise not_acceleration(other[1].lower())
     units = acceleration_units(stated_units(header))

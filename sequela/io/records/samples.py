@@ -59,7 +59,8 @@ def counted_samples(
     cells: list[str] = []
     numbers: list[int] = []
     for index in range(start, len(lines)):
-        number, text = lines[index][0], plain_signs(lines[index][1]).rstrip()
+        number = lines[index][0]
+        text = plain_signs(lines[index][1]).rstrip()
         if _WORDS.search(text):
             break
         fields = text.split()

@@ -14,10 +14,15 @@ _KIND = re.compile(
     r"|response spectra|fourier.*|unknown) *$",
     re.I | re.M,
 )
-_TEXT_LINES, _INTEGER_LINES, _REAL_LINES = 11, 6, 10
+_TEXT_LINES = 11
+_INTEGER_LINES = 6
+_REAL_LINES = 10
 _NULL_REAL = 1e38  # 1.7e38 marks a value that is not known
 # Positions from 0 in the two headers.
-_INCLINATION, _AZIMUTH, _COUNT, _SAMPLE_RATE = 12, 13, 16, 1
+_INCLINATION = 12
+_AZIMUTH = 13
+_COUNT = 16
+_SAMPLE_RATE = 1
 
 
 def recognises(source: Source) -> bool:
@@ -29,7 +34,8 @@ def read(source: Source) -> list[Trace]:
     assert kind is not None
     if "accelerogram" not in kind[1].lower():
         raise not_acceleration(kind[1].lower())
-    lines, first = source.lines, source.line_at(kind.start())
+    lines = source.lines
+    first = source.line_at(kind.start())
     # Text lines may be blank, so the integers are found by their look.
     start = next(
         (
@@ -56,5 +62,9 @@ def read(source: Source) -> list[Trace]:
     count = check_sample_count(integers[_COUNT])
     samples = counted_samples(lines, data_at, count, (8, 10), lines[start + 2][0])
     vertical = integers[_INCLINATION] in (0, 180)
-    label = "up" if vertical else f"{integers[_AZIMUTH]:.0f} deg" * int(integers[_AZIMUTH] >= 0)
+    label = ""
+    if vertical:
+        label = "up"
+    elif integers[_AZIMUTH] >= 0:
+        label = f"{integers[_AZIMUTH]:.0f} deg"
     return [Trace(samples, 1 / float(reals[_SAMPLE_RATE]), "cm/s2", label, vertical)]

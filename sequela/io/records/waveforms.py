@@ -17,7 +17,8 @@ from .trace import Trace, check_sample_count, not_acceleration
 
 NAME = "miniSEED/SAC"
 
-_SAC_HEADER_BYTES, _SAC_VERSION_AT = 632, 304
+_SAC_HEADER_BYTES = 632
+_SAC_VERSION_AT = 304
 _SAC_QUANTITIES = {6: "displacement", 7: "velocity", 50: "volts"}
 _SAC_ACCELERATION = 8
 
@@ -114,7 +115,7 @@ def _sensitivity(channel: Any, source: Source) -> tuple[float, str]:
                     f"the StationXML is damaged ({_one_line(error)}). Download it again."
                 ) from None
         for each in (each for network in found for station in network for each in station):
-            stated = each.response and each.response.instrument_sensitivity
+            stated = each.response.instrument_sensitivity if each.response else None
             if stated and stated.value:
                 if (units := acceleration_unit(stated.input_units or "")) is None:
                     raise not_acceleration(f"the counts of a sensor of {stated.input_units}")
