@@ -13,7 +13,7 @@ from .errors import InputError, SequelaWarning
 _HOMES = {
     "Catalogue": "model.catalogue",
     "Demands": "model.demands",
-    "DesignProblem": "study.design",
+    "DesignProblem": "design",
     "History": "model.demands",
     "Lives": "model.lives",
     "Oscillator": "model.oscillator",
@@ -102,6 +102,7 @@ if TYPE_CHECKING:
     from .analysis.runs import State, run_grid, run_sequence, time_history
     from .analysis.spectra import response_spectrum, rotd50
     from .analysis.synthetic import synthetic_record
+    from .design import DesignProblem
     from .io.catalogue import read_catalogue
     from .io.exports.nrml import write_nrml_fragility, write_nrml_vulnerability
     from .io.exports.pelicun import write_pelicun_fragility
@@ -119,7 +120,6 @@ if TYPE_CHECKING:
     from .model.oscillator import Oscillator
     from .model.pushover import PushoverCurve
     from .model.record import Record
-    from .study.design import DesignProblem
     from .study.workflow import run_study, study_figures
 
 

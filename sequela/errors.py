@@ -67,3 +67,8 @@ def collected_warnings() -> Iterator[list[str]]:
             warnings.warn_explicit(
                 warning.message, warning.category, warning.filename, warning.lineno
             )
+
+
+def counted(count: int, noun: str) -> str:
+    """As in "1 record" and "2,000 records"."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -1,98 +1,109 @@
 """IDA of structures that a first shock has brought to each damage state."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..model.checks import Floats
 from ..model.spread import spread
+from .columns import Columns, joined, rows_of, sorted_by
 from .engine import Engine
-from .incremental import Columns, traced
+from .incremental import trace_ida
 from .intensity import Measure
-from .random_sequences import joined
 
 _TOLERANCE = 0.005  # of the first shock's scale
+_PLACE = ("oscillator", "damage_state", "sequence")
 
 
-def back_to_back(
-    engine: Engine, measure: Measure, capacities: Floats, levels: Floats, first_shocks: int
-) -> Columns:
-    """``capacities`` has the shape (oscillator, limit state). Damage state s follows limit s − 1.
+@dataclass(frozen=True, eq=False)
+class FirstShocks:
+    """Each is a record at the least scale that reaches a damage state."""
 
-    Event 0 is a first shock, at the least scale that reaches its damage state. Event 1 is any
-    record at any level after it, if it stayed within that state, or on the intact structure.
+    rows: Columns
+    states: np.ndarray  # that they leave
+    within_state: np.ndarray  # whether the structure stays short of the next damage state
+
+    def damaged_states(self, oscillator: int, damage_state: int) -> np.ndarray:
+        own = (self.rows["oscillator"] == oscillator) & (self.rows["damage_state"] == damage_state)
+        return self.states[own & self.within_state]
+
+
+def back_to_back(engine: Engine, measure: Measure, levels: Floats, first: FirstShocks) -> Columns:
+    """Event 0 is a first shock. Event 1 is any record at any level on the intact structure, or
+    after a first shock that stayed within its damage state.
     """
-    count = len(capacities)
-    intact = {"oscillator": np.arange(count)} | {
-        key: np.zeros(count, np.int64) for key in ("damage_state", "sequence")
-    }
-    start = engine.intact_states(count)
-    parts = [_second_shocks(engine, measure, levels, intact, start, np.zeros(count))]
-    first, start, held = damaged_copies(engine, measure, capacities, first_shocks)
-    parts += [first] * bool(first)
-    if held.any():
-        hosts, residual = {key: first[key][held] for key in intact}, first["residual"][held]
-        parts.append(_second_shocks(engine, measure, levels, hosts, start[held], residual))
-    columns = joined(parts)
-    order = np.lexsort(
-        [columns[key] for key in ("event", "sequence", "damage_state", "oscillator")]
-    )
-    return {name: column[order] for name, column in columns.items()}
+    count = len(engine.oscillators)
+    intact: Columns = {key: np.zeros(count, np.int64) for key in _PLACE}
+    intact["oscillator"] = np.arange(count)
+    intact["residual"] = np.zeros(count)
+    parts = [_second_shocks(engine, measure, levels, intact, engine.intact_states(count))]
+    parts.append(first.rows)
+    if first.within_state.any():
+        damaged = rows_of(first.rows, first.within_state)
+        states = first.states[first.within_state]
+        parts.append(_second_shocks(engine, measure, levels, damaged, states))
+    return sorted_by(joined(parts), *_PLACE, "event")
 
 
-def damaged_copies(
+def run_first_shocks(
     engine: Engine, measure: Measure, capacities: Floats, wanted: int
-) -> tuple[Columns, np.ndarray, np.ndarray]:
-    """The first shocks, the states that they leave, and which stay within their damage state."""
-    if capacities.shape[1] == 1 or not (
-        first := _first_shocks(engine, measure, capacities, wanted)
-    ):
-        return {}, engine.intact_states(0), np.zeros(0, bool)
-    place = first["oscillator"], first["record"], first["scale"]
-    outcome = engine.run(*place, keep_states=True)
-    demands, none = outcome.demands, np.zeros_like(first["record"])
-    known = {"event": none, "residual_before": none * 0.0, "intensity": measure.of(*place)}
-    beyond = capacities[first["oscillator"], first["damage_state"]]
-    return (
-        first | known | vars(demands),
-        outcome.states,
-        (demands.peak < beyond) & ~demands.collapsed,
-    )
+) -> FirstShocks:
+    """For each oscillator and each damage state but the last, a spread of ``wanted`` records.
+
+    ``capacities`` has the shape (oscillator, limit state). Damage state s follows limit s − 1.
+    """
+    found = np.array(_least_scales(engine, measure, capacities[:, :-1], wanted)).reshape(-1, 4)
+    oscillator, damage_state, record = found[:, :3].astype(np.int64).T
+    scale = found[:, 3]
+    outcome = engine.run(oscillator, record, scale, keep_states=True)
+    demands = outcome.demands
+    rows = {
+        "oscillator": oscillator,
+        "damage_state": damage_state,
+        "sequence": record,
+        "record": record,
+        "scale": scale,
+        "event": np.zeros_like(record),
+        "residual_before": np.zeros(record.size),
+        "intensity": measure.of(oscillator, record, scale),
+        **vars(demands),
+    }
+    within_state = (demands.peak < capacities[oscillator, damage_state]) & ~demands.collapsed
+    return FirstShocks(rows, outcome.states, within_state)
 
 
-def _first_shocks(engine: Engine, measure: Measure, capacities: Floats, wanted: int) -> Columns:
-    chosen, found = np.array(spread(len(engine.records), wanted)), []
-    trace = traced(engine, measure, capacities[:, :-1], _TOLERANCE, "peak", chosen)
+def _least_scales(
+    engine: Engine, measure: Measure, capacities: Floats, wanted: int
+) -> list[tuple[int, int, int, float]]:
+    """The oscillator, the damage state, the record and the scale of each first shock."""
+    if capacities.size == 0:
+        return []
+    chosen = np.array(spread(len(engine.records), wanted))
+    trace = trace_ida(engine, measure, capacities, _TOLERANCE, "peak", chosen)
     size = np.where(trace["collapsed"], np.inf, trace["peak"])
-    for oscillator, state in np.ndindex(capacities[:, :-1].shape):
-        over = (trace["oscillator"] == oscillator) & (size >= capacities[oscillator, state])
+    found = []
+    for oscillator, limit in np.ndindex(capacities.shape):
+        over = (trace["oscillator"] == oscillator) & (size >= capacities[oscillator, limit])
         records, lowest = np.unique(trace["record"][over], return_index=True)
-        found += [
-            (oscillator, state + 1, record, scale)
-            for record, scale in zip(records, trace["scale"][over][lowest], strict=True)
-        ]
-    keys = ("oscillator", "damage_state", "record", "scale")
-    columns = dict(zip(keys, map(np.array, zip(*found, strict=True)), strict=False))
-    return columns and columns | {"sequence": columns["record"]}
+        for record, scale in zip(records, trace["scale"][over][lowest], strict=True):
+            found.append((oscillator, limit + 1, record, scale))
+    return found
 
 
 def _second_shocks(
-    engine: Engine,
-    measure: Measure,
-    levels: Floats,
-    hosts: Columns,
-    states: np.ndarray,
-    residual: Floats,
+    engine: Engine, measure: Measure, levels: Floats, before: Columns, states: np.ndarray
 ) -> Columns:
-    host, record, level = np.indices((residual.size, len(engine.records), levels.size)).reshape(
-        3, -1
-    )
-    columns = {key: column[host] for key, column in hosts.items()}
-    scale = measure.scale_for(columns["oscillator"], record, levels[level])
-    demands = engine.run(columns["oscillator"], record, scale, (states, host)).demands
-    return columns | {
+    """Every record at every level, on each of the ``states``, which ``before`` describes."""
+    shape = states.size, len(engine.records), levels.size
+    start, record, level = np.indices(shape).reshape(3, -1)
+    place = {key: before[key][start] for key in _PLACE}
+    scale = measure.scale_for(place["oscillator"], record, levels[level])
+    demands = engine.run(place["oscillator"], record, scale, (states, start)).demands
+    return place | {
         "record": record,
         "scale": scale,
         "intensity": levels[level],
-        "event": np.ones_like(host),
-        "residual_before": residual[host],
+        "event": np.ones_like(start),
+        "residual_before": before["residual"][start],
         **vars(demands),
     }

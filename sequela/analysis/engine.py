@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -48,12 +49,14 @@ class Engine:
         runner: Runner = run_batch,
         steps_per_period: int = STEPS_PER_PERIOD,
     ) -> None:
-        self.oscillators, self.records = OscillatorArray.of(oscillators), records
+        self.oscillators = OscillatorArray.of(oscillators)
+        self.records = records
         self._dt = np.array([record.dt for record in records])
         self._substeps = None if substeps is None else checks.count("substeps", substeps)
         self._rest = None if rest is None else checks.not_negative("rest", rest)
         self.threads = _usable_cores() if threads is None else checks.count("threads", threads)
-        self._progress, self._runner = progress, runner
+        self._progress = progress
+        self._runner = runner
 
         firsts = range(0, len(oscillators), _PACKED_AT_ONCE)
         self._table = pack(self.oscillators) if len(firsts) == 1 else None
@@ -68,6 +71,21 @@ class Engine:
     @staticmethod
     def intact_states(count: int) -> np.ndarray:
         return np.zeros(count, STATE)
+
+    @staticmethod
+    def residual(states: np.ndarray) -> Floats:
+        """The displacement at which each state rests."""
+        return states["u"]
+
+    @staticmethod
+    def force_at_rest(states: np.ndarray) -> Floats:
+        """Per unit mass. It is zero unless the last analysis was stopped early."""
+        return states["f"]
+
+    @cached_property
+    def elastic_limit(self) -> Floats:
+        """Each oscillator's peak at first yield."""
+        return self.oscillators.elastic_limit
 
     def check_steps(self) -> None:
         """Refuse now what ``run`` would refuse for any pair of oscillator and record."""
@@ -90,12 +108,23 @@ class Engine:
         ``start`` is an array of states and the index of each analysis's one. Without it, all
         start intact.
         """
+        if oscillator.size == 0:
+            return Outcome(_no_demands(), np.empty(0, np.int64), self.intact_states(0))
         start_states, start_index = start or (self.intact_states(1), np.zeros_like(oscillator))
         substeps = self._choose_substeps(oscillator, record)
         first = oscillator.min()
         table = self._packed(first, oscillator.max() + 1)
-        analyses = oscillator - first, start_index, record, scale, substeps
-        batch = Batch(table, start_states, *analyses, self._rest, keep_states)
+        batch = Batch(
+            table=table,
+            start_states=start_states,
+            oscillator=oscillator - first,
+            state=start_index,
+            record=record,
+            scale=scale,
+            substeps=substeps,
+            rest=self._rest,
+            keep_states=keep_states,
+        )
         if trace is None:
             results, states = self._runner(batch, self.records, self.threads, self._progress)
         else:
@@ -105,9 +134,9 @@ class Engine:
 
     def _packed(self, start: int, stop: int) -> np.ndarray:
         """Of very many oscillators only those in use are packed, for memory's sake."""
-        return (
-            pack(self.oscillators[start:stop]) if self._table is None else self._table[start:stop]
-        )
+        if self._table is None:
+            return pack(self.oscillators[start:stop])
+        return self._table[start:stop]
 
     def _choose_substeps(self, oscillator: Indices, record: Indices) -> Indices:
         dt = self._dt[record]
@@ -136,11 +165,13 @@ class Engine:
         return substeps.astype(np.int64)
 
     def _describe(self, oscillator: int, record: int) -> str:
-        period, motion = self.oscillators.period[oscillator], self.records[record]
-        return f"oscillator {oscillator} (T = {period:.3g} s) under record {motion.name or record}"
+        period = self.oscillators.period[oscillator]
+        name = self.records[record].name or record
+        return f"oscillator {oscillator} (T = {period:.3g} s) under record {name}"
 
     def _demands(self, results: np.ndarray, oscillator: Indices, batch: Batch) -> Demands:
-        record, table = batch.record, batch.table
+        record = batch.record
+        table = batch.table
         failed = ~np.isfinite(results["residual"] + results["energy"])
         if failed.any():
             worst = np.argmax(failed)
@@ -150,11 +181,12 @@ class Engine:
             )
         # Light damping explains a lasting vibration. With this much, the spring is at fault.
         damped = table["viscosity"][batch.oscillator] / 2 * LONGEST_REST_SECONDS > 15
-        if (fed := (results["restless"] > results["collapsed"]) & damped).any():
-            first = np.argmax(fed)
+        restless = (results["restless"] == 1) & (results["collapsed"] == 0) & damped
+        if restless.any():
+            first = np.argmax(restless)
             warn(
-                f"{fed.sum()} analyses never come to rest, so their residuals mean nothing. The "
-                f"first is {self._describe(oscillator[first], record[first])}. It has lost its "
+                f"{restless.sum()} analyses never come to rest, so their residuals mean nothing. "
+                f"The first is {self._describe(oscillator[first], record[first])}. It has lost its "
                 "stiffness, or its loops give out energy: give it a collapse displacement, and "
                 "check its pinching ratios."
             )
@@ -175,6 +207,18 @@ class Engine:
             collapsed=results["collapsed"].astype(bool),
             substeps=batch.substeps,
         )
+
+
+def _no_demands() -> Demands:
+    return Demands(
+        peak=np.empty(0),
+        peak_positive=np.empty(0),
+        peak_negative=np.empty(0),
+        residual=np.empty(0),
+        hysteretic_energy=np.empty(0),
+        collapsed=np.empty(0, bool),
+        substeps=np.empty(0, np.int64),
+    )
 
 
 def _usable_cores() -> int:

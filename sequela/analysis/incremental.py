@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,16 +13,18 @@ from ..model.checks import Floats
 from ..model.demands import Demands
 from ..model.oscillator import Oscillator
 from ..model.record import Record
+from .columns import Columns, joined, rows_of
 from .engine import Engine, Indices
 from .intensity import Measure
 from .runs import grid_indices, listed
 
-Columns = dict[str, np.ndarray]
 DemandKind = Literal["peak", "residual"]
 
 # A trace climbs from the elastic limit by this factor, a block of lanes at a time. An excursion
 # over a limit state that is narrower than one rung can be missed.
-RUNG, RUNGS_A_ROUND, MOST_ROUNDS = 1.05, 32, 5
+RUNG = 1.05
+RUNGS_A_ROUND = 32
+MOST_ROUNDS = 5
 SECTIONS = 6  # of a bracket, in each round of refinement
 
 
@@ -56,23 +58,25 @@ def run_ida(
     """
     if (levels is None) == (limit_states is None):
         raise InputError("give one of levels and limit_states.")
-    systems, motions = (
-        listed("oscillators", oscillators, (Oscillator,)),
-        listed("records", records, (Record,)),
-    )
+    systems = listed("oscillators", oscillators, (Oscillator,))
+    motions = listed("records", records, (Record,))
     engine = Engine(systems, motions, substeps=substeps, rest=rest, threads=threads)
     scaler = Measure(measure, systems, motions, threads)
     if levels is not None:
         return ScaledDemands(**at_levels(engine, scaler, levels))
-    capacities = np.atleast_2d(
-        checks.floats("limit_states", [] if limit_states is None else limit_states)
-    )
-    if capacities.ndim > 2 or capacities.size == 0 or len(capacities) not in (1, len(systems)):
+    capacities = limits_by_oscillator(limit_states, len(systems))
+    return ScaledDemands(**trace_ida(engine, scaler, capacities, tolerance, demand))
+
+
+def limits_by_oscillator(limit_states: Any, count: int) -> Floats:
+    """Of shape (oscillator, limit state), from one list for all or one for each."""
+    limits = np.atleast_2d(checks.floats("limit_states", limit_states))
+    if limits.ndim > 2 or limits.size == 0 or len(limits) not in (1, count):
         raise InputError(
-            f"limit_states has shape {capacities.shape}. Give one list, or one for each oscillator."
+            f"limit_states has shape {limits.shape}. Give one list, or one for each oscillator."
         )
-    capacities = np.broadcast_to(capacities, (len(systems), capacities.shape[1]))
-    return ScaledDemands(**traced(engine, scaler, capacities, tolerance, demand))
+    checks.require("limit_states", limits, limits > 0, "Give displacements above zero.")
+    return np.broadcast_to(limits, (count, limits.shape[1]))
 
 
 def run_stripes(
@@ -103,9 +107,8 @@ def run_stripes(
 
 def at_levels(engine: Engine, measure: Measure, levels: ArrayLike) -> Columns:
     oscillator, record, level = grid_indices(engine, np.unique(_levels(levels)))
-    return _run(engine, oscillator, record, measure.scale_for(oscillator, record, level)) | {
-        "intensity": level
-    }
+    scale = measure.scale_for(oscillator, record, level)
+    return _run(engine, oscillator, record, scale) | {"intensity": level}
 
 
 def in_stripes(engine: Engine, measure: Measure, levels: Floats, scale: bool) -> Columns:
@@ -116,7 +119,7 @@ def in_stripes(engine: Engine, measure: Measure, levels: Floats, scale: bool) ->
     return _run(engine, oscillator, record, factor) | {"intensity": levels[record]}
 
 
-def traced(
+def trace_ida(
     engine: Engine,
     measure: Measure,
     capacities: Floats,
@@ -125,7 +128,6 @@ def traced(
     only: Indices | None = None,
 ) -> Columns:
     """``capacities`` has the shape (oscillator, limit state). ``only`` picks some records."""
-    checks.require("limit_states", capacities, capacities > 0, "Give displacements above zero.")
     if not 1e-6 <= checks.number("tolerance", tolerance) < 1:
         raise InputError(f"tolerance is {tolerance}. Give a share such as 0.01.")
     if demand not in ("peak", "residual"):
@@ -133,51 +135,80 @@ def traced(
     measure.require_scalable()
     oscillator, record, _ = grid_indices(engine, np.ones(1))  # of each curve
     if only is not None:
-        oscillator, record = oscillator[np.isin(record, only)], record[np.isin(record, only)]
-    limits, parts = capacities[oscillator], []
+        chosen = np.isin(record, only)
+        oscillator = oscillator[chosen]
+        record = record[chosen]
 
-    def exceeds(curve: Indices, scales: Floats) -> np.ndarray:
+    trace = _Trace(engine, oscillator, record, capacities[oscillator], demand)
+    trace.climb()
+    # Arias intensity goes with the square of the scale.
+    trace.narrow((1 + tolerance) ** (0.5 if measure.name == "IA" else 1))
+    columns = trace.rows()
+    intensity = measure.of(columns["oscillator"], columns["record"], columns["scale"])
+    return columns | {"intensity": intensity}
+
+
+class _Trace:
+    """IDA curves, with the scale at which each first exceeds each of its limit states."""
+
+    def __init__(
+        self, engine: Engine, oscillator: Indices, record: Indices, limits: Floats, demand: str
+    ) -> None:
+        self._engine = engine
+        self._oscillator = oscillator
+        self._record = record
+        self._limits = limits  # of shape (curve, limit state)
+        self._demand = demand
+        self._high = np.full(limits.shape, np.inf)  # the least scale known to exceed each
+        self._parts: list[Columns] = []
+
+    def climb(self) -> None:
+        """Go up the rungs until every curve has passed all of its limit states."""
+        lowest = self._limits.min(axis=1)
+        start = _elastic_limit(self._engine, self._oscillator, self._record, lowest)
+        for done in range(MOST_ROUNDS):
+            curve = np.flatnonzero(np.isinf(self._high).any(axis=1))
+            if curve.size == 0:
+                return
+            rungs = done * RUNGS_A_ROUND + np.arange(RUNGS_A_ROUND)
+            scales = start[curve, None] * RUNG**rungs
+            over = self._exceeds(curve, scales)
+            first = np.take_along_axis(scales, over.argmax(axis=1), axis=1)
+            first[~over.any(axis=1)] = np.inf
+            self._high[curve] = np.minimum(self._high[curve], first)
+
+    def narrow(self, ratio: float) -> None:
+        """Cut each bracket into sections until its ends are within that ratio."""
+        high = self._high
+        low = high / RUNG
+        while (wide := high > low * ratio).any():
+            curve, state = np.nonzero(wide)
+            each = np.arange(curve.size)
+            edges = np.geomspace(low[wide], high[wide], SECTIONS + 1, axis=1)
+            over = self._exceeds(curve, edges[:, 1:-1])[each, :, state]
+            section = np.where(over.any(axis=1), over.argmax(axis=1), SECTIONS - 1)
+            low[wide] = edges[each, section]
+            high[wide] = edges[each, section + 1]
+
+    def rows(self) -> Columns:
+        """Each analysis once, in order of curve and scale."""
+        columns = joined(self._parts)
+        curve = columns.pop("curve")
+        order = np.lexsort((columns["scale"], curve))
+        curve = curve[order]
+        scale = columns["scale"][order]
+        repeated = np.r_[False, (np.diff(curve) == 0) & (np.diff(scale) == 0)]
+        # Rungs past the last crossing were run only because their lanes were free.
+        needed = scale <= self._high.max(axis=1)[curve] * (1 + 1e-12)
+        return rows_of(columns, order[needed & ~repeated])
+
+    def _exceeds(self, curve: Indices, scales: Floats) -> np.ndarray:
         """Run a row of scales for each curve. Gives the shape (curve, scale, limit state)."""
         each = np.repeat(curve, scales.shape[1])
-        parts.append(_run(engine, oscillator[each], record[each], scales.ravel()))
-        size = np.where(parts[-1]["collapsed"], np.inf, np.abs(parts[-1][demand]))
-        return size.reshape(*scales.shape, 1) >= limits[curve, None]
-
-    # The scales just below and just above each first crossing, of shape (curve, limit state).
-    high = np.full(limits.shape, np.inf)
-    start = _elastic_limit(engine, oscillator, record, limits.min(axis=1))
-    for round_ in range(MOST_ROUNDS):
-        if (curve := np.flatnonzero(np.isinf(high).any(axis=1))).size:
-            scales = start[curve, None] * RUNG ** (
-                round_ * RUNGS_A_ROUND + np.arange(RUNGS_A_ROUND)
-            )
-            over = exceeds(curve, scales)
-            first = np.take_along_axis(scales, over.argmax(axis=1), axis=1)
-            high[curve] = np.minimum(high[curve], np.where(over.any(axis=1), first, np.inf))
-    low = np.where(np.isfinite(high), high / RUNG, np.inf)
-    # Arias intensity goes with the square of the scale.
-    while (wide := high > low * (1 + tolerance) ** (0.5 if measure.name == "IA" else 1)).any():
-        curve, state = np.nonzero(wide)
-        edges = np.geomspace(low[wide], high[wide], SECTIONS + 1, axis=1)
-        over = exceeds(curve, edges[:, 1:-1])[np.arange(curve.size), :, state]
-        section = np.where(over.any(axis=1), over.argmax(axis=1), SECTIONS - 1)
-        low[wide], high[wide] = (edges[np.arange(curve.size), section + side] for side in (0, 1))
-
-    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    count = len(engine.records)
-    curve = np.searchsorted(
-        oscillator * count + record, columns["oscillator"] * count + columns["record"]
-    )
-    order = np.lexsort((columns["scale"], curve))
-    repeated = np.r_[False, (np.diff(curve[order]) == 0) & (np.diff(columns["scale"][order]) == 0)]
-    # Rungs past the last crossing were run only because their lanes were free.
-    kept = order[
-        ~repeated & (columns["scale"][order] <= high.max(axis=1)[curve[order]] * (1 + 1e-12))
-    ]
-    columns = {name: column[kept] for name, column in columns.items()}
-    return columns | {
-        "intensity": measure.of(columns["oscillator"], columns["record"], columns["scale"])
-    }
+        found = _run(self._engine, self._oscillator[each], self._record[each], scales.ravel())
+        self._parts.append(found | {"curve": each})
+        size = np.where(found["collapsed"], np.inf, np.abs(found[self._demand]))
+        return size.reshape(*scales.shape, 1) >= self._limits[curve, None]
 
 
 def _elastic_limit(
@@ -190,7 +221,7 @@ def _elastic_limit(
             f"the record {engine.records[int(peaks.argmin())].name} has no motion to scale. "
             "Remove it."
         )
-    reach = np.minimum(capacity, engine.oscillators.elastic_limit[oscillator]) / RUNG**2
+    reach = np.minimum(capacity, engine.elastic_limit[oscillator]) / RUNG**2
     scale = 1e-3 / peaks[record]
     # A second probe, near the answer, sees the softer side of an asymmetric spring.
     for share in (0.5, 1.0):

@@ -67,19 +67,22 @@ def constant_ductility_spectrum(
     family = _Family(record, periods, damping, hardening, substeps, threads)
     # Logarithms of the strength ratio and of the ductility over its target, on either side of it.
     low = np.zeros((2, family.periods.size)) + np.log([[min(target, 1)], [min(1 / target, 1)]])
-    high, found = np.full_like(low, np.nan), low.copy()
+    high = np.full_like(low, np.nan)
+    found = low.copy()
     for attempt in range(200):
         todo = np.flatnonzero(np.abs(np.expm1(found[1])) > tolerance)
         if todo.size == 0:
             return family.spectrum(np.exp(found[0]), np.exp(found[1]) * target)
-        (x0, y0), (x1, y1) = low[:, todo], high[:, todo]
+        x0, y0 = low[:, todo]
+        x1, y1 = high[:, todo]
         # Ductility can fall as the strength does, so the steps shorten near the target.
         climb = x0 + np.clip(-0.5 * y0, 0.04, 0.4)
         share = np.clip(y0 / (y0 - y1), 0.05, 0.95) if attempt < 40 else 0.5
         x = np.where(np.isnan(x1), climb, x0 + share * (x1 - x0))
         found[:, todo] = x, np.log(family.ductility(todo, np.exp(x)) / target)
         above = found[1, todo] > 0
-        high[:, todo[above]], low[:, todo[~above]] = found[:, todo[above]], found[:, todo[~above]]
+        high[:, todo[above]] = found[:, todo[above]]
+        low[:, todo[~above]] = found[:, todo[~above]]
     raise InputError(
         f"at T = {family.periods[todo[0]]:g} s no strength gives a ductility of {target:g}: the "
         "oscillator collapses first. Ask for less, or give less softening."
@@ -105,11 +108,8 @@ class _Family:
         self._yield = G * (self.periods / (2 * np.pi)) ** 2
         self._engine = Engine(oscillators, [record], substeps=substeps, threads=threads)
         tiny = 1e-6 / record.pga
-        self.elastic_g = (
-            self._engine.run(*grid_indices(self._engine, np.array([tiny]))).demands.peak
-            / self._yield
-            / tiny
-        )
+        elastic = self._engine.run(*grid_indices(self._engine, np.array([tiny]))).demands
+        self.elastic_g = elastic.peak / self._yield / tiny
 
     def ductility(self, index: np.ndarray, ratio: Floats) -> Floats:
         """Infinity for a collapse."""

@@ -17,7 +17,8 @@ from .runs import listed
 from .spectra import rotd50, spectra
 
 # The oscillator of the inelastic spectral displacement (Tothong and Luco, 2007).
-SDI_DAMPING, SDI_HARDENING = 0.05, 0.05
+SDI_DAMPING = 0.05
+SDI_HARDENING = 0.05
 _MOST_KEPT = 2_000_000  # values of a measure at the oscillators' own periods
 
 
@@ -31,8 +32,7 @@ def intensity(
     """
     motions = listed("records", records, (Record,))
     own = [] if oscillator is None else listed("oscillator", oscillator, (Oscillator,))
-    index = np.arange(len(motions))
-    values = Measure(measure, own, motions).of(np.zeros_like(index), index, np.ones(index.size))
+    values = Measure(measure, own, motions).of_records()
     return values[0] if isinstance(records, Record) else values
 
 
@@ -61,10 +61,19 @@ class Measure:
                 f"RotD50 needs pairs, and there are {len(records)} records. "
                 "Give the two horizontal components of each recording one after the other."
             )
-        self._oscillators, self._records, self._threads = oscillators, records, threads
+        self._oscillators = oscillators
+        self._records = records
+        self._threads = threads
         self._kept: tuple[Floats, Floats] = np.empty(0), np.empty(0)
 
+    def of_records(self, oscillator: int = 0) -> Floats:
+        """Of each record, unscaled."""
+        every = np.arange(len(self._records))
+        return self.of(np.full_like(every, oscillator), every, np.ones(every.size))
+
     def of(self, oscillator: Indices, record: Indices, scale: Floats) -> Floats:
+        if record.size == 0:
+            return np.empty(0)
         if self.name == "SDI":
             return self._bilinear.run(oscillator, record, scale).demands.peak
         power = {"IA": 2, "D5-95": 0}.get(self.name, 1)
@@ -85,15 +94,16 @@ class Measure:
 
     def _search(self, oscillator: Indices, record: Indices, level: Floats, scale: Floats) -> Floats:
         """SDI is not proportional to the scale: step toward the level, then bisect."""
-        low, high, todo = np.zeros_like(scale), np.full_like(scale, np.inf), np.arange(scale.size)
+        low = np.zeros_like(scale)
+        high = np.full_like(scale, np.inf)
+        todo = np.arange(scale.size)
         while todo.size:
             ratio = self.of(oscillator[todo], record[todo], scale[todo]) / level[todo]
-            low[todo[ratio < 1]], high[todo[ratio >= 1]] = (
-                scale[todo[ratio < 1]],
-                scale[todo[ratio >= 1]],
-            )
-            open_ = (np.abs(ratio - 1) > 1e-5) & (high[todo] > low[todo] * (1 + 1e-12))
-            todo, ratio = todo[open_], ratio[open_]
+            low[todo] = np.where(ratio < 1, scale[todo], low[todo])
+            high[todo] = np.where(ratio < 1, high[todo], scale[todo])
+            unsettled = (np.abs(ratio - 1) > 1e-5) & (high[todo] > low[todo] * (1 + 1e-12))
+            todo = todo[unsettled]
+            ratio = ratio[unsettled]
             bracketed = (low[todo] > 0) & np.isfinite(high[todo])
             middle = (low[todo] + np.where(bracketed, high[todo], 0)) / 2
             scale[todo] = np.where(bracketed, middle, scale[todo] / ratio**1.5)
@@ -101,7 +111,7 @@ class Measure:
 
     def _unscaled(self, oscillator: Indices, record: Indices) -> Floats:
         if self._kind in _OF_A_RECORD:
-            return self._of_records[record]
+            return self._of_each_record[record]
         periods, row = self._periods
         row = row[oscillator] if periods.size > 1 else np.zeros_like(record)
         if periods.size * len(self._records) > _MOST_KEPT:
@@ -112,7 +122,7 @@ class Measure:
         return self._kept[1][row, record]
 
     @cached_property
-    def _of_records(self) -> Floats:
+    def _of_each_record(self) -> Floats:
         return np.array([_OF_A_RECORD[self._kind](each) for each in self._records])
 
     @cached_property

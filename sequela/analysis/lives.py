@@ -1,8 +1,7 @@
 """Runs drawn lives: every event on the structure as the last one, and any repair, has left it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
-from functools import cached_property
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,15 +13,11 @@ from ..model.demands import Demands
 from ..model.lives import Events, Lives, repair_spans
 from ..model.oscillator import Oscillator
 from ..model.record import Record
-from .engine import Engine, Indices
-from .incremental import Columns
+from .columns import Columns, joined, sorted_by
+from .engine import Indices
+from .event_runner import EventRunner
 from .intensity import Measure
-from .random_sequences import joined
 from .runs import State, prepare
-
-# An event is weak if it takes an undamaged structure less than this share of the way to yield, and
-# to the first limit state, and leaves it displaced by less than the second share.
-WEAK, DRIFT = 0.5, 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,136 +57,133 @@ def run_lives(
     rising = (capacities > 0) & (np.diff(capacities, prepend=0) >= 0)
     checks.require("limit_states", capacities, rising, "Give rising displacements above zero.")
     engine, start = prepare(oscillator, records, substeps=substeps, rest=rest, threads=threads)
-    measure = Measure(events.measure, engine.oscillators, engine.records, threads)
-    pool = np.arange(len(engine.records))
-    shaker = Shaker(
-        engine, measure, 0, capacities, pool, checks.count("nearest_records", nearest_records)
+    runner = EventRunner(
+        engine=engine,
+        measure=Measure(events.measure, engine.oscillators, engine.records, threads),
+        oscillator=0,
+        capacities=capacities,
+        pool=np.arange(len(engine.records)),
+        nearest=checks.count("nearest_records", nearest_records),
     )
-    repairs, damaged = repair_spans(repair_times, capacities.size), isinstance(oscillator, State)
-    columns = live(shaker, events, repairs, skip_weak, start if damaged else None)
+    columns = simulate_lives(
+        runner,
+        events,
+        repair_times=repair_spans(repair_times, capacities.size),
+        skip_weak=skip_weak,
+        start=start if isinstance(oscillator, State) else None,
+    )
     return LifeDemands(events.count, events.years, capacities.size, **columns)
 
 
-@dataclass(frozen=True, eq=False)
-class Shaker:
-    """Strikes copies of one of an engine's oscillators with records of the ``pool``."""
-
-    engine: Engine
-    measure: Measure
-    oscillator: int
-    capacities: Floats
-    pool: Indices
-    nearest: int
-    demand: str = "peak"
-
-    def motions(self, events: Events) -> tuple[Indices, Floats]:
-        """The record and the scale factor of each event."""
-        logs, ranked = self._ranked
-        count = min(self.nearest, ranked.size)
-        first = np.searchsorted((logs[:-count] + logs[count:]) / 2, np.log(events.intensity))
-        record = ranked[first + (events.pick * count).astype(np.int64)]
-        return record, self.measure.scale_for(self._own(record), record, events.intensity)
-
-    def strike(
-        self, record: Indices, scale: Floats, memory: np.ndarray, copy: Indices, state: Indices
-    ) -> Columns:
-        """Changes the ``memory`` and the damage ``state`` of the copies."""
-        if copy.size == 0:
-            kinds = {"collapsed": bool, "substeps": np.int64}
-            found = {f.name: np.empty(0, kinds.get(f.name, float)) for f in fields(Demands)}
-            after = memory[:0]
-        else:
-            outcome = self.engine.run(
-                self._own(record), record, scale, (memory, copy), keep_states=True
-            )
-            found, after = vars(outcome.demands), outcome.states
-        size = np.where(found["collapsed"], np.inf, np.abs(found[self.demand]))
-        before = {"residual_before": memory["u"][copy], "state_before": state[copy]}
-        memory[copy] = after
-        state[copy] = np.maximum(state[copy], np.searchsorted(self.capacities, size, "right"))
-        return found | before | {"record": record, "scale": scale, "state_after": state[copy]}
-
-    @cached_property
-    def elastic_limit(self) -> float:
-        return float(
-            self.engine.oscillators[self.oscillator : self.oscillator + 1].elastic_limit[0]
-        )
-
-    @cached_property
-    def weak_scales(self) -> Floats:
-        """For each record, the factor below which it is weak."""
-        own, records = (
-            self.engine.oscillators[self.oscillator : self.oscillator + 1],
-            self.engine.records,
-        )
-        if own.by_cycles[0] == 1:  # Every cycle counts then, however small.
-            return np.zeros(len(records))
-        every, pga = np.arange(len(records)), np.array([each.pga for each in records])
-        probe = 0.02 * self.elastic_limit * (own.stiffness / own.mass)[0] / pga
-        peak = self.engine.run(self._own(every), every, probe).demands.peak
-        limit = min(self.elastic_limit, self.capacities[0])
-        # A Pinching4 that degrades with displacement drifts before it yields, and drifts add up.
-        ladder = np.outer(probe * WEAK * limit / peak, 0.5 ** np.arange(6))
-        record = every.repeat(ladder.shape[1])
-        drift = np.abs(self.engine.run(self._own(record), record, ladder.ravel()).demands.residual)
-        return np.where(drift.reshape(ladder.shape) <= DRIFT * limit, ladder, 0).max(axis=1)
-
-    @cached_property
-    def _ranked(self) -> tuple[Floats, Indices]:
-        own, ones = self._own(self.pool), np.ones(self.pool.size)
-        self.measure.scale_for(own, self.pool, ones * 1e-3)  # refuses what cannot be scaled
-        logs = np.log(self.measure.of(own, self.pool, ones))
-        return np.sort(logs), self.pool[np.argsort(logs, kind="stable")]
-
-    def _own(self, like: Indices) -> Indices:
-        return np.full(like.size, self.oscillator)
-
-
-def live(
-    shaker: Shaker,
+def simulate_lives(
+    runner: EventRunner,
     events: Events,
-    repairs: Floats,
+    *,
+    repair_times: Floats,
     skip_weak: bool,
     start: np.ndarray | None = None,
 ) -> Columns:
     """Each round runs the next event of every life. ``start`` is a state that is not intact."""
-    record, scale = shaker.motions(events)
-    total, last = events.life.size, shaker.capacities.size
-    strong = np.flatnonzero(scale >= shaker.weak_scales[record]) if skip_weak else np.arange(total)
-    strong, time = np.r_[strong, total], np.r_[events.time, np.inf]
-    bounds = np.searchsorted(events.life, np.arange(events.count + 1))
-    intact = shaker.engine.intact_states(1)
+    record, scale = runner.motions(events)
+    strong = np.ones(record.size, bool)
+    if skip_weak:
+        strong = scale >= runner.weak_scales[record]
+    queue = _EventQueue(events, strong)
+    structures = _Structures(runner, events.count, repair_times, start)
 
-    life, following = np.arange(events.count), bounds[:-1].copy()
-    memory = np.repeat(intact if start is None else start, events.count)
-    state, yielded = np.zeros(events.count, np.int64), np.full(events.count, start is not None)
-    mended = np.full(events.count, np.inf)  # when the repair under way ends
+    lives = np.arange(events.count)
     parts = []
-    while life.size:
-        waiting = life[state[life] == last]
-        while waiting.size:
-            early = (following[waiting] < bounds[waiting + 1]) & (
-                time[following[waiting]] < mended[waiting]
-            )
-            following[waiting := waiting[early]] += 1
-        fresh = life[~yielded[life] | (time[following[life]] >= mended[life])]
-        following[fresh] = strong[np.searchsorted(strong, following[fresh])]
-        life = life[following[life] < bounds[life + 1]]
-        event = following[life]
-        new = life[time[event] >= mended[life]]
-        memory[new], state[new], yielded[new], mended[new] = intact, 0, False, np.inf
+    while lives.size:
+        # Nothing strikes a structure that is past the last limit state, until it is rebuilt.
+        destroyed = lives[structures.state[lives] == repair_times.size]
+        queue.skip_until(destroyed, structures.repair_end[destroyed])
 
-        found = shaker.strike(record[event], scale[event], memory, life, state)
+        # A weak event does nothing to a structure that has not yielded, or is new again by then.
+        new_again = structures.is_repaired(lives, queue.next_time(lives))
+        queue.skip_weak(lives[new_again | ~structures.has_yielded[lives]])
+
+        lives = queue.with_events_left(lives)
+        event = queue.take(lives)
+        time = events.time[event]
+        structures.renew(lives[structures.is_repaired(lives, time)])
+        found = structures.strike(lives, time, record[event], scale[event])
         parts.append(found | {"event": event})
-        yields = (found["peak"] >= shaker.elastic_limit) & ~yielded[life]
-        yielded[life[yields]] = True
-        # Damage short of the first limit state is mended as quickly as that state is.
-        slight = (state[life] == 0) & (yields | np.isinf(mended[life]))
-        begins = slight | (found["state_after"] > found["state_before"])
-        ends = time[event] + repairs[np.maximum(found["state_after"], 1) - 1]
-        mended[life[begins]] = ends[begins]
-        following[life] += 1
-    columns = joined(parts)
-    order = np.argsort(event := columns.pop("event"))
-    drawn = {key: getattr(events, key)[event[order]] for key in ("life", "time", "intensity")}
-    return drawn | {key: columns.pop(key)[order] for key in list(columns)}
+
+    columns = sorted_by(joined(parts), "event")
+    event = columns.pop("event")
+    return {key: getattr(events, key)[event] for key in ("life", "time", "intensity")} | columns
+
+
+class _Structures:
+    """The structure of each life, with its damage and the repair that is under way."""
+
+    def __init__(
+        self, runner: EventRunner, count: int, repair_times: Floats, start: np.ndarray | None
+    ) -> None:
+        self._runner = runner
+        self._repair_times = repair_times
+        self._intact = runner.engine.intact_states(1)
+        self._memory = np.repeat(self._intact if start is None else start, count)
+        self.state = np.zeros(count, np.int64)  # the limit states passed since the last repair
+        self.has_yielded = np.full(count, start is not None)
+        self.repair_end = np.full(count, np.inf)  # infinity while there is no repair
+
+    def is_repaired(self, lives: Indices, time: Floats) -> np.ndarray:
+        return time >= self.repair_end[lives]
+
+    def renew(self, lives: Indices) -> None:
+        self._memory[lives] = self._intact
+        self.state[lives] = 0
+        self.has_yielded[lives] = False
+        self.repair_end[lives] = np.inf
+
+    def strike(self, lives: Indices, time: Floats, record: Indices, scale: Floats) -> Columns:
+        """Run one event in each of the lives, and start the repairs that it calls for."""
+        found = self._runner.run(record, scale, self._memory, lives, self.state)
+        state = found["state_after"]
+        first_yield = (found["peak"] >= self._runner.elastic_limit) & ~self.has_yielded[lives]
+        self.has_yielded[lives[first_yield]] = True
+
+        # A worse state starts that state's repair, in place of any that is under way.
+        worse = state > found["state_before"]
+        self.repair_end[lives[worse]] = time[worse] + self._repair_times[state[worse] - 1]
+
+        # Damage below the first limit state is repaired too, and takes as long as that limit state
+        # does. The repair starts with the first event, and starts again at the first yield.
+        no_repair_yet = np.isinf(self.repair_end[lives])
+        slight = (state == 0) & (no_repair_yet | first_yield)
+        self.repair_end[lives[slight]] = time[slight] + self._repair_times[0]
+        return found
+
+
+class _EventQueue:
+    """The events that each life has yet to meet."""
+
+    def __init__(self, events: Events, strong: np.ndarray) -> None:
+        bounds = np.searchsorted(events.life, np.arange(events.count + 1))
+        self._next = bounds[:-1].copy()
+        self._end = bounds[1:]
+        # Each has one more element, so that a life with no events left still points at something.
+        self._time = np.r_[events.time, np.inf]
+        self._strong = np.r_[np.flatnonzero(strong), strong.size]
+
+    def next_time(self, lives: Indices) -> Floats:
+        return self._time[self._next[lives]]
+
+    def with_events_left(self, lives: Indices) -> Indices:
+        return lives[self._next[lives] < self._end[lives]]
+
+    def take(self, lives: Indices) -> Indices:
+        event = self._next[lives]
+        self._next[lives] += 1
+        return event
+
+    def skip_until(self, lives: Indices, time: Floats) -> None:
+        while lives.size:
+            early = (self._next[lives] < self._end[lives]) & (self.next_time(lives) < time)
+            lives = lives[early]
+            time = time[early]
+            self._next[lives] += 1
+
+    def skip_weak(self, lives: Indices) -> None:
+        self._next[lives] = self._strong[np.searchsorted(self._strong, self._next[lives])]

@@ -13,11 +13,9 @@ FAR_FORCE = 1.1  # of the force at point 4, unless the last piece rises
 
 def pack(oscillators: OscillatorArray) -> np.ndarray:
     table = np.zeros(len(oscillators), OSCILLATOR)
-    elastoplastic = ~np.isnan(oscillators.yield_force)
-    packers = [(elastoplastic, _pack_elastoplastic), (oscillators.pinched, _pack_pinching)]
-    if not (elastoplastic | oscillators.pinched).all():
-        raise NotImplementedError("A hysteresis model has no function that packs it.")
-    for rows, pack_model in packers:
+    for model in oscillators.models:
+        rows = oscillators.has_model(model)
+        pack_model = _PACKERS[model.name]
         if rows.all():
             table = pack_model(oscillators)
         elif rows.any():
@@ -66,6 +64,9 @@ def _pack_pinching(oscillators: OscillatorArray) -> np.ndarray:
     table["damage"] = oscillators.damage
     table["by_cycles"] = oscillators.by_cycles
     return table
+
+
+_PACKERS = {"elastoplastic": _pack_elastoplastic, "pinching4": _pack_pinching}
 
 
 def slope_range(table: np.ndarray) -> tuple[Floats, Floats]:

@@ -12,8 +12,8 @@ from ..model.checks import Floats
 from ..model.demands import Demands
 from ..model.oscillator import Oscillator
 from ..model.record import Record
+from .columns import Columns, joined, sorted_by
 from .engine import Engine, Indices
-from .incremental import Columns
 from .runs import State, prepare
 
 
@@ -53,22 +53,20 @@ def run_draws(
 ) -> Columns:
     """``draws`` has the shape (sequence, event). A sequence ends when its peak reaches ``stop``."""
     count, events = draws.shape
-    states, residuals = np.repeat(start, count), np.full(count, residual)
-    sequence, parts = np.arange(count), []
+    states = np.repeat(start, count)
+    residuals = np.full(count, residual)
+    sequence = np.arange(count)  # those that go on
+    parts = []
     for event in range(events):
         record = draws[sequence, event]
-        analyses = np.full_like(record, oscillator), record, np.ones(record.size)
-        outcome = engine.run(*analyses, (states, sequence), keep_states=True)
+        own = np.full_like(record, oscillator)
+        outcome = engine.run(own, record, np.ones(own.size), (states, sequence), keep_states=True)
         demands = outcome.demands
         place = {"sequence": sequence, "event": np.full_like(record, event), "record": record}
         parts.append(place | {"residual_before": residuals[sequence], **vars(demands)})
-        states[sequence], residuals[sequence] = outcome.states, demands.residual
-        if not (sequence := sequence[~demands.collapsed & (demands.peak < stop)]).size:
+        states[sequence] = outcome.states
+        residuals[sequence] = demands.residual
+        sequence = sequence[~demands.collapsed & (demands.peak < stop)]
+        if sequence.size == 0:
             break
-    columns = joined(parts)
-    order = np.lexsort((columns["event"], columns["sequence"]))
-    return {name: column[order] for name, column in columns.items()}
-
-
-def joined(parts: list[Columns]) -> Columns:
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    return sorted_by(joined(parts), "sequence", "event")

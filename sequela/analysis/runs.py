@@ -16,6 +16,7 @@ from ..model.demands import Demands, History
 from ..model.hysteresis import Elastoplastic
 from ..model.oscillator import Oscillator
 from ..model.record import Record
+from .columns import joined
 from .engine import Engine, Indices, Outcome
 
 
@@ -80,14 +81,20 @@ def run_sequence(
         raise InputError(
             f"scales has {factors.size} factors for {events} records. Give one for each record."
         )
-    parts, states, intact = [], [], _intact(oscillator)
+    parts = []
+    states = []
     for outcome in run_events(engine, np.arange(events), factors, state):
         demands = outcome.demands
         parts.append(vars(demands))
-        residual, collapsed = float(demands.residual[0]), bool(demands.collapsed[0])
-        states.append(State(intact, residual, collapsed, outcome.states))
-    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    return SequenceDemands(**columns, states=tuple(states))
+        states.append(
+            State(
+                oscillator=_intact(oscillator),
+                residual=float(demands.residual[0]),
+                collapsed=bool(demands.collapsed[0]),
+                _memory=outcome.states,
+            )
+        )
+    return SequenceDemands(**joined(parts), states=tuple(states))
 
 
 def run_events(
@@ -114,10 +121,12 @@ def time_history(
     With ``rest=None`` the last sample is the oscillator at rest.
     """
     engine, state = prepare([oscillator], [record], substeps=substeps, rest=rest)
-    structure, only = _intact(oscillator), np.zeros(1, np.int64)
+    structure = _intact(oscillator)
+    only = np.zeros(1, np.int64)
     job = only, only, np.array([checks.number("scale", scale)]), (state, only)
     outcome = engine.run(*job)  # Only a run can tell how many steps there are.
-    demands, steps = outcome.demands, int(outcome.steps[0])
+    demands = outcome.demands
+    steps = int(outcome.steps[0])
     h = record.dt / int(demands.substeps[0])
     ends_at_rest = rest is None and not demands.collapsed[0]
     if ends_at_rest and isinstance(structure.hysteresis, Elastoplastic):
@@ -125,9 +134,9 @@ def time_history(
         engine = Engine([structure], [record], substeps=substeps, rest=rest)
         steps = int(engine.run(*job).steps[0])
 
-    trace = np.empty((1 + steps + ends_at_rest, 2))
+    trace = np.empty((steps + 2 if ends_at_rest else steps + 1, 2))
     trace[-1] = demands.residual[0], 0.0
-    trace[0] = state["u"][0], state["f"][0]
+    trace[0] = engine.residual(state)[0], engine.force_at_rest(state)[0]
     engine.run(*job, trace=trace[1:])
     return History(
         time=np.arange(len(trace)) * h,

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..model.checks import Floats
 from ..model.record import content_hash
+from .columns import Columns, joined, sorted_by
 from .engine import Engine, Indices
 
 # An automatic scale factor lets about this share of the records exceed the limit state in the
@@ -36,7 +37,8 @@ def automatic_scales(engine: Engine, clouds: Clouds) -> Floats:
     count = len(engine.records)
     cloud, record = np.indices((clouds.capacity.size, count), dtype=np.int64).reshape(2, -1)
     scale = np.ones(clouds.capacity.size)
-    too_low, too_high = np.zeros_like(scale), np.full_like(scale, np.inf)
+    too_low = np.zeros_like(scale)
+    too_high = np.full_like(scale, np.inf)
     for _ in range(SCALING_ROUNDS):
         peak = engine.run(clouds.oscillator[cloud], record, scale[cloud]).demands.peak
         ratio = np.quantile(peak.reshape(-1, count), 1 - EXCEEDING_SHARE, axis=1) / clouds.capacity
@@ -51,9 +53,7 @@ def automatic_scales(engine: Engine, clouds: Clouds) -> Floats:
     return np.array([float(f"{factor:.3g}") for factor in scale])
 
 
-def run_sequential_clouds(
-    engine: Engine, clouds: Clouds, scales: Floats, events: int
-) -> dict[str, np.ndarray]:
+def run_sequential_clouds(engine: Engine, clouds: Clouds, scales: Floats, events: int) -> Columns:
     """Columns with a row for each event, in order of cloud, event and record.
 
     ``scales`` has the shape (cloud, record). A cloud ends early when too few copies survive.
@@ -67,17 +67,15 @@ def run_sequential_clouds(
     by_content = np.argsort([content_hash(record) for record in engine.records], kind="stable")
     parts = []
     for event in range(events):
-        cloud, record = np.nonzero(
-            (alive.sum(axis=1, keepdims=True) >= fewest) & np.ones_like(alive)
-        )
+        goes_on = alive.sum(axis=1, keepdims=True) >= fewest
+        cloud, record = np.nonzero(np.broadcast_to(goes_on, alive.shape))
         if cloud.size == 0:
             break
         own = alive[cloud, record]
-        copy = (
-            cloud * count
-            + np.array([_hosts(row, by_content, event) for row in alive])[cloud, record]
-        )
-        oscillator, scale = clouds.oscillator[cloud], scales[cloud, record]
+        struck = np.array([_struck_copies(row, by_content, event) for row in alive])
+        copy = cloud * count + struck[cloud, record]
+        oscillator = clouds.oscillator[cloud]
+        scale = scales[cloud, record]
         outcome = engine.run(oscillator, record, scale, (states, copy), keep_states=True)
         demands = outcome.demands
         parts.append(
@@ -94,20 +92,21 @@ def run_sequential_clouds(
                 **vars(demands),
             }
         )
-        states[copy[own]], residuals[copy[own]] = outcome.states[own], demands.residual[own]
+        states[copy[own]] = outcome.states[own]
+        residuals[copy[own]] = demands.residual[own]
         reached = np.maximum(demands.peak, np.abs(demands.residual))
         alive[cloud, record] = own & (reached < clouds.capacity[cloud]) & ~demands.collapsed
-    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    order = np.argsort(columns["cloud"], kind="stable")
-    return {name: column[order] for name, column in columns.items()}
+    return sorted_by(joined(parts), "cloud")
 
 
-def _hosts(alive: np.ndarray, order: Indices, event: int) -> Indices:
+def _struck_copies(alive: np.ndarray, order: Indices, event: int) -> Indices:
     """The copy that each record strikes: its own, or else the survivors in turn.
 
     The turns shift with the event, so that a chance pairing does not weigh on every event.
     """
-    hosts, survivors, dropped = np.arange(alive.size), order[alive[order]], order[~alive[order]]
+    struck = np.arange(alive.size)
+    survivors = order[alive[order]]
+    dropped = order[~alive[order]]
     if survivors.size:
-        hosts[dropped] = np.resize(np.roll(survivors, event), dropped.size)
-    return hosts
+        struck[dropped] = np.resize(np.roll(survivors, event), dropped.size)
+    return struck

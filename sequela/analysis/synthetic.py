@@ -86,7 +86,8 @@ def _corner_frequency(magnitude: float) -> float:
 
 def _window(time: Floats) -> Floats:
     """Saragoni and Hart's envelope: 1 at time 0.2, and 0.05 at time 1."""
-    top, tail = 0.2, 0.05
+    top = 0.2
+    tail = 0.05
     power = -top * np.log(tail) / (1 + top * (np.log(top) - 1))
     scaled = np.maximum(time, 0) / top
     return (scaled * np.exp(1 - scaled)) ** power

@@ -1,11 +1,14 @@
 """Columns that are too long to hold in memory, and the way to go through any column."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
 import numpy as np
 
 WINDOW = 250_000  # rows held at a time
+
+Item = TypeVar("Item")
 
 
 class LongColumn:
@@ -34,3 +37,18 @@ class LongColumn:
 
 def windows(column: Any) -> Iterator[np.ndarray]:
     return (column[start : start + WINDOW] for start in range(0, len(column), WINDOW))
+
+
+@dataclass(frozen=True)
+class LazyList(Sequence[Item]):
+    """A long list whose items are made when they are asked for."""
+
+    length: int
+    item: Callable[[int], Item]
+
+    def __len__(self) -> int:
+        return self.length
+
+    def __getitem__(self, index: Any) -> Any:
+        chosen = range(self.length)[index]
+        return [*map(self.item, chosen)] if isinstance(index, slice) else self.item(chosen)

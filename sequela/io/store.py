@@ -311,3 +311,10 @@ def _check_peaks(path: str, table: StoredTable, progress: Callable[[], None]) ->
         larger = np.maximum(positive, np.abs(negative))
         if not np.allclose(peak, larger, rtol=1e-6, atol=0, equal_nan=True):
             raise damaged(f"{path}/peak is not the larger of peak_positive and peak_negative")
+
+
+def same_values(stored: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """Element by element, allowing for rounding."""
+    if wanted.dtype.kind != "f":
+        return stored == wanted
+    return np.isclose(stored, wanted, rtol=1e-9, atol=0, equal_nan=True)

@@ -1,6 +1,7 @@
 """Units and description of every column that Sequela writes to a store. "1" is a pure number."""
 
 from ..model.hysteresis import DAMAGE_INDICES
+from ..model.spring_models import DAMAGE_TERMS, PINCHING_RATIOS, SIDES
 
 DEMANDS = {
     "oscillator": ("1", "Row of /oscillators, from 0"),
@@ -59,9 +60,6 @@ LOOPS = {
     "force": ("N", "The spring's force there"),
 }
 
-PINCHING_RATIOS = ("r_disp", "r_force", "u_force")
-DAMAGE_TERMS = ("g1", "g2", "g3", "g4", "limit")
-
 OSCILLATORS = {
     "name": ("text", "The structure's name, with the values of its swept parameters"),
     "structure": ("text", "Name of the structure in the study"),
@@ -78,7 +76,7 @@ OSCILLATORS = {
     "energy_capacity": ("1", "Pinching4: gE"),
     "damage_by": ("text", "Pinching4: energy or cycle"),
 }
-for _side in ("positive", "negative"):
+for _side in SIDES:
     for _point in "1234":
         _about = f"Pinching4: point {_point} of the {_side} backbone, as a magnitude"
         OSCILLATORS[f"displacement_{_point}_{_side}"] = ("m", _about)

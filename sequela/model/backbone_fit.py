@@ -23,7 +23,8 @@ POINTS = ("cracking_point", "yield_point", "ultimate_point", "residual_point")
 # Where the points are looked for, as shares of the peak force.
 CRACKING_FORCE = (0.1, 0.75)
 ULTIMATE_FORCE = (0.95, 0.8)  # before and after the peak
-_CANDIDATES, _ROUNDS = 12, 7
+_CANDIDATES = 12
+_ROUNDS = 7
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,8 @@ def fit_backbone(branch: Branch, overrides: Overrides) -> Backbone:
     spans = curve.search_spans()
     # The corners of a curve of few points are candidates, so that a polyline comes back exactly.
     corners = curve.x[1:] if curve.x.size <= 16 else np.empty(0)
-    windows, best = list(spans), None
+    windows = list(spans)
+    best = None
     for _ in range(_ROUNDS):
         grids = []
         for index, ((low, high), (given, _)) in enumerate(zip(windows, fixed, strict=True)):
@@ -81,12 +83,14 @@ class _Curve:
     """A branch, smoothed if it is noisy, with the integrals that the fit needs."""
 
     def __init__(self, branch: Branch) -> None:
-        self.x, self.y = branch.displacement, branch.force
+        self.x = branch.displacement
+        self.y = branch.force
         if self.x.size > 30 and np.median(np.abs(np.diff(self.y, 2))) > 0.005 * self.y.max():
             half = max(2, self.x.size // 60)
             windows = np.lib.stride_tricks.sliding_window_view(self.y, 2 * half + 1)
             self.y = np.r_[self.y[:half], np.median(windows, axis=1), self.y[-half:]]
-        self.end, self.peak = float(self.x[-1]), float(self.y.max())
+        self.end = float(self.x[-1])
+        self.peak = float(self.y.max())
         dx = np.diff(self.x)
         self._area = np.r_[0, np.cumsum(dx * (self.y[1:] + self.y[:-1]) / 2)]
         self._moment = np.r_[
@@ -132,7 +136,8 @@ def _points(curve: _Curve, x1: Floats, x2: Floats, x3: Floats, overrides: Overri
         given = overrides.fixed(index)[1]
         return fitted if given is None else np.full_like(x1, given)
 
-    y1, y3 = force(0, curve.stiffness(x1) * x1), force(2, curve.force(x3))
+    y1 = force(0, curve.stiffness(x1) * x1)
+    y3 = force(2, curve.force(x3))
     y2 = force(
         1, (2 * curve.area(x3) - y1 * x2 - y3 * (x3 - x2)) / np.where(x3 > x1, x3 - x1, np.nan)
     )
@@ -142,7 +147,8 @@ def _points(curve: _Curve, x1: Floats, x2: Floats, x3: Floats, overrides: Overri
 
 def _residual(curve: _Curve, x3: Floats, y3: Floats, overrides: Overrides) -> tuple[Floats, Floats]:
     given_x, given_y = overrides.fixed(3)
-    ratio, slope = overrides.residual_ratio, overrides.post_capping_slope
+    ratio = overrides.residual_ratio
+    slope = overrides.post_capping_slope
     length = np.where(curve.end > x3, curve.end - x3, np.nan)
     area = curve.area(np.array(curve.end)) - curve.area(x3)
     if given_y is not None or ratio is not None:
@@ -155,7 +161,8 @@ def _residual(curve: _Curve, x3: Floats, y3: Floats, overrides: Overrides) -> tu
     if slope is not None:
         return x3 + drop / abs(slope), y4
     # The same area, under a fall and then a plateau, or under a fall to the curve's end.
-    x4, line_end = x3 + 2 * (area - y4 * length) / drop, 2 * area / length - y3
+    x4 = x3 + 2 * (area - y4 * length) / drop
+    line_end = 2 * area / length - y3
     levels_off = (x4 > x3) & (x4 <= curve.end)
     if ratio is None:
         return np.where(levels_off, x4, curve.end), np.where(
@@ -166,9 +173,11 @@ def _residual(curve: _Curve, x3: Floats, y3: Floats, overrides: Overrides) -> tu
 
 
 def _misfit(curve: _Curve, points: Floats) -> Floats:
-    x, y = np.pad(points[:, 0], ((1, 0), (0, 0))), np.pad(points[:, 1], ((1, 0), (0, 0)))
+    x = np.pad(points[:, 0], ((1, 0), (0, 0)))
+    y = np.pad(points[:, 1], ((1, 0), (0, 0)))
     in_order = (np.diff(x, axis=0) > 1e-3 * x[1:]).all(axis=0) & (y[1:4] > 0).all(axis=0)
-    x, y = x[:, in_order], y[:, in_order]
+    x = x[:, in_order]
+    y = y[:, in_order]
     slopes = np.diff(y, axis=0) / np.diff(x, axis=0)
     fitted = sum(
         slopes[i] * np.clip(curve.samples[:, None] - x[i], 0, x[i + 1] - x[i]) for i in range(4)

@@ -48,7 +48,8 @@ class Catalogue:
         latitude: ArrayLike | None = None,
         depth_km: ArrayLike | None = None,
     ) -> None:
-        given, start = np.ravel(np.asarray(times)), None
+        given = np.ravel(np.asarray(times))
+        start = None
         if given.dtype.kind == "M":
             given = given.astype("datetime64[us]").astype(object)
         if given.size and isinstance(given[0], datetime):

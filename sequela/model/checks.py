@@ -78,12 +78,12 @@ def vector(name: str, values: ArrayLike) -> Floats:
     return array
 
 
-def require(name: str, array: Floats, holds: NDArray[np.bool_], mend: str) -> None:
+def require(name: str, array: Floats, holds: NDArray[np.bool_], advice: str) -> None:
     """Refuse the first element of ``array`` where ``holds`` is false."""
     if not holds.all():
         index = int(np.argmin(holds))
         place = f"{name}[{index}]" if array.ndim else name
-        raise InputError(f"{place} is {array.flat[index]:g}. {mend}")
+        raise InputError(f"{place} is {array.flat[index]:g}. {advice}")
 
 
 def generator(seed: Any) -> np.random.Generator:

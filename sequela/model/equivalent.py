@@ -1,7 +1,7 @@
 """The single-degree-of-freedom equivalent of a building, from its first mode and its pushover."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from . import checks
 from .backbone_fit import Override, Overrides, fit_backbone
+from .checks import Floats
 from .hysteresis import Backbone, Pinching4
 from .oscillator import Oscillator
 from .pushover import Branch, PushoverCurve
@@ -68,23 +69,19 @@ class EquivalentSdof:
 
     def plot(self, axes: "Axes") -> None:
         """Draw the fit over the building's curve."""
-        for sign, branch, backbone in zip(
-            (1, -1), self.curve.sides, self.roof_backbones, strict=False
-        ):
-            first = sign > 0
-            x, y = sign * np.array([(0, 0), *backbone]).T
-            curve = sign * branch.displacement, sign * branch.force / 1000
-            axes.plot(*curve, color="#999999", linewidth=2.5, label="pushover" if first else None)
-            axes.plot(
-                x,
-                y / 1000,
-                "o--",
-                color="#0072B2",
-                markersize=4,
-                markevery=slice(1, None),
-                label="fit" if first else None,
-            )
+        for index, (name, roof, shear_kn, look) in enumerate(self._lines()):
+            axes.plot(roof, shear_kn, label=name.lower() if index < 2 else None, **look)
         axes.set(xlabel="Roof displacement (m)", ylabel="Base shear (kN)")
+
+    def _lines(self) -> Iterator[tuple[str, Floats, Floats, dict[str, Any]]]:
+        """The name, the points and Matplotlib's keywords, for each side's curve and fit."""
+        curve_look = {"color": "#999999", "linewidth": 2.5}
+        fit_look = {"color": "#0072B2", "linestyle": "--", "marker": "o", "markersize": 4}
+        sides = zip((1, -1), self.curve.sides, self.roof_backbones, strict=False)
+        for sign, branch, backbone in sides:
+            yield "Pushover", sign * branch.displacement, sign * branch.force / 1000, curve_look
+            roof, shear = sign * np.array([(0, 0), *backbone]).T
+            yield "Fit", roof, shear / 1000, fit_look
 
 
 def equivalent_sdof(
@@ -104,7 +101,8 @@ def equivalent_sdof(
     Each point may be fixed by its roof displacement, or as (displacement, base shear).
     ``residual_ratio`` is the residual over the ultimate force. ``post_capping_slope`` is in N/m.
     """
-    mass, shape = checks.vector("masses", masses), checks.vector("mode_shape", mode_shape)
+    mass = checks.vector("masses", masses)
+    shape = checks.vector("mode_shape", mode_shape)
     if mass.size != shape.size:
         raise InputError(
             f"there are {mass.size} masses and {shape.size} values of mode_shape. "
@@ -144,7 +142,8 @@ def equivalent_sdof(
 def _area_ratio(branch: Branch, backbone: Backbone) -> float:
     corners, forces = np.array([(0, 0), *backbone]).T
     x = np.union1d(branch.displacement, corners[corners < branch.displacement[-1]])
-    fitted, actual = np.interp(x, corners, forces), branch.force_at(x)
+    fitted = np.interp(x, corners, forces)
+    actual = branch.force_at(x)
     return float(
         np.diff(x) @ (fitted[1:] + fitted[:-1]) / (np.diff(x) @ (actual[1:] + actual[:-1]))
     )

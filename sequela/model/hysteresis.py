@@ -43,6 +43,11 @@ class Elastoplastic:
     def yield_displacement(self) -> float:
         return self.yield_force / self.stiffness
 
+    def force_ratio(self, peak: checks.Floats) -> checks.Floats:
+        """The peak force over the yield force. With hardening it comes at the peak displacement."""
+        ductility = peak / self.yield_displacement
+        return np.minimum(ductility, 1 + max(self.hardening, 0) * (ductility - 1))
+
 
 @dataclass(frozen=True, init=False)
 class Pinching4:

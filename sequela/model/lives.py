@@ -22,6 +22,20 @@ class Events:
     intensity: Floats
     pick: Floats  # from 0 to 1: which of the records near the intensity
 
+    @staticmethod
+    def none() -> "Events":
+        """One life in which nothing happens."""
+        nothing = np.empty(0)
+        return Events(
+            count=1,
+            years=1.0,
+            measure=None,
+            life=np.empty(0, np.int64),
+            time=nothing,
+            intensity=nothing,
+            pick=nothing,
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Lives:

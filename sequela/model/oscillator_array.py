@@ -1,33 +1,26 @@
 """Many oscillators as arrays, with a row for each."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .checks import Floats
-from .hysteresis import DAMAGE_INDICES, Elastoplastic, Pinching4
 from .oscillator import Oscillator
+from .spring_models import ELASTOPLASTIC, MODELS, PINCHING4, SpringModel
 
-# The shape of one row of each field that only Pinching4 has.
-_PINCHING4 = {
-    "backbone": (2, 4, 2),  # side, point, displacement and force
-    "pinching": (2, 3),  # side, ratio
-    "damage": (3, 5),  # index, term
-    "energy_capacity": (),
-    "by_cycles": (),
-}
-_SHAPES = {"yield_force": (), "hardening": (), **_PINCHING4}
+_SHAPES = {key: shape for model in MODELS for key, shape in model.shapes.items()}
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class OscillatorArray(Sequence[Oscillator]):
-    """A field of the other model is NaN. One that never varies takes no memory.
+    """A field of another model is NaN. One that never varies takes no memory.
 
     Nothing here checks a value. Indexing builds an ``Oscillator``, which does.
     """
 
+    model: np.ndarray  # a position in MODELS
     mass: Floats
     damping: Floats
     collapse: Floats  # displacement, or infinity
@@ -44,10 +37,12 @@ class OscillatorArray(Sequence[Oscillator]):
     def of(cls, oscillators: Sequence[Oscillator]) -> "OscillatorArray":
         if isinstance(oscillators, cls):
             return oscillators
-        rows = [_fields(each.hysteresis, each.mass, each.damping) for each in oscillators]
+        rows = [_fields(each) for each in oscillators]
         blank = {key: np.full(shape, np.nan).tolist() for key, shape in _SHAPES.items()}
-        keys = {"mass", "damping", "collapse", "stiffness"}.union(*rows)
-        columns = {k: np.array([row.get(k, blank.get(k)) for row in rows], float) for k in keys}
+        columns = {
+            key: np.array([row.get(key, blank.get(key)) for row in rows], float)
+            for key in {"model"}.union(*rows)
+        }
         return cls._filled(len(rows), columns)
 
     @classmethod
@@ -61,35 +56,49 @@ class OscillatorArray(Sequence[Oscillator]):
     ) -> "OscillatorArray":
         """As ``Oscillator.elastoplastic``. Any argument after the first may be one number."""
         stiffness = (2 * np.pi / period) ** 2
-        slope = np.where(hardening < 0, hardening, np.nan)
-        collapse = np.fmin(collapse_displacement, yield_acceleration / stiffness * (1 - 1 / slope))
-        columns = {"mass": 1.0, "damping": damping, "collapse": collapse, "stiffness": stiffness}
-        own = {"yield_force": yield_acceleration, "hardening": hardening}
-        return cls._filled(period.size, columns | own)
+        softening = np.where(hardening < 0, hardening, np.nan)
+        zero_strength = yield_acceleration / stiffness * (1 - 1 / softening)
+        columns = {
+            "model": MODELS.index(ELASTOPLASTIC),
+            "mass": 1.0,
+            "damping": damping,
+            "collapse": np.fmin(collapse_displacement, zero_strength),
+            "stiffness": stiffness,
+            "yield_force": yield_acceleration,
+            "hardening": hardening,
+        }
+        return cls._filled(period.size, columns)
 
     @classmethod
     def pinching4(cls, count: int, like: Oscillator, **changed: Any) -> "OscillatorArray":
         """``like``, with other arguments of its own or its spring's. A number may be a column."""
         spring = vars(like.hysteresis) | changed
-        mass, damping = changed.get("mass", like.mass), changed.get("damping", like.damping)
-        columns = {key: _stacked(value) for key, value in _pinching4(spring).items()}
-        columns["stiffness"] = columns["backbone"][:, 0, 0, 1] / columns["backbone"][:, 0, 0, 0]
+        own = {key: _stacked(value) for key, value in PINCHING4.fields(spring).items()}
+        first_displacement, first_force = own["backbone"][:, 0, 0].T
         collapse = spring["collapse_displacement"]
-        common = {"mass": mass, "damping": damping}
-        return cls._filled(
-            count, columns | common | {"collapse": np.inf if collapse is None else collapse}
-        )
+        common = {
+            "model": MODELS.index(PINCHING4),
+            "mass": changed.get("mass", like.mass),
+            "damping": changed.get("damping", like.damping),
+            "collapse": np.inf if collapse is None else collapse,
+            "stiffness": first_force / first_displacement,
+        }
+        return cls._filled(count, common | own)
 
     @classmethod
     def joined(cls, parts: Sequence["OscillatorArray"]) -> "OscillatorArray":
         if len(parts) == 1:
             return parts[0]
-        columns = {key: [vars(part)[key] for part in parts] for key in vars(parts[0])}
-        used = {k: v for k, v in columns.items() if not all(np.isnan(c.flat[0]) for c in v)}
-        return cls._filled(sum(map(len, parts)), {k: np.concatenate(v) for k, v in used.items()})
+        columns = {}
+        for key in cls.__dataclass_fields__:
+            pieces = [getattr(part, key) for part in parts]
+            if not all(np.isnan(piece.flat[0]) for piece in pieces):
+                columns[key] = np.concatenate(pieces)
+        return cls._filled(sum(map(len, parts)), columns)
 
     @classmethod
     def _filled(cls, count: int, columns: dict[str, Any]) -> "OscillatorArray":
+        columns = columns | {"model": np.asarray(columns["model"], np.int8)}
         return cls(
             **{
                 key: np.broadcast_to(columns.get(key, np.nan), (count, *_SHAPES.get(key, ())))
@@ -103,27 +112,25 @@ class OscillatorArray(Sequence[Oscillator]):
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice | np.ndarray):
             return OscillatorArray(**{key: column[index] for key, column in vars(self).items()})
-        row = {key: column[index].tolist() for key, column in vars(self).items()}
+        row = self._row(index)
         collapse = None if row["collapse"] == np.inf else row["collapse"]
-        spring: Elastoplastic | Pinching4
-        if np.isnan(row["energy_capacity"]):
-            spring = Elastoplastic(row["stiffness"], row["yield_force"], row["hardening"], collapse)
-        else:
-            spring = Pinching4(
-                row["backbone"][0],
-                row["pinching"][0],
-                backbone_negative=row["backbone"][1],
-                pinching_negative=row["pinching"][1],
-                energy_capacity=row["energy_capacity"],
-                damage_by="cycle" if row["by_cycles"] else "energy",
-                collapse_displacement=collapse,
-                **dict(zip(DAMAGE_INDICES, row["damage"], strict=True)),
-            )
-        return Oscillator(spring, row["mass"], row["damping"])
+        return Oscillator(self.model_of(index).spring(row, collapse), row["mass"], row["damping"])
+
+    def model_of(self, index: int) -> SpringModel:
+        return MODELS[self.model[index]]
+
+    def has_model(self, model: SpringModel) -> np.ndarray:
+        """Whether each row has that model."""
+        return self.model == MODELS.index(model)
 
     @property
-    def pinched(self) -> np.ndarray:
-        return ~np.isnan(self.energy_capacity)
+    def models(self) -> list[SpringModel]:
+        """Those in use."""
+        return [model for model in MODELS if self.has_model(model).any()]
+
+    def backbones(self, index: int, reach: float) -> Floats:
+        """One oscillator's, as ``SpringModel.backbones`` gives them."""
+        return self.model_of(index).backbones(self._row(index), reach)
 
     @property
     def period(self) -> Floats:
@@ -131,34 +138,37 @@ class OscillatorArray(Sequence[Oscillator]):
 
     @property
     def yield_displacement(self) -> Floats:
-        return np.fmin(self.backbone[:, 0, 0, 0], self.yield_force / self.stiffness)
+        return self._by_model(lambda model: model.yield_displacements(vars(self))[0])
 
     @property
     def elastic_limit(self) -> Floats:
         """The yield displacement of the side that yields first."""
-        return np.fmin(self.backbone[:, 1, 0, 0], self.yield_displacement)
+        return self._by_model(lambda model: np.minimum(*model.yield_displacements(vars(self))))
 
     @property
     def strength(self) -> Floats:
         """The largest force of the positive backbone, or the yield force."""
-        return np.fmin(self.backbone[:, 0, :, 1].max(axis=1), self.yield_force)
+        return self._by_model(lambda model: model.strength(vars(self)))
+
+    def _by_model(self, values: Callable[[SpringModel], Floats]) -> Floats:
+        found = np.empty(len(self))
+        for model in self.models:
+            np.copyto(found, values(model), where=self.has_model(model))
+        return found
+
+    def _row(self, index: int) -> dict[str, Any]:
+        return {key: column[index].tolist() for key, column in vars(self).items()}
 
 
-def _fields(spring: Elastoplastic | Pinching4, mass: float, damping: float) -> dict[str, Any]:
-    common = {"mass": mass, "damping": damping, "stiffness": spring.stiffness}
-    common["collapse"] = spring.collapse_displacement or np.inf
-    if isinstance(spring, Pinching4):
-        return common | _pinching4(vars(spring))
-    return common | {"yield_force": spring.yield_force, "hardening": spring.hardening}
-
-
-def _pinching4(spring: dict[str, Any]) -> dict[str, Any]:
-    return {
-        "backbone": (spring["backbone"], spring["backbone_negative"]),
-        "pinching": (spring["pinching"], spring["pinching_negative"]),
-        "damage": [spring[index] for index in DAMAGE_INDICES],
-        "energy_capacity": spring["energy_capacity"],
-        "by_cycles": spring["damage_by"] == "cycle",
+def _fields(oscillator: Oscillator) -> dict[str, Any]:
+    spring = oscillator.hysteresis
+    model = next(each for each in MODELS if isinstance(spring, each.spring_class))
+    return model.fields(vars(spring)) | {
+        "model": MODELS.index(model),
+        "mass": oscillator.mass,
+        "damping": oscillator.damping,
+        "stiffness": spring.stiffness,
+        "collapse": spring.collapse_displacement or np.inf,
     }
 
 

@@ -40,7 +40,8 @@ class PushoverCurve:
     notes: tuple[str, ...]
 
     def __init__(self, displacement: ArrayLike, force: ArrayLike) -> None:
-        x, y = checks.vector("displacement", displacement), checks.vector("force", force)
+        x = checks.vector("displacement", displacement)
+        y = checks.vector("force", force)
         if x.size != y.size:
             raise InputError(f"there are {x.size} displacements and {y.size} forces. Give pairs.")
         if not (x.any() and y.any()):
@@ -56,7 +57,8 @@ class PushoverCurve:
 
 def _branch(x: Floats, y: Floats, notes: list[str]) -> Branch:
     if x.argmax() < x.argmin() and x[0] > 0.5 * x.max():  # listed from its far end to the origin
-        x, y = x[::-1], y[::-1]
+        x = x[::-1]
+        y = y[::-1]
     last = x.size - 1 - int(x[::-1].argmax())
     if (np.maximum.accumulate(x[: last + 1]) - x[: last + 1]).max() > MOST_STEP_BACK * x[last]:
         raise InputError(
@@ -65,11 +67,13 @@ def _branch(x: Floats, y: Floats, notes: list[str]) -> Branch:
         )
     if x[last:].min() < (1 - MOST_STEP_BACK) * x[last]:
         notes.append(f"The {x.size - 1 - last} points after the largest displacement are left out.")
-        x, y = x[: last + 1], y[: last + 1]
+        x = x[: last + 1]
+        y = y[: last + 1]
     # Reactions have the sign opposite to the displacement's.
     y = y * np.sign(y[np.argmax(np.abs(y[: max(1, y.size // 2)]))] or 1.0)
     order = np.argsort(x, kind="stable")
-    x, y = np.r_[0.0, x[order]], np.r_[0.0, y[order]]
+    x = np.r_[0.0, x[order]]
+    y = np.r_[0.0, y[order]]
     x = x + np.arange(x.size) * 1e-13 * x[-1]  # A vertical drop stays in the order of the file.
 
     spent = np.flatnonzero((y <= 0) & (np.arange(y.size) > y.argmax()))

@@ -53,7 +53,9 @@ class Record:
                 "source": printable(str(source)),
                 "time": None if time is None else as_utc(time),
                 "magnitude": None if magnitude is None else checks.number("magnitude", magnitude),
-                "distance_km": distance_km and checks.positive("distance_km", distance_km),
+                "distance_km": None
+                if distance_km is None
+                else checks.not_negative("distance_km", distance_km),
             }
         )
 

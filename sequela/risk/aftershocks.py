@@ -19,7 +19,8 @@ from .samples import flags, same_length
 from .sequential_cloud import fit_sequential_cloud
 
 FEWEST_INTENSITIES = 8
-POOLED_POINTS, FEWEST_POOLED = 100, 20
+POOLED_POINTS = 100
+FEWEST_POOLED = 20
 MOST_EVENTS = 100_000
 
 Solution = Literal["complete", "first-event", "last-event"]
@@ -44,7 +45,9 @@ class AftershockDay:
                 f"the day has {hazard.event_rate:.3g} events, over the limit of {MOST_EVENTS:,}. "
                 "Check the prior, or raise the least magnitude."
             )
-        self._fragilities, self._hazard, self._events = fragilities, hazard, hazard.event_rate
+        self._fragilities = fragilities
+        self._hazard = hazard
+        self._events = hazard.event_rate
 
     def fragility(
         self, im: ArrayLike, solution: Solution = "complete", convention: Convention = "consistent"
@@ -99,9 +102,11 @@ def fit_drawn_sequences(
     names = ("im", "peak", "residual_before", "event")
     given = zip(names, (im, peak, residual_before, event), strict=True)
     columns = {name: checks.vector(name, column) for name, column in given}
-    lost, owner = flags("collapsed", collapsed, columns["im"].size), np.ravel(np.asarray(sequence))
+    lost = flags("collapsed", collapsed, columns["im"].size)
+    owner = np.ravel(np.asarray(sequence))
     same_length(**columns, sequence=owner, collapsed=lost)
-    number, owner = columns["event"], np.unique(owner, return_inverse=True)[1]
+    number = columns["event"]
+    owner = np.unique(owner, return_inverse=True)[1]
     over = lost | (columns["peak"] >= checks.positive("capacity", capacity))
     first = np.full(owner.max() + 1, np.inf)
     np.minimum.at(first, owner[over], number[over])
@@ -120,9 +125,16 @@ def fit_drawn_sequences(
 
 def _pools(points: np.ndarray) -> np.ndarray:
     """The fit that each event goes into. The last serves all later events, so it is never thin."""
-    pool, held, later = [0], POOLED_POINTS, points[::-1].cumsum()[::-1]
-    for event in range(1, points.size if points[1:].sum() >= FEWEST_POOLED else 1):
-        fresh = event == 1 or min(held, later[event]) >= POOLED_POINTS
-        pool.append(pool[-1] + fresh)
-        held = points[event] + held * (not fresh)
+    pool = [0]
+    if points[1:].sum() < FEWEST_POOLED:
+        return np.array(pool)
+    from_here_on = points[::-1].cumsum()[::-1]
+    in_this_pool = 0
+    for event in range(1, points.size):
+        if event == 1 or min(in_this_pool, from_here_on[event]) >= POOLED_POINTS:
+            pool.append(pool[-1] + 1)
+            in_this_pool = 0
+        else:
+            pool.append(pool[-1])
+        in_this_pool += points[event]
     return np.array(pool)

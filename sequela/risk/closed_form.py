@@ -88,7 +88,8 @@ def approximate_rate(
     That range is centred on the intensities resisted, weighted by their rates. A dispersion that
     varies with intensity is read at the median.
     """
-    median, dispersion = fragility.median, fragility.dispersion
+    median = fragility.median
+    dispersion = fragility.dispersion
     if isinstance(fragility, CloudFit) and fragility.collapse is None:
         dispersion = float(fragility.sigma_at(median)) / fragility.slope
     z = np.linspace(-30, 6, 721)
@@ -101,7 +102,18 @@ def approximate_rate(
     low, high = np.exp(np.clip([centre - reach, centre + reach], -700, 700))
     fit = fit_hazard(hazard, low, high, order)
     k1 = max(fit.k1, 0.0) if order == 1 else fit.k1
-    return closed_form_rate(fit.k0, k1, 1, 1, median, dispersion, 0, fit.k2), fit
+    # The intensity itself is the demand here, and the median its capacity.
+    rate = closed_form_rate(
+        fit.k0,
+        k1,
+        a=1,
+        b=1,
+        capacity=median,
+        demand_dispersion=dispersion,
+        capacity_dispersion=0,
+        k2=fit.k2,
+    )
+    return rate, fit
 
 
 def series_bounds(probabilities: ArrayLike) -> tuple[float, float]:

@@ -104,7 +104,7 @@ def fit_cloud(im: ArrayLike, ratio: ArrayLike, collapsed: ArrayLike | None = Non
     collapse = regression.logistic(x, lost) if lost.any() and slope > 0 else None
     if lost.any() and collapse is None:
         (intercept, slope), sigma = regression.censored(x[:, None], y, bound)
-    return _checked(x, y, bound, intercept, slope, sigma, collapse)
+    return _checked(x, y, bound, intercept, slope, sigma, collapse=collapse)
 
 
 def fit_censored_cloud(
@@ -136,34 +136,35 @@ def _cloud(
     im: ArrayLike,
     ratio: ArrayLike,
     collapsed: ArrayLike | None,
-    *limits: float | None,
+    drop_below: float | None = None,
+    censor_below: float | None = None,
+    censor_above: float | None = None,
 ) -> tuple[Floats, Floats, NDArray[np.int64]]:
     """Logarithms of the intensities and the ratios, and on which side each ratio is a bound."""
-    levels, ratios = intensities(im), checks.vector("ratio", ratio)
+    levels = intensities(im)
+    ratios = checks.vector("ratio", ratio)
     lost = flags("collapsed", collapsed, levels.size)
     same_length(im=levels, ratio=ratios, collapsed=lost)
-    names = ("drop_below", "censor_below", "censor_above")
-    given = {
-        name: checks.positive(name, v)
-        for name, v in zip(names, limits, strict=False)
-        if v is not None
-    }
-    drop, floor, ceiling = (
-        given.get(names[0], 0),
-        given.get(names[1], 0),
-        given.get(names[2], np.inf),
-    )
+    drop = 0 if drop_below is None else checks.positive("drop_below", drop_below)
+    floor = 0 if censor_below is None else checks.positive("censor_below", censor_below)
+    ceiling = np.inf if censor_above is None else checks.positive("censor_above", censor_above)
     valid = (ratios >= 0 if drop or floor else ratios > 0) | lost
     checks.require("ratio", ratios, valid, "Give ratios above zero.")
     ratios = np.where(lost, np.maximum(ratios, 1.0), ratios)
     bound = np.where(lost | (ratios > ceiling), 1, np.where(ratios < floor, -1, 0))
     kept = lost | (ratios >= drop)
-    x, y, bound = np.log(levels[kept]), np.log(np.clip(ratios[kept], floor, ceiling)), bound[kept]
-    if (measured := int((bound == 0).sum())) < FEWEST_POINTS:
+    x = np.log(levels[kept])
+    y = np.log(np.clip(ratios[kept], floor, ceiling))
+    bound = bound[kept]
+    measured = int((bound == 0).sum())
+    if measured < FEWEST_POINTS and bound.any():
         raise InputError(
-            f"the cloud has {measured} points{' that are no bounds' * bool(bound.any())}, and "
-            f"needs {FEWEST_POINTS}. Add "
-            f"records{', or change the scale factors' * bool(bound.any())}."
+            f"the cloud has {measured} points that are no bounds, and needs {FEWEST_POINTS}. Add "
+            "records, or change the scale factors."
+        )
+    if measured < FEWEST_POINTS:
+        raise InputError(
+            f"the cloud has {measured} points, and needs {FEWEST_POINTS}. Add records."
         )
     if np.ptp(x[bound == 0]) < 1e-9:
         raise InputError(
@@ -193,13 +194,20 @@ def _checked(
             f"{'no' if y[0] < 0 else 'every'} analysis reaches the limit state, so the fit is "
             "extrapolated",
         )
-    span = float(np.exp(x.min())), float(np.exp(x.max()))
-    sigma = max(sigma, _LEAST_SIGMA)
-    return CloudFit(intercept, slope, sigma, collapse, x.size, int((bound > 0).sum()), span, notes)
+    return CloudFit(
+        intercept=intercept,
+        slope=slope,
+        sigma=max(sigma, _LEAST_SIGMA),
+        collapse=collapse,
+        points=x.size,
+        collapses=int((bound > 0).sum()),
+        im_range=(float(np.exp(x.min())), float(np.exp(x.max()))),
+        notes=notes,
+    )
 
 
 def demand_hazard(fit: CloudFit, hazard: HazardCurve, ratios: ArrayLike) -> Floats:
-    """The annual rate at which the fitted demand exceeds each of ``ratios``, in the fit's units."""
+    """The annual rate at which one cloud's line exceeds each of ``ratios``, in the fit's units."""
     return np.array(
         [annual_rate(fit.with_capacity(each), hazard) for each in checks.vector("ratios", ratios)]
     )

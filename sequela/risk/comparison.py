@@ -42,7 +42,8 @@ def measure_quality(
 
     Analyses of one ``record`` are not independent, so their residuals are averaged for the tests.
     """
-    x, size = np.log(intensities(im)), np.abs(checks.vector("demand", demand))
+    x = np.log(intensities(im))
+    size = np.abs(checks.vector("demand", demand))
     lost = flags("collapsed", collapsed, x.size)
     owner = np.arange(x.size) if record is None else np.ravel(np.asarray(record))
     causes = [
@@ -72,7 +73,9 @@ def measure_quality(
 
 def _p_value(x: Floats, y: Floats) -> float | None:
     """Of a t-test on the slope."""
-    x, y = x[np.isfinite(x)], y[np.isfinite(x)]
+    known = np.isfinite(x)
+    x = x[known]
+    y = y[known]
     if x.size < FEWEST_POINTS or np.ptp(x) < 1e-9:
         return None
     _, slope, sigma = regression.least_squares(x, y)

@@ -60,7 +60,8 @@ class GammaDamage:
             counts: Floats
             weights: Floats
             if published:  # eq. 2.3
-                counts, weights = np.array([expected]), np.ones(1)
+                counts = np.array([expected])
+                weights = np.ones(1)
             else:  # eq. 2.2
                 counts = np.arange(last_count(expected, False) + 1.0)
                 weights = poisson_weights(counts, expected)
@@ -238,9 +239,11 @@ def _conditional(
     """``outcome`` gives the chances of failing and of not, from expected and known events."""
     spans = checks.floats("years", years)
     checks.require("years", spans, spans >= 0, "Give zero or more years.")
-    past, known = events_per_year * checks.not_negative("survived_years", survived_years), 0
+    past = events_per_year * checks.not_negative("survived_years", survived_years)
+    known = 0
     if damaging_events is not None:  # Their number says all that the years could.
-        past, known = 0.0, damaging_events and checks.count("damaging_events", damaging_events)
+        past = 0.0
+        known = 0 if damaging_events == 0 else checks.count("damaging_events", damaging_events)
     expected = past + events_per_year * spans
     if expected.max(initial=0) > MOST_EXPECTED_EVENTS:
         raise InputError(

@@ -98,7 +98,8 @@ class Clusters:
             for each in self.sources
         ]
         warn_of_ranges(with_aftershocks, self.model)
-        tail, beta = ndtr(-(self.truncation or np.inf)), self.prior.b * np.log(10)
+        tail = ndtr(-(self.truncation or np.inf))
+        beta = self.prior.b * np.log(10)
         days = np.r_[0, np.geomspace(1e-3 * min(self.prior.c, self.days), self.days, 2000)]
         elapsed = Omori(1, self.prior.c, self.prior.p).expected(0, days)
 
@@ -179,7 +180,8 @@ def event_parts(
             life, time, intensity = clustered(rng, life, time)
             pick = rng.random(life.size)
         else:
-            pick, rare = rng.random(life.size), rng.exponential(size=life.size)
+            pick = rng.random(life.size)
+            rare = rng.exponential(size=life.size)
             intensity = np.exp(np.interp(rare, rarity, log_im))
         order = np.lexsort((time, life))
         order = order[(life[order] < lives) & (time[order] <= years)]

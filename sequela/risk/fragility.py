@@ -114,7 +114,8 @@ def log_quantile(probability: Callable[[Any], Any], deviations: float, near: flo
     """The ln(im) at which a curve reaches ``Φ(deviations)``."""
     from scipy.optimize import brentq
 
-    target, reach = ndtr(deviations), 0.5
+    target = ndtr(deviations)
+    reach = 0.5
     while reach < 500 and not probability(near - reach) < target < probability(near + reach):
         reach *= 2
     return brentq(lambda x: probability(x) - target, near - reach, near + reach, maxiter=500)

@@ -149,8 +149,8 @@ def _check_parameters(name: str, parameters: dict[str, Any]) -> None:
     known = pygmm_models.site_parameters(name)
     for key, value in parameters.items():
         if key not in known:
-            mend = suggest(key, known) if known else "It is for hard rock, and takes none."
-            raise InputError(f"{name} has no parameter '{key}'. {mend}")
+            advice = suggest(key, known) if known else "It is for hard rock, and takes none."
+            raise InputError(f"{name} has no parameter '{key}'. {advice}")
         if options := getattr(known[key], "options", None):
             if value not in options:
                 raise InputError(f"{key} is {value!r}. Use one of: {', '.join(map(str, options))}.")

@@ -38,7 +38,8 @@ class HazardCurve:
         imt: str | None = None,
         event_rate: float | None = None,
     ) -> None:
-        x, y = checks.vector("levels", levels), checks.vector("rates", rates)
+        x = checks.vector("levels", levels)
+        y = checks.vector("rates", rates)
         if x.size != y.size:
             raise InputError(f"there are {x.size} levels and {y.size} rates. Give a rate a level.")
         checks.require("levels", x, x >= 0, "Give levels of zero or more.")
@@ -51,7 +52,8 @@ class HazardCurve:
                 f"{x[i + 1]:g}. Give rates of exceedance, which can only fall as the level grows."
             )
         usable = (x > 0) & (y > 0)
-        x, y = x[usable], y[usable]
+        x = x[usable]
+        y = y[usable]
         if x.size < 2 or y[0] == y[-1]:
             raise InputError(
                 "the hazard curve has fewer than two different rates above zero. "
@@ -75,14 +77,16 @@ class HazardCurve:
 
     def log_rate(self, log_im: Floats) -> Floats:
         """``ln(rate)`` at ``ln(im)``."""
-        x, y = np.log(self.levels), np.log(self.rates)
+        x = np.log(self.levels)
+        y = np.log(self.rates)
         i = np.clip(np.searchsorted(x, log_im) - 1, 0, x.size - 2)
         line = y[i] + (log_im - x[i]) * (y[i + 1] - y[i]) / (x[i + 1] - x[i])
         return line if self.event_rate is None else np.minimum(line, np.log(self.event_rate))
 
     def _kinks(self) -> Floats:
         """Every ln(im) at which the log-log slope changes."""
-        x, y = np.log(self.levels), np.log(self.rates)
+        x = np.log(self.levels)
+        y = np.log(self.rates)
         if self.event_rate is None or y[0] == y[1]:
             return x
         return np.r_[x[0] + (np.log(self.event_rate) - y[0]) * (x[1] - x[0]) / (y[1] - y[0]), x]
@@ -111,12 +115,14 @@ def _contributions(
     """Intensities, and the part of the annual rate that each stands for."""
     if not isinstance(hazard, HazardCurve) or not callable(fragility):
         raise InputError("give the fragility first and a HazardCurve second.")
-    low, high = np.log(hazard.levels[0]) - _REACH, np.log(hazard.levels[-1]) + _REACH
+    low = np.log(hazard.levels[0]) - _REACH
+    high = np.log(hazard.levels[-1]) + _REACH
     edges = [np.arange(low, high, _PANEL), hazard._kinks(), np.log(breaks)]
     if hasattr(fragility, "median") and hasattr(fragility, "dispersion"):  # It may be a near step.
         edges.append(np.log(fragility.median) + fragility.dispersion * np.arange(-8.0, 9.0))
     edge = np.unique(np.clip(np.concatenate(edges), low, high))
-    width, drop = np.diff(edge)[:, None], -np.diff(hazard.log_rate(edge))[:, None]
+    width = np.diff(edge)[:, None]
+    drop = -np.diff(hazard.log_rate(edge))[:, None]
     log_im = edge[:-1, None] + width * (_NODES + 1) / 2
     # On a panel λ is a power law, so |dλ| = λ·|d ln λ|. Rarer events count at the top intensity.
     weights = np.exp(np.minimum(hazard.log_rate(log_im), 600)) * drop * _WEIGHTS / 2

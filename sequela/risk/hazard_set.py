@@ -29,9 +29,10 @@ def bracket(held: Sequence[str | None], wanted: str) -> list[int]:
     if not (below and above):
         names = sorted(map(str, held), key=lambda name: measures.period_of(name) or 0)
         listing = ", ".join(names if len(names) <= 6 else [*names[:3], "...", names[-1]])
+        other_way = ", or for periods on both sides" if period > 0 else ""
         raise InputError(
             f"the hazard is for {listing}, but the intensity measure is {wanted}. "
-            f"Give a curve for that measure{', or for periods on both sides' * (period > 0)}."
+            f"Give a curve for that measure{other_way}."
         )
     return [max(below, key=periods.__getitem__), min(above, key=periods.__getitem__)]
 

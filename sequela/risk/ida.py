@@ -216,7 +216,8 @@ def ida_percentiles(
         # Above the lowest bound, the order of the records is not known.
         known = np.sort(np.where(values < values[censored].min(initial=np.inf), values, np.nan))
         position = shares * (known.size - 1)
-        below, above = known[np.floor(position).astype(int)], known[np.ceil(position).astype(int)]
+        below = known[np.floor(position).astype(int)]
+        above = known[np.ceil(position).astype(int)]
         columns.append(below + (above - below) * (position % 1))
     return np.transpose(columns)
 
@@ -225,11 +226,9 @@ def curves(
     im: ArrayLike, demand: ArrayLike, record: ArrayLike, collapsed: ArrayLike | None
 ) -> Iterator[tuple[Floats, Floats]]:
     """Each record's intensities and demands from the origin, with infinity for a collapse."""
-    x, y, owner = (
-        intensities(im),
-        np.abs(checks.vector("demand", demand)),
-        np.ravel(np.asarray(record)),
-    )
+    x = intensities(im)
+    y = np.abs(checks.vector("demand", demand))
+    owner = np.ravel(np.asarray(record))
     lost = flags("collapsed", collapsed, x.size)
     same_length(im=x, demand=y, record=owner, collapsed=lost)
     order = np.lexsort((x, owner))

@@ -50,7 +50,8 @@ def recovery_time(
 
 def resilience_loss(states: ArrayLike, functionality: ArrayLike, step: float = 1.0) -> float:
     """The area between the best state's functionality and the expected one, over the steps."""
-    chances, values = checks.floats("states", states), checks.vector("functionality", functionality)
+    chances = checks.floats("states", states)
+    values = checks.vector("functionality", functionality)
     if chances.ndim != 2 or chances.shape[1] != values.size:
         raise InputError(
             f"functionality has {values.size} values for states of shape {chances.shape}. "
@@ -97,8 +98,10 @@ def transition_matrices(name: str, given: ArrayLike) -> Floats:
     checks.require(name, stack, stack >= 0, "Give probabilities from 0 to 1.")
     stack = stack.reshape(-1, *stack.shape[-2:])
     sums = stack.sum(axis=2)
-    for step, row in np.argwhere(np.abs(sums - 1) > 1e-6)[:1]:
-        when = f" in step {step}" * (len(stack) > 1)
+    wrong = np.abs(sums - 1) > 1e-6
+    if wrong.any():
+        step, row = np.argwhere(wrong)[0]
+        when = f" in step {step}" if len(stack) > 1 else ""
         raise InputError(
             f"the row of state {row} of {name}{when} sums to {sums[step, row]:.7g}. Each row holds "
             "the chances of going from one state, counted from 0: make it sum to 1."
@@ -109,24 +112,26 @@ def transition_matrices(name: str, given: ArrayLike) -> Floats:
 def _steps(
     recovery: ArrayLike, damage: ArrayLike, expected_events: ArrayLike, convention: Convention
 ) -> Floats:
-    published, events = is_published(convention), checks.vector("expected_events", expected_events)
+    published = is_published(convention)
+    events = checks.vector("expected_events", expected_events)
     checks.require("expected_events", events, events >= 0, "Give zero or more.")
-    mend, harm = transition_matrices("recovery", recovery), transition_matrices("damage", damage)
-    if mend.shape[1] != harm.shape[1] or not {len(mend), len(harm)} <= {1, events.size}:
+    repair = transition_matrices("recovery", recovery)
+    harm = transition_matrices("damage", damage)
+    if repair.shape[1] != harm.shape[1] or not {len(repair), len(harm)} <= {1, events.size}:
         raise InputError(
             f"recovery has shape {np.shape(recovery)} and damage {np.shape(damage)}. Give both the "
             f"same states, and one matrix or one for each of the {events.size} steps."
         )
-    if np.triu(mend, 1).any():
+    if np.triu(repair, 1).any():
         warn("The recovery matrix has an entry above its diagonal: recovery can worsen a state.")
     if np.tril(harm, -1).any():
         warn("The damage matrix has an entry below its diagonal: an event can better a state.")
     same = np.eye(harm.shape[1])
     change = events[:, None, None] * (harm - same)
     if published:  # eq. 19 to 22, which allow one event at most
-        mend_it = "The published form allows at most 1. Use shorter steps, or 'consistent'."
-        checks.require("expected_events", events, events <= 1, mend_it)
-    return np.maximum(same + change if published else expm(change), 0) @ mend
+        advice = "The published form allows at most 1. Use shorter steps, or 'consistent'."
+        checks.require("expected_events", events, events <= 1, advice)
+    return np.maximum(same + change if published else expm(change), 0) @ repair
 
 
 def _walk(steps: Floats, start: int | ArrayLike) -> Floats:

@@ -14,8 +14,12 @@ from ..model.checks import Floats
 from .magnitudes import Rounding, find_rounding, reaches
 
 FEWEST_EVENTS = 5  # for maximum likelihood
-_C_RANGE, _P_RANGE, _B_RANGE = (1e-7, 100.0), (0.05, 5.0), (0.05, 5.0)
-_LEAST_C, _MOST_P = 1e-3, 2.0  # where a prior is cut off
+_C_RANGE = (1e-7, 100.0)
+_P_RANGE = (0.05, 5.0)
+_B_RANGE = (0.05, 5.0)
+# Where a prior is cut off:
+_LEAST_C = 1e-3
+_MOST_P = 2.0
 _DEVIATIONS = np.linspace(-8, 8, 401)  # the grid of a posterior, in deviations of its prior
 
 
@@ -177,7 +181,8 @@ class AftershockPrior:
 
         ``bin_width`` is as in ``fit_b_value``, and is found from those events alone.
         """
-        every, sizes = checks.floats("days", days), checks.floats("magnitudes", magnitudes)
+        every = checks.floats("days", days)
+        sizes = checks.floats("magnitudes", magnitudes)
         if every.shape != sizes.shape:
             raise InputError(
                 f"there are {every.size} days and {sizes.size} magnitudes. Give one for each."
@@ -189,7 +194,8 @@ class AftershockPrior:
         rounding = find_rounding(sizes[seen], float(min_magnitude), bin_width)
         generic = self.generic(mainshock_magnitude, rounding.from_magnitude)
 
-        c, p = _nodes(self.c, self.c_variation)[:, None], _nodes(self.p, self.p_variation)
+        c = _nodes(self.c, self.c_variation)[:, None]
+        p = _nodes(self.p, self.p_variation)
         # Unbounded, a tiny c with a large p gives the first hours an infinite mean.
         possible = (c >= min(_LEAST_C, self.c / 10)) & (p <= (most := max(_MOST_P, 1.5 * self.p)))
         p = np.minimum(p, most)
@@ -219,7 +225,8 @@ def _exposure(c: Any, p: Any, start: Any, end: Any) -> Any:
 
 
 def _span(start: ArrayLike, end: ArrayLike) -> tuple[Floats, Floats]:
-    first, last = checks.floats("start", start), checks.floats("end", end)
+    first = checks.floats("start", start)
+    last = checks.floats("end", end)
     if 1 not in (first.size, last.size) and first.shape != last.shape:
         raise InputError(f"there are {first.size} starts and {last.size} ends. Give them in pairs.")
     first, last = np.broadcast_arrays(first, last)

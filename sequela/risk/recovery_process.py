@@ -16,7 +16,9 @@ from ..model.checks import Floats
 
 Kind = Literal["gamma", "inverse-gaussian", "gaussian"]
 KINDS: tuple[Kind, ...] = ("gamma", "inverse-gaussian", "gaussian")
-_STEPS, _SCAN = 1500, 400_000  # of the numerical first passage
+# Of the numerical first passage:
+_STEPS = 1500
+_SCAN = 400_000
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,8 @@ class RecoveryProcess:
         """The chance that the functionality ``gap`` has been regained by each of ``days``."""
         times = _days(days)
         checks.positive("gap", gap)
-        mean, spread = self._trend(times), self._spread
+        mean = self._trend(times)
+        spread = self._spread
         if self.kind == "gamma":
             return gammaincc(mean / spread, gap / spread)[()]
         if self.kind == "inverse-gaussian":
@@ -66,9 +69,11 @@ class RecoveryProcess:
 
     def sample(self, days: ArrayLike, count: int, seed: Any) -> Floats:
         """Paths of shape (count, day), at days that increase."""
-        times, rng = _days(days).ravel(), checks.generator(seed)
+        times = _days(days).ravel()
+        rng = checks.generator(seed)
         checks.require("days", times, np.r_[True, np.diff(times) > 0], "Give days that increase.")
-        gain, spread = np.diff(self._trend(times), prepend=0.0), self._spread
+        gain = np.diff(self._trend(times), prepend=0.0)
+        spread = self._spread
         size = checks.count("count", count), times.size
         if self.kind == "gamma":
             steps = rng.gamma(np.maximum(gain, 0) / spread, spread, size)
@@ -105,12 +110,14 @@ class RecoveryProcess:
         first = min(max(int((chance < 1e-14).sum()) - 1, 0), scan.size - 2)
         last = min(max(int((chance < 1 - 1e-12).sum()), first + 1), scan.size - 1)
         # Half of the steps go evenly by the logarithm of time, and half to where the odds move.
-        scan, odds = scan[first : last + 1], np.clip(ndtri(chance[first : last + 1]), -8, 8)
+        scan = scan[first : last + 1]
+        odds = np.clip(ndtri(chance[first : last + 1]), -8, 8)
         moved = np.r_[0, np.abs(np.diff(odds)).cumsum()]
         length = np.linspace(0, 1, scan.size) + moved / max(moved[-1], 1.0)
         edges = np.interp(np.linspace(0, length[-1], _STEPS + 1), length, scan)
         # At 4/9 of a step before its end, the kernel's square root has its mean over the step.
-        ends, inside = edges[1:], edges[1:] - np.diff(edges) * 4 / 9
+        ends = edges[1:]
+        inside = edges[1:] - np.diff(edges) * 4 / 9
         mean = self._trend(ends)
         kernel = above(mean[:, None] - self._trend(inside), ends[:, None] - inside)
         passed = solve_triangular(kernel, above(mean - gap, ends), lower=True).cumsum()

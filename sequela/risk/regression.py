@@ -120,7 +120,8 @@ def widening(
 def probit(x: Floats, trials: Floats, failures: Floats) -> tuple[float, float]:
     """Intercept and slope of ``Φ(a + b·x)`` by maximum likelihood."""
     design = np.column_stack([np.ones_like(x), x - x.mean()])
-    signed, counts = np.vstack([design, -design]), np.r_[failures, trials - failures]
+    signed = np.vstack([design, -design])
+    counts = np.r_[failures, trials - failures]
     a, b = _maximise(lambda p: _probit_terms(signed, counts, p), np.zeros(2))
     return float(a - b * x.mean()), float(b)
 

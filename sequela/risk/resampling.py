@@ -62,7 +62,9 @@ def bootstrap(
     if labels.size != size:
         raise InputError(f"strata has {labels.size} labels for a size of {size}. Give one each.")
     groups = [np.flatnonzero(labels == label) for label in np.unique(labels)]
-    rng, fits, cause = checks.generator(seed), [], ""
+    rng = checks.generator(seed)
+    fits = []
+    cause = ""
     for _ in range(checks.count("samples", samples)):
         try:
             fits.append(refit(np.concatenate([rng.choice(group, group.size) for group in groups])))

@@ -39,7 +39,7 @@ def predict(magnitude: Floats, distance_km: Floats, soil: str) -> tuple[Floats, 
     Both have the shape (event, measure).
     """
     a, b, e1, e2, h, sigma = np.array([_PGA, _PGV, *_PSEUDO_VELOCITY.values()]).T
-    site = e1 * (soil == SOILS[1]) + e2 * (soil == SOILS[2])
+    site = {"rock": 0.0, "shallow-alluvium": e1, "deep-alluvium": e2}[soil]
     log10 = a + b * magnitude[:, None] - np.log10(np.hypot(distance_km[:, None], h)) + site
     to_ours = np.r_[1.0, 0.01, 0.01 * 2 * np.pi / PERIODS / G]
     return log10 * np.log(10) + np.log(to_ours), np.broadcast_to(sigma * np.log(10), log10.shape)

@@ -14,7 +14,8 @@ from ..model.checks import Floats
 from .ground_motion import GroundMotionModel
 from .hazard import HazardCurve
 
-_MAGNITUDE_NODES, _DISTANCE_NODES = 32, 24
+_MAGNITUDE_NODES = 32
+_DISTANCE_NODES = 24
 _LEVELS = np.geomspace(1e-4, 20, 161)  # g, or m/s
 _NEAR = 5.0  # km. Ground motion is smooth in ln(distance + this), so the nodes are spaced in that.
 
@@ -66,7 +67,8 @@ class Source:
         magnitude, chance = _nodes(self.min_magnitude, self.max_magnitude, _MAGNITUDE_NODES)
         chance = chance * 10 ** (-self.b_value * (magnitude - self.min_magnitude))
         if self.radius_km is None:
-            distance, area = np.array([self.distance_km], float), np.ones(1)
+            distance = np.array([self.distance_km], float)
+            area = np.ones(1)
         else:
             ends = (math.log(radius + _NEAR) for radius in (self.inner_radius_km, self.radius_km))
             logs, weight = _nodes(next(ends), next(ends), _DISTANCE_NODES)

@@ -26,11 +26,10 @@ def fit_sequential_cloud(
     residual before the event (eq. 21). A later event whose cloud gives no fit takes the fit of the
     event before, with a note.
     """
-    intensities, peaks = checks.vector("im", im), checks.vector("peak", peak)
-    offset, events = (
-        np.abs(checks.vector("residual_before", residual_before)),
-        checks.vector("event", event),
-    )
+    intensities = checks.vector("im", im)
+    peaks = checks.vector("peak", peak)
+    offset = np.abs(checks.vector("residual_before", residual_before))
+    events = checks.vector("event", event)
     lost = flags("collapsed", collapsed, intensities.size)
     same_length(im=intensities, peak=peaks, residual_before=offset, event=events, collapsed=lost)
     checks.require(
@@ -47,7 +46,8 @@ def fit_sequential_cloud(
 
     fits: list[CloudFit] = []
     for n in range(int(events.max()) + 1):
-        rows, left_out = (events == n) & usable, int(((events == n) & ~usable).sum())
+        rows = (events == n) & usable
+        left_out = int(((events == n) & ~usable).sum())
         try:
             fit = fit_cloud(intensities[rows], ratios[rows], lost[rows])
         except InputError as error:

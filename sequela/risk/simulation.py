@@ -1,5 +1,6 @@
 """Probabilities and costs from simulated lives, each with its sampling error."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -44,6 +45,14 @@ def simulated_probability(lives: Lives, limit_state: int, years: ArrayLike) -> E
         )
     first = np.sort(lives.first_time(lives.state_after > limit_state))
     return share_of(np.searchsorted(first, spans, "right"), lives.count)
+
+
+def annual_collapse_probability(lives: Lives) -> Estimate:
+    """A mean over the years lived before a collapse, where the formulas take the worst year."""
+    first = lives.first_time(lives.state_after == lives.limit_states)
+    count = int(np.isfinite(first).sum())
+    exposure = float(np.minimum(first, lives.years).sum())
+    return Estimate(abs(math.expm1(-count / exposure)), math.sqrt(max(count, 1)) / exposure)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,10 +101,8 @@ def simulated_cost(
     Damage is paid for when it happens. Worse damage during a repair adds the difference in cost,
     and the downtime that it adds.
     """
-    ratios, states = (
-        checks.vector("repair_cost_ratios", repair_cost_ratios),
-        _checked(lives).limit_states,
-    )
+    ratios = checks.vector("repair_cost_ratios", repair_cost_ratios)
+    states = _checked(lives).limit_states
     if ratios.size != states or (ratios < 0).any():
         raise InputError(
             f"repair_cost_ratios is {ratios.tolist()}. Give a share of zero or more for each of "
@@ -110,8 +117,10 @@ def simulated_cost(
 
     rows = np.flatnonzero(lives.state_after > lives.state_before)
     rows = rows[np.lexsort((lives.time[rows], lives.life[rows]))]
-    life, time = lives.life[rows], lives.time[rows]
-    before, after = lives.state_before[rows], lives.state_after[rows]
+    life = lives.life[rows]
+    time = lives.time[rows]
+    before = lives.state_before[rows]
+    after = lives.state_after[rows]
     # A repair that the next event makes worse stops there, and the new one starts.
     interrupted = np.r_[(life[1:] == life[:-1]) & (before[1:] > 0), False][: life.size]
     closed = np.minimum(times[after], np.where(interrupted, np.roll(time, -1) - time, np.inf))

@@ -12,7 +12,8 @@ from .samples import FEWEST_POINTS, intensities, same_length
 
 def fit_stripes(im: ArrayLike, trials: ArrayLike, failures: ArrayLike) -> Lognormal:
     """Maximise the binomial likelihood. ``trials`` may be one number for all the stripes."""
-    levels, failed = intensities(im), checks.vector("failures", failures)
+    levels = intensities(im)
+    failed = checks.vector("failures", failures)
     tried = checks.vector("trials", trials)
     tried = np.full(levels.size, tried[0]) if tried.size == 1 else tried
     same_length(im=levels, trials=tried, failures=failed)
@@ -25,10 +26,13 @@ def fit_stripes(im: ArrayLike, trials: ArrayLike, failures: ArrayLike) -> Lognor
             f"there are {np.unique(levels).size} different intensities, and a fit needs "
             f"{FEWEST_POINTS}. Add stripes."
         )
-    some_fail, some_stand = levels[failed > 0], levels[failed < tried]
+    some_fail = levels[failed > 0]
+    some_stand = levels[failed < tried]
     if not (some_fail.size and some_stand.size):
-        cause, mend = ("no analysis", "higher") if some_stand.size else ("every analysis", "lower")
-        raise InputError(f"{cause} fails, so the stripes give no fragility. Add {mend} ones.")
+        cause, advice = (
+            ("no analysis", "higher") if some_stand.size else ("every analysis", "lower")
+        )
+        raise InputError(f"{cause} fails, so the stripes give no fragility. Add {advice} ones.")
     if some_stand.max() <= some_fail.min():
         raise InputError(
             "the failures are perfectly separated from the survivals, between "

@@ -1,1 +1,1 @@
-"""The study file, its workflows, the report and the bundled examples."""
+"""The study file, from its text to its report. ``workflow`` has the order of a run."""

@@ -1,32 +1,30 @@
-"""A study from its file to its output folder."""
+"""The order of a run: load the study, compute its demands, and write the results."""
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..errors import InputError, collected_warnings, located, warn
+from ..figures import Plot
 from ..io.source import FilePath, watched_files
 from ..io.staging import Staging
-from ..io.store import Store, StoredTable, Tables, open_store, restate_study, write_store
-from .earlier_store import EarlierStore, examine_store, keep_aside
-from .export import export
-from .figures import Plot
-from .fingerprint import results_digest, run_digest
-from .folder import OutputFolder, claimed
-from .imported import import_store
-from .motions import Motions, load_motions
-from .outputs import write_outputs
-from .plan import Plan, load_plan
-from .result_names import CHUNKS, EXPORTS, RESULTS, STORE
-from .results import Results, find_results
-from .stored import input_digests, require_matching_store
-
-if TYPE_CHECKING:
-    from .compute import Estimate, Progress
+from ..io.store import Store, Tables, open_store, restate_study, write_store
+from .compute.chunks import Chunks
+from .compute.cluster import OnCluster
+from .compute.demands import Progress, RunEstimate, estimate, store_tables
+from .compute.freshness import input_digests, require_matching_store, results_digest, run_digest
+from .inputs.plan import Plan
+from .load import load_motions, load_plan
+from .output.earlier_store import examine_store, give_up
+from .output.export import export
+from .output.files import write_outputs
+from .output.folder import OutputFolder, claimed
+from .output.result_names import CHUNKS, EXPORTS, RESULTS, STORE
+from .output.results import Results, find_results
 
 
 def run_study(
@@ -38,7 +36,7 @@ def run_study(
     """
     if client is not None and not hasattr(client, "submit"):
         raise InputError(f"client is of type {type(client).__name__}. Give a Dask Client.")
-    results = run(Path(study), Path(out), threads, _Silent(), client)
+    results = run(Path(study), Path(out), threads, Progress(), client)
     for warning in (*results.warnings, *results.other_warnings):
         warn(warning)
     return json.loads((Path(out) / RESULTS).read_bytes())
@@ -53,36 +51,31 @@ def study_figures(study: FilePath, out: FilePath) -> dict[str, Plot]:
 
 
 def run(
-    path: Path, out: Path, threads: int | None, progress: "Progress", client: Any = None
+    path: Path, out: Path, threads: int | None, progress: Progress, client: Any = None
 ) -> Results:
     """Check all the input, run the analyses, store the demands, and write the results."""
     with collected_warnings() as plan_warnings:
         plan = load_plan(path)
-    with collected_warnings() as warnings, located(path), watched_files(path.parent) as read:
-        motions = load_motions(plan.settings, path.parent)
+    with collected_warnings() as record_warnings, located(path), watched_files(plan.folder) as read:
+        motions = load_motions(plan.settings, plan.folder)
+
     with claimed(out, plan) as folder:
         folder.protect(read)
         folder.require_room_for_results()
-        earlier = examine_store(out / STORE, folder.has_results)
-        # Kept with the records, because redoing the risk does not read them again.
+        # These are kept with the records, because redoing the risk does not read them again.
         notes = {"files": json.dumps(input_digests(plan, read))}
-        if plan.variants and not plan.imports_demands:
-            notes["inputs"] = run_digest(plan, motions.records, motions.shared)
-        is_reused = "inputs" in notes and earlier.inputs == notes["inputs"]
-        if not is_reused:
-            with ExitStack() as watching:
-                later = watching.enter_context(collected_warnings())
-
-                def last_notes() -> dict[str, str]:
-                    watching.close()
-                    _give_up(earlier, folder)
-                    return notes | {"warnings": json.dumps(warnings + later)}
-
-                tables = _contents(plan, motions, out, threads, progress, client)
-                write_store(out / STORE, plan.text, tables, last_notes)
-        elif (earlier.study, earlier.files) != (plan.text, notes["files"]):
-            restate_study(out / STORE, plan.text, notes)
+        if plan.variants.oscillators:
+            notes["inputs"] = run_digest(plan, motions)
+        chunks = Chunks(out / CHUNKS, None if client is None else OnCluster(client))
+        _renew_store(
+            plan,
+            folder,
+            lambda: store_tables(plan, motions, threads, progress, chunks),
+            notes,
+            record_warnings,
+        )
         folder.remove_chunks()
+
         with open_store(out / STORE) as store:
             try:
                 results = _results(plan, store, folder, plan_warnings)
@@ -92,53 +85,37 @@ def run(
             return _written(results, folder)
 
 
-def _give_up(earlier: EarlierStore, folder: OutputFolder) -> None:
-    """Prepare for the earlier store to be replaced."""
+def _renew_store(
+    plan: Plan,
+    folder: OutputFolder,
+    compute: Callable[[], Tables],
+    notes: dict[str, str],
+    warnings: list[str],
+) -> None:
+    """Compute the demands, unless the folder's store is of the same inputs."""
     path = folder.path / STORE
-    if earlier.damaged:
-        folder.warnings.append(f"{path} was damaged, so the demands were computed again.")
-    if earlier.edited and path.exists():
-        folder.warnings.append(
-            f"{path} had changed since Sequela wrote it, so it is kept as {keep_aside(path)}."
-        )
+    earlier = examine_store(path, folder.has_results)
+    if "inputs" in notes and earlier.inputs == notes["inputs"]:
+        if (earlier.study, earlier.files) != (plan.text, notes["files"]):
+            restate_study(path, plan.text, notes)
+        return
+    with ExitStack() as watching:
+        run_warnings = watching.enter_context(collected_warnings())
+
+        def when_computed() -> dict[str, str]:
+            watching.close()  # This fills run_warnings.
+            folder.warnings += give_up(earlier, path)
+            return notes | {"warnings": json.dumps(warnings + run_warnings)}
+
+        write_store(path, plan.text, compute(), when_computed)
 
 
-def dry_run(path: Path, threads: int | None) -> "Estimate":
+def dry_run(path: Path, threads: int | None) -> RunEstimate:
     """Check all the input, and write nothing."""
-    from .compute import Estimate, estimate
-
     plan = load_plan(path)
     with located(path):
-        motions = load_motions(plan.settings, path.parent)
-    return Estimate({}, 0.0) if plan.imports_demands else estimate(plan, motions, threads)
-
-
-class _Silent:
-    def start(self, total: int) -> None:
-        pass
-
-    def advance(self, analyses: int) -> None:
-        pass
-
-
-def _contents(
-    plan: Plan,
-    motions: Motions,
-    folder: Path,
-    threads: int | None,
-    progress: "Progress",
-    client: Any,
-) -> Tables:
-    if plan.imports_demands:
-        return import_store(plan)
-    if not plan.variants:
-        return dict.fromkeys(("oscillators", "records"), StoredTable({}, {}))
-    from .chunks import Chunks  # These load Numba.
-    from .cluster import OnCluster
-    from .compute import compute_store
-
-    chunks = Chunks(folder / CHUNKS, None if client is None else OnCluster(client))
-    return compute_store(plan, motions, threads, progress, chunks)
+        motions = load_motions(plan.settings, plan.folder)
+    return estimate(plan, motions, threads)
 
 
 def redo_risk(path: Path, out: Path) -> Results:

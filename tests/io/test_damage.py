@@ -11,9 +11,9 @@ import pytest
 from scipy.io import savemat
 
 import sequela as sq
+from sequela.cli.inspection import Hints, describe
 from sequela.io import source
 from sequela.io.records import trace
-from sequela.study.inspection import Hints, describe
 from tests import test_pushover
 from tests.io import test_catalogues, test_collections, test_hazard_curves, writers
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import sequela as sq
-from sequela.study.inspection import Hints, describe
+from sequela.cli.inspection import Hints, describe
 
 X = np.linspace(0, 0.3, 61)
 Y = np.interp(X, [0, 0.01, 0.04, 0.15, 0.3], [0, 500, 1000, 1100, 500])

@@ -6,7 +6,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from sequela.study import plan, report
+from sequela.study.inputs import plan
+from sequela.study.output import report
 from tests.models import G, shaking
 
 STUDY = """\

@@ -10,9 +10,11 @@ import h5py
 import pytest
 
 import sequela as sq
-from sequela.study import cluster, folder, workflow
-from sequela.study.fingerprint import source_digest
-from sequela.study.ledger import LEDGER
+from sequela.study import workflow
+from sequela.study.compute import cluster
+from sequela.study.compute.freshness import source_digest
+from sequela.study.output import folder
+from sequela.study.output.ledger import LEDGER
 from tests.io.test_store import FORMAT_1
 from tests.io.test_store_damage import add_own_work, flip, offset_of
 from tests.study.test_workflow import SWEEP
@@ -26,7 +28,7 @@ RENAME = ("analyses.grid", "analyses.other")
 
 @pytest.fixture
 def run(study, monkeypatch):
-    monkeypatch.setattr("sequela.study.report._image", lambda plot: "")
+    monkeypatch.setattr("sequela.study.output.report._image", lambda plot: "")
     return lambda *edits, **options: study.run(*edits, text=SMALL, **options)
 
 
@@ -40,7 +42,7 @@ def put(path, content=b"mine"):
 
 
 def forbid_time_histories(monkeypatch):
-    monkeypatch.setattr(workflow, "_contents", None)
+    monkeypatch.setattr(workflow, "store_tables", None)
 
 
 @pytest.mark.parametrize(

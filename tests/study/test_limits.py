@@ -11,8 +11,8 @@ import pytest
 
 import sequela as sq
 from sequela.study import examples
-from sequela.study.parse import parse_study
-from sequela.study.plan import load_plan
+from sequela.study.load import load_plan
+from sequela.study.settings.parse import parse_study
 from tests.study.conftest import STUDY
 from tests.study.test_refusals import assert_refused, no_analysis_starts  # noqa: F401
 from tests.study.test_time_work import FORECAST, sequence  # noqa: F401

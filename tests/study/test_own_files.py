@@ -12,8 +12,8 @@ from sequela import risk
 from tests.io import writers
 from tests.io.resaving import TABLES
 from tests.io.test_record_formats import cell
+from tests.model.test_pushover import CSV, MASSES, SHAPE
 from tests.study.conftest import RECORDS
-from tests.test_pushover import CSV, MASSES, SHAPE
 
 ROUTINE = """\
 limit_states = ["service", "collapse"]

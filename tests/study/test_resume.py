@@ -15,14 +15,14 @@ import numpy as np
 import pytest
 
 import sequela as sq
-from sequela.study import chunks
+from sequela.study.compute import chunks
 from tests.study.conftest import RECORDS, STUDY
 
 CHUNK = 60_000
 LONG = """
 import sys, time
 from sequela import cli
-from sequela.study import chunks
+from sequela.study.compute import chunks
 chunks.CHUNK_STEPS, run = {chunk}, chunks.run_batch
 def slowly(*arguments):
     time.sleep(0.1)
@@ -210,5 +210,5 @@ def test_a_streamed_grid_gives_the_results_of_a_whole_one(study, monkeypatch, gr
     shutil.rmtree(study.out)
     monkeypatch.setattr("sequela.io.long_columns.WINDOW", 30)
     monkeypatch.setattr("sequela.analysis.engine._PACKED_AT_ONCE", 7)
-    monkeypatch.setattr("sequela.study.stored._ROWS_AT_ONCE", 7)
+    monkeypatch.setattr("sequela.study.compute.tables._ROWS_AT_ONCE", 7)
     assert everything() == whole

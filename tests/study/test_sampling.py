@@ -8,7 +8,7 @@ import pytest
 
 import sequela as sq
 from sequela.model.oscillator_array import OscillatorArray
-from sequela.study.plan import load_plan
+from sequela.study.load import load_plan
 from tests.models import random_pinching4
 
 SWEEP = """

@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 import sequela as sq
 from sequela import risk
 from sequela.io import long_columns
-from sequela.study import chunks, simulation_work
+from sequela.study.compute import chunks
+from sequela.study.kinds import simulation
 from tests.study.conftest import RECORDS, STUDY
 from tests.study.test_time_work import (
     CUMULATIVE,
@@ -67,7 +68,7 @@ def test_a_study_gives_what_the_functions_give(study):
 def test_parts_chunks_and_windows_change_nothing(study, monkeypatch):
     whole, table = tables_of(study, LIVES), stored(study)
     (study.out / "demands.h5").unlink()
-    monkeypatch.setattr(simulation_work, "EVENTS_AT_ONCE", 100)
+    monkeypatch.setattr(simulation, "EVENTS_AT_ONCE", 100)
     monkeypatch.setattr(chunks, "CHUNK_STEPS", 100_000)
     monkeypatch.setattr(long_columns, "WINDOW", 70)
     assert tables_of(study, LIVES) == whole

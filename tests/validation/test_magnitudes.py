@@ -7,8 +7,8 @@ import pytest
 
 import sequela as sq
 from sequela import risk
-from sequela.study.schema_time import Aftershocks
-from sequela.study.seismicity import Seismicity
+from sequela.study.inputs.aftershock_hazard import AftershockHazard
+from sequela.study.settings.aftershocks_recovery import Aftershocks
 from tests.validation.test_aftershocks import drawn_days, drawn_magnitudes
 
 PRIOR = risk.AftershockPrior()
@@ -104,8 +104,8 @@ def test_a_studys_hazard_does_not_depend_on_the_rounding(sequence, save, estimat
             site_conditions={"soil": "rock"},
             distance_km=8,
         )
-        seismicity = Seismicity(settings, path.parent, MAINSHOCK)
-        hazard = seismicity.daily_hazard("SA(0.3)", 0, seismicity.outlook(1.0))
+        site = AftershockHazard(settings, path.parent)
+        hazard = site.daily_hazard("SA(0.3)", 0, site.sequence(MAINSHOCK).outlook(1.0))
         rates.append(np.exp(hazard.log_rate(np.log([0.5, 1.0]))))
     for each in rates[1:]:
         assert each == pytest.approx(rates[0], rel=0.03)

@@ -8,7 +8,9 @@ from sequela import risk
 
 BOUNDS = [(0.4, 1.4), (0.05, 0.4)]  # period in s, yield acceleration in g
 LIMIT_STATES = [0.03, 0.15]  # m: damage and collapse
-EVENT_RATE, YEARS, ADMISSIBLE = 0.43, 50, 2.1e-3
+EVENT_RATE = 0.43
+YEARS = 50
+ADMISSIBLE = 2.1e-3
 
 try:
     records = sq.record_suite("p695-far-field")

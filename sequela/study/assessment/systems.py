@@ -1,0 +1,104 @@
+"""The fragility and the annual rate of each element of a structure, by each mechanism."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ... import risk
+from ...errors import InputError, located
+from ...io.store import Store, StoredTable
+from ...model.hysteresis import Elastoplastic
+from ...risk.fitter import Fitter
+from ...risk.fragility import Curve
+from ..inputs.plan import Plan
+from ..inputs.variants import Variant
+from ..settings.study_file import Mechanism
+from .fitting import fit_method, fitted_table, intact_rows, sample_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class ElementFit:
+    structure: str
+    element: str
+    mechanism: str
+    measure: str
+    fit: Curve
+    cloud: risk.CloudFit | None
+    hazard: risk.HazardCurve
+    is_doubtful: bool
+
+
+def element_fits(plan: Plan, store: Store) -> Iterator[ElementFit]:
+    table = fitted_table(plan, store)
+    for variant, rows in zip(plan.variants, intact_rows(plan, table), strict=True):
+        for mechanism in plan.settings.mechanisms:
+            for element, own in _elements(table, rows, variant, mechanism).items():
+                # A weak element must never be left out, so a missing fit stops the study.
+                with located(", ".join(filter(None, (variant.option, mechanism.name, element)))):
+                    for measure in plan.hazards_by_measure:
+                        fitter = _fitter(plan, table, own, variant, mechanism, measure)
+                        fit, cloud = fitter.fit()
+                        yield ElementFit(
+                            structure=variant.option,
+                            element=element,
+                            mechanism=mechanism.name,
+                            measure=measure,
+                            fit=fit,
+                            cloud=cloud,
+                            hazard=plan.hazards_by_measure[measure][variant.row],
+                            is_doubtful=bool(cloud.notes if cloud else fitter.doubt()),
+                        )
+
+
+def _elements(
+    table: StoredTable, rows: np.ndarray, variant: Variant, mechanism: Mechanism
+) -> dict[str, np.ndarray]:
+    """The rows of each. An oscillator is one element, which its direction names."""
+    if "mechanism" in table:
+        rows = rows[table["mechanism"][rows] == mechanism.name]
+    if "element" not in table:
+        return {variant.structure.direction or "": rows} if rows.size else {}
+    names = table["element"][rows]
+    return {name: rows[names == name] for name in dict.fromkeys(names.tolist())}
+
+
+def _fitter(
+    plan: Plan,
+    table: StoredTable,
+    rows: np.ndarray,
+    variant: Variant,
+    mechanism: Mechanism,
+    measure: str,
+) -> Fitter:
+    """Of the demand over the capacity."""
+    of_residuals = mechanism.demand == "residual"
+    sample = sample_of(plan, table, rows, measure, "residual" if of_residuals else "peak")
+    demand = sample.demand
+    if mechanism.demand == "force":
+        spring = variant.as_array[0].hysteresis
+        assert isinstance(spring, Elastoplastic)
+        demand = spring.force_ratio(demand)
+    if "element_capacity" in table:
+        ratio = demand / table["element_capacity"][rows]
+    else:
+        ratio = demand / _capacity(variant, mechanism)
+    method = replace(
+        fit_method(plan, measure),
+        of_residuals=of_residuals,
+        capacity_dispersion=mechanism.capacity_dispersion,
+        drop_below=None,
+        censor_above=None,
+    )
+    return Fitter(method, replace(sample, demand=ratio), 1.0)
+
+
+def _capacity(variant: Variant, mechanism: Mechanism) -> float:
+    capacity = variant.structure.capacities.get(mechanism.name, mechanism.capacity)
+    if capacity is None:
+        raise InputError(
+            "there is no capacity. Give one in the mechanism, the structure or a column."
+        )
+    if mechanism.demand == "force":
+        return capacity
+    return capacity / variant.family.participation_factor

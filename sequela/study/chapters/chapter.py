@@ -1,0 +1,100 @@
+"""One part of the results, in a form that the terminal, JSON, CSV and the report all draw on."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from ...figures import Plot
+
+Row = dict[str, Any]  # None stands for a value that does not exist.
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str  # in CSV and JSON
+    heading: str | None = None  # for readers; None keeps the column to the files
+    form: str = ""  # a format specification, for numbers
+    error: str | None = None  # the key of its sampling error, which is shown with it
+
+    def cell(self, row: dict[str, Any]) -> str:
+        value = row.get(self.key)
+        if value is None:
+            return "–"
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if self.error and row.get(self.error) is not None:
+            return with_error(value, row[self.error])
+        return format(value, self.form)
+
+
+def with_error(value: float, error: float) -> str:
+    """Both to the second digit of the error."""
+    if error <= 1e-12 * abs(value):  # That is only rounding.
+        error = 0.0
+    digits = 1 - math.floor(math.log10(error or abs(value) / 1000 or 1))
+    return " ± ".join(f"{round(each, digits):,.{max(digits, 0)}f}" for each in (value, error))
+
+
+@dataclass(frozen=True)
+class ReportTable:
+    name: str  # of its CSV file, and its key in results.json
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    _: KW_ONLY
+    in_terminal: bool = False
+    place: Literal["chapter", "folded", "top"] = "chapter"  # in the report
+
+    @property
+    def shown(self) -> list[Column]:
+        return [column for column in self.columns if column.heading is not None]
+
+
+def file_table(name: str, title: str, keys: Iterable[str], rows: Sequence[Row]) -> ReportTable:
+    """One that goes to its CSV file and to results.json, and is not shown."""
+    return ReportTable(name, title, [Column(key) for key in keys], rows)
+
+
+@dataclass(frozen=True)
+class Chapter:
+    title: str
+    introduction: str = ""
+    _: KW_ONLY
+    answer: str = ""
+    facts: dict[str, Any] = field(default_factory=dict)  # top-level keys of results.json
+    tables: list[ReportTable] = field(default_factory=list)
+    plots: list[Plot] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    text_files: dict[str, str] = field(default_factory=dict)  # content by name
+    summary: str = ""  # leads the report if no chapter has an answer
+    other_warnings: list[str] = field(default_factory=list)  # that do not bear on the answer
+
+
+def in_brackets(units: str) -> str:
+    """For after a heading. A pure number has none."""
+    return "" if units in ("", "1") else f" ({units})"
+
+
+def sentences(*parts: str | None) -> str:
+    """Those that are given, as one paragraph."""
+    return " ".join(filter(None, parts))
+
+
+def money_form(largest: float) -> str:
+    """Four digits or more, whether costs are in euros or in millions."""
+    return f",.{min(6, max(0, 3 - math.floor(math.log10(largest or 1))))}f"
+
+
+def money_axis(label: str, largest: float, currency: str) -> tuple[str, float]:
+    """An axis's label, and the unit that keeps its numbers short."""
+    for unit, word in ((1e6, "million"), (1e3, "thousand")):
+        if largest >= unit:
+            return label + in_brackets(f"{word} {currency}".strip()), unit
+    return label + in_brackets(currency.strip()), 1.0
+
+
+def none_if_nan(value: Any) -> float | None:
+    return None if np.isnan(value) else float(value)

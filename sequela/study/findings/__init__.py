@@ -1,1 +1,0 @@
-"""What a study finds in a store. Each module gives one ``Chapter``; none runs a time history."""

@@ -1,0 +1,1 @@
+"""What a study names, read and expanded: its oscillators, records and hazards."""

@@ -1,0 +1,1 @@
+"""From the store to the results: JSON, CSV files, the report and the exports."""

@@ -1,0 +1,1 @@
+"""The keys of the study file, and the checks that open no file."""

@@ -1,0 +1,202 @@
+"""The study file: its risk tables and the whole. See docs/study-file.md."""
+
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    model_validator,
+)
+
+from ...errors import InputError
+from ...model import measures
+from ...risk.conventions import Convention
+from ...risk.decision import ADMISSIBLE_COLLAPSE_PROBABILITY
+from .aftershocks_recovery import Aftershocks, Chain, CumulativeDamage, Recovery
+from .analyses import AnalysisKeys, AnyAnalysis, Levels
+from .fields import (
+    Name,
+    NotNegative,
+    Numbers,
+    Pair,
+    Positive,
+    Section,
+    exactly_one,
+    listed,
+    shorthand,
+)
+from .records import Records
+from .structures import AnyStructure
+
+Keys = TypeVar("Keys", bound=AnalysisKeys)
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    return list(dict.fromkeys(values))
+
+
+class LimitState(Section):
+    name: Name
+    displacement: Positive | None = None
+    ductility: Positive | None = None
+    repair_years: NotNegative | None = None
+    repair_cost_ratio: NotNegative | None = None
+
+    @model_validator(mode="after")
+    def _one_default(self) -> "LimitState":
+        if self.displacement is not None:
+            exactly_one(self, "displacement", "ductility")
+        return self
+
+
+class Fragility(Section):
+    analysis: str | None = None
+    method: Literal["cloud", "censored-cloud", "varying-cloud", "stripes", "ida"] | None = None
+    demand: Literal["peak", "residual"] = "peak"
+    drop_below: Positive | None = None
+    censor_above: Positive | None = None
+    capacity_dispersion: NotNegative = 0.0
+    modelling_dispersion: NotNegative = 0.0
+    non_crossing: bool = False
+    bootstrap: Annotated[int, Field(ge=0, le=100_000)] | None = None
+    confidence: Annotated[float, Field(gt=0, lt=1)] = 0.9
+    seed: Annotated[int, Field(ge=0)] = 0
+    intensities: Numbers | None = None
+
+
+class Mechanism(Section):
+    name: Name
+    demand: Literal["peak", "residual", "force"] = "peak"
+    capacity: Positive | None = None
+    capacity_dispersion: NotNegative = 0.0
+
+
+class Spectra(Section):
+    periods: Levels
+    damping: Annotated[float, Field(ge=0, lt=1)] = 0.05
+    hardening: Annotated[float, Field(lt=1)] = 0.0
+    strength_ratios: Annotated[list[Positive], AfterValidator(_distinct)] = Field(
+        default_factory=list
+    )
+    ductilities: Annotated[list[Positive], AfterValidator(_distinct)] = Field(default_factory=list)
+
+    @property
+    def count(self) -> int:
+        """The spectra of one record, with the elastic one."""
+        return 1 + len(self.strength_ratios) + len(self.ductilities)
+
+
+class HazardSource(Section):
+    rate: float
+    b_value: float
+    min_magnitude: float
+    max_magnitude: float
+    distance_km: float | None = None
+    radius_km: float | None = None
+    inner_radius_km: float = 0.0
+    depth_km: float = 10.0
+
+
+class Hazard(Section):
+    file: Annotated[list[Name], Field(min_length=1), BeforeValidator(listed)] | None = None
+    imt: str | None = None
+    site: int | str | Pair | None = None
+    years: Positive | None = None
+    values: Literal["rate", "probability", "return_period"] | None = None
+    event_rate: Positive | None = None
+    sources: Annotated[list[HazardSource], Field(min_length=1)] | None = None
+    ground_motion_model: str | None = None
+    site_conditions: dict[str, float | str | bool] = Field(default_factory=dict)
+    truncation: Positive | None = None
+
+    @model_validator(mode="after")
+    def _read_or_computed(self) -> "Hazard":
+        exactly_one(self, "file", "sources")
+        computed = {"sources", "ground_motion_model", "site_conditions", "truncation"}
+        given = self.model_fields_set
+        stray = given - computed if self.sources else given & computed
+        if stray:
+            raise InputError(
+                f"{min(stray)} does not go with {'sources' if self.sources else 'file'}. Remove it."
+            )
+        if self.sources and self.ground_motion_model is None:
+            raise InputError(
+                'sources need a ground_motion_model, such as "SabettaPugliese1996". Add it.'
+            )
+        return self
+
+    @property
+    def has_event_rate(self) -> bool:
+        return self.event_rate is not None or self.sources is not None
+
+
+class LifeCycle(Section):
+    years: Annotated[int, Field(ge=1, le=1000)]
+    discount_rate: Annotated[float, Field(ge=0, lt=1)]
+    admissible_collapse_probability: Annotated[float, Field(gt=0, le=1)] = (
+        ADMISSIBLE_COLLAPSE_PROBABILITY
+    )
+    convention: Convention = "consistent"
+    baseline: str | None = None
+    currency: str = ""
+    repair_years: Numbers | None = None
+    repair_cost_ratios: Numbers | None = None
+
+
+def _analysis_name(name: str) -> str:
+    # It names an HDF5 group and a CSV file.
+    if not name.strip(". ") or len(name) > 100 or any(c in '/\\:*?"<>|' for c in name):
+        raise InputError(f"{name!r} cannot name an analysis. Use letters, digits, '-' and '_'.")
+    return name
+
+
+_Measure = Annotated[str, AfterValidator(measures.standard)]
+
+
+class StudyFile(Section):
+    title: str = ""
+    description: str = ""
+    intensity_measure: _Measure = measures.OWN_PERIOD
+    compare_measures: list[_Measure] = Field(default_factory=list)
+    stored_measures: list[_Measure] = Field(default_factory=list)
+    records: Records | None = None
+    structures: Annotated[list[AnyStructure], Field(min_length=1)] = Field(default_factory=list)
+    analyses: Annotated[
+        dict[Annotated[Name, AfterValidator(_analysis_name)], AnyAnalysis], Field(min_length=1)
+    ] = Field(default_factory=dict)
+    limit_states: list[Annotated[LimitState, shorthand("name")]] = Field(default_factory=list)
+    fragility: Fragility = Fragility()
+    hazard: Hazard | None = None
+    life_cycle: LifeCycle | None = None
+    mechanisms: list[Mechanism] = Field(default_factory=list)
+    spectra: Spectra | None = None
+    aftershocks: Aftershocks | None = None
+    cumulative_damage: CumulativeDamage | None = None
+    recovery: Recovery | None = None
+
+    @model_validator(mode="after")
+    def _something_to_run(self) -> "StudyFile":
+        """Only recovery from typed numbers needs no structure."""
+        typed = self.model_fields_set <= {"title", "description", "aftershocks", "recovery"}
+        for key in ("structures", "analyses"):
+            if not (getattr(self, key) or (self.recovery and typed)):
+                raise InputError(f"{key}: this key is missing. Add it.")
+        return self
+
+    def of_kind(self, kind: type[Keys]) -> dict[str, Keys]:
+        """The analyses of one kind, by name."""
+        return {name: keys for name, keys in self.analyses.items() if isinstance(keys, kind)}
+
+    @property
+    def state_names(self) -> list[str]:
+        return [state.name for state in self.limit_states]
+
+    @property
+    def chain(self) -> Chain | None:
+        return self.recovery.chain if self.recovery else None
+
+    @property
+    def measures(self) -> list[str]:
+        """The one that fragilities are in, and then those compared with it."""
+        return _distinct([self.intensity_measure, *self.compare_measures])
