@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 
 import sequela as sq
-from sequela.study import schema, schema_analyses, schema_records, schema_time
-from sequela.study.fields import Section
+from tests.public_surface import current
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SLOW = pytest.mark.slow
 
 
 def text_of(page):
@@ -19,7 +19,7 @@ def text_of(page):
 
 def snippets(language):
     return [
-        pytest.param(code, id=f"{page.name}-{index}")
+        pytest.param(code, id=f"{page.name}-{index}", marks=SLOW if "retrofit/" in code else ())
         for page in PAGES
         for index, code in enumerate(re.findall(rf"```{language}\n(.*?)```", text_of(page), re.S))
     ]
@@ -73,9 +73,7 @@ def test_every_public_name_is_in_the_manual():
 def test_every_study_key_is_in_the_manual():
     manual = " ".join(map(text_of, PAGES))
     code = " ".join(re.findall(r"```.*?```|`[^`]+`", manual, re.S))
-    for section in (
-        vars(schema) | vars(schema_analyses) | vars(schema_records) | vars(schema_time)
-    ).values():
-        if isinstance(section, type) and issubclass(section, Section):
-            for key in section.model_fields:
-                assert re.search(rf"\b{key}\b", code), key
+    for entry in current():
+        if entry.startswith("key ") and " = " not in entry:
+            key = entry.split()[1].rpartition(".")[2]
+            assert re.search(rf"\b{key}\b", code), key
