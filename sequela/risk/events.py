@@ -1,7 +1,7 @@
 """Draws the earthquakes of many lives from a hazard curve."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..model.units import DAYS_A_YEAR
 from .ground_motion import GroundMotionModel
 from .hazard import HazardCurve
 from .omori import AftershockPrior, Omori
-from .seismicity import Source
+from .seismicity import Source, warn_of_ranges
 
 # Each block of lives has a generator of its own, so that more lives leave the earlier ones alone.
 BLOCK = 250
@@ -48,8 +48,9 @@ class Clusters:
         ) is not GroundMotionModel:
             raise InputError("give a list of Sources, and then a GroundMotionModel.")
         checks.positive("days", self.days)
-        if self.min_magnitude is not None:
-            checks.not_negative("min_magnitude", self.min_magnitude)
+        least = self.min_magnitude
+        if least is not None and checks.not_negative("min_magnitude", least) > 10:
+            raise InputError(f"min_magnitude is {least:g}. Give at most 10.")
 
     @cached_property
     def _lowest(self) -> float:
@@ -84,10 +85,21 @@ class Clusters:
         main = np.empty((2, magnitude.size))
         for each in np.unique(depth):
             own = depth == each
-            main[:, own] = self.model.predict(measure, magnitude[own], distance[own], each)
+            main[:, own] = self.model._predict(measure, magnitude[own], distance[own], each)
         centres = grid + _MAGNITUDE_STEP / 2
-        table = np.array([self.model.predict(measure, centres, r, z) for r, z in places.T])
-        tail, beta = ndtr(-(self.truncation or np.inf)), self.prior.b * np.log(10)
+        table = np.array(
+            [
+                self.model._predict(measure, centres, np.full(centres.size, r), z)
+                for r, z in places.T
+            ]
+        )
+        with_aftershocks = [
+            replace(each, min_magnitude=min(self._lowest, each.min_magnitude))
+            for each in self.sources
+        ]
+        warn_of_ranges(with_aftershocks, self.model)
+        tail = ndtr(-(self.truncation or np.inf))
+        beta = self.prior.b * np.log(10)
         days = np.r_[0, np.geomspace(1e-3 * min(self.prior.c, self.days), self.days, 2000)]
         elapsed = Omori(1, self.prior.c, self.prior.p).expected(0, days)
 
@@ -168,7 +180,8 @@ def event_parts(
             life, time, intensity = clustered(rng, life, time)
             pick = rng.random(life.size)
         else:
-            pick, rare = rng.random(life.size), rng.exponential(size=life.size)
+            pick = rng.random(life.size)
+            rare = rng.exponential(size=life.size)
             intensity = np.exp(np.interp(rare, rarity, log_im))
         order = np.lexsort((time, life))
         order = order[(life[order] < lives) & (time[order] <= years)]

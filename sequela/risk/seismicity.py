@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..model import checks, measures
 from ..model.checks import Floats
 from .ground_motion import GroundMotionModel
 from .hazard import HazardCurve
 
-_MAGNITUDE_NODES, _DISTANCE_NODES = 32, 24
+_MAGNITUDE_NODES = 32
+_DISTANCE_NODES = 24
 _LEVELS = np.geomspace(1e-4, 20, 161)  # g, or m/s
 _NEAR = 5.0  # km. Ground motion is smooth in ln(distance + this), so the nodes are spaced in that.
 
@@ -66,7 +67,8 @@ class Source:
         magnitude, chance = _nodes(self.min_magnitude, self.max_magnitude, _MAGNITUDE_NODES)
         chance = chance * 10 ** (-self.b_value * (magnitude - self.min_magnitude))
         if self.radius_km is None:
-            distance, area = np.array([self.distance_km], float), np.ones(1)
+            distance = np.array([self.distance_km], float)
+            area = np.ones(1)
         else:
             ends = (math.log(radius + _NEAR) for radius in (self.inner_radius_km, self.radius_km))
             logs, weight = _nodes(next(ends), next(ends), _DISTANCE_NODES)
@@ -100,14 +102,29 @@ def compute_hazard(
     rates = np.zeros(im.size)
     for source in every:
         magnitude, distance, chance = source.scenarios()
-        mean, sigma = model.predict(measure, magnitude, distance, source.depth_km)
+        mean, sigma = model._predict(measure, magnitude, distance, source.depth_km)
         exceeds = (ndtr((mean - np.log(im)[:, None]) / sigma) - tail) / (1 - 2 * tail)
         rates += source.rate * np.clip(exceeds, 0, 1) @ chance
+    warn_of_ranges(every, model)
     total = sum(source.rate for source in every)
     # Rounding must not make the curve rise, or pass the rate of all events.
     return HazardCurve(
         im, np.minimum.accumulate(np.minimum(rates, total)), measures.standard(measure), total
     )
+
+
+def warn_of_ranges(sources: Iterable[Source], model: GroundMotionModel) -> None:
+    """Warn once of each range of the model that the site or any of the sources leaves."""
+    cautions: list[str] = []
+    for source in sources:
+        magnitudes = np.array([source.min_magnitude, source.max_magnitude])
+        if source.radius_km is None:
+            distances = np.array([source.distance_km])
+        else:
+            distances = np.array([source.inner_radius_km, source.radius_km])
+        cautions += model._cautions(magnitudes, distances, source.depth_km)
+    for caution in dict.fromkeys(cautions):
+        warn(caution)
 
 
 def _nodes(low: float, high: float, count: int) -> tuple[Floats, Floats]:

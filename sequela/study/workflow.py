@@ -1,40 +1,30 @@
-"""A study from its file to its output folder."""
+"""The order of a run: load the study, compute its demands, and write the results."""
 
 import json
-import shutil
-import tempfile
-from collections.abc import Iterator
+import os
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-from filelock import FileLock, Timeout
+from typing import Any
 
 from ..errors import InputError, collected_warnings, located, warn
+from ..figures import Plot
 from ..io.source import FilePath, watched_files
-from ..io.store import (
-    Store,
-    StoredTable,
-    Tables,
-    open_store,
-    restate_study,
-    stored_inputs,
-    write_store,
-)
-from .export import FOLDER, export
-from .figures import Plot
-from .fingerprint import run_digest
-from .imported import import_store
-from .motions import Motions, load_motions
-from .outputs import RESULTS, remove_outputs, write_outputs
-from .plan import Plan, load_plan
-from .results import Results, find_results
-from .stored import input_digests, require_matching_store
-
-if TYPE_CHECKING:
-    from .compute import Estimate, Progress
-
-STORE, CHUNKS = "demands.h5", ".chunks"
+from ..io.staging import Staging
+from ..io.store import Store, Tables, open_store, restate_study, write_store
+from .compute.chunks import Chunks
+from .compute.cluster import OnCluster
+from .compute.demands import Progress, RunEstimate, estimate, store_tables
+from .compute.freshness import input_digests, require_matching_store, results_digest, run_digest
+from .inputs.plan import Plan
+from .load import load_motions, load_plan
+from .output.earlier_store import examine_store, give_up
+from .output.export import export
+from .output.files import write_outputs
+from .output.folder import OutputFolder, claimed
+from .output.result_names import CHUNKS, EXPORTS, RESULTS, STORE
+from .output.results import Results, find_results
 
 
 def run_study(
@@ -46,7 +36,7 @@ def run_study(
     """
     if client is not None and not hasattr(client, "submit"):
         raise InputError(f"client is of type {type(client).__name__}. Give a Dask Client.")
-    results = run(Path(study), Path(out), threads, _Silent(), client)
+    results = run(Path(study), Path(out), threads, Progress(), client)
     for warning in (*results.warnings, *results.other_warnings):
         warn(warning)
     return json.loads((Path(out) / RESULTS).read_bytes())
@@ -61,111 +51,102 @@ def study_figures(study: FilePath, out: FilePath) -> dict[str, Plot]:
 
 
 def run(
-    path: Path, folder: Path, threads: int | None, progress: "Progress", client: Any = None
+    path: Path, out: Path, threads: int | None, progress: Progress, client: Any = None
 ) -> Results:
     """Check all the input, run the analyses, store the demands, and write the results."""
     with collected_warnings() as plan_warnings:
         plan = load_plan(path)
-    with collected_warnings() as warnings, located(path), watched_files(path.parent) as read:
-        motions = load_motions(plan.settings, path.parent)
-    with _claimed(folder):
-        # Kept with the records, because redoing the risk does not read them again.
+    with collected_warnings() as record_warnings, located(path), watched_files(plan.folder) as read:
+        motions = load_motions(plan.settings, plan.folder)
+
+    with claimed(out, plan) as folder:
+        folder.protect(read)
+        folder.require_room_for_results()
+        # These are kept with the records, because redoing the risk does not read them again.
         notes = {"files": json.dumps(input_digests(plan, read))}
-        if plan.variants and not plan.imports_demands:
-            notes["inputs"] = run_digest(plan, motions.records, motions.shared)
-        if "inputs" in notes and stored_inputs(folder / STORE) == notes["inputs"]:
-            restate_study(folder / STORE, plan.text, notes)
-        else:
-            with ExitStack() as watching:
-                later = watching.enter_context(collected_warnings())
+        if plan.variants.oscillators:
+            notes["inputs"] = run_digest(plan, motions)
+        chunks = Chunks(out / CHUNKS, None if client is None else OnCluster(client))
+        _renew_store(
+            plan,
+            folder,
+            lambda: store_tables(plan, motions, threads, progress, chunks),
+            notes,
+            record_warnings,
+        )
+        folder.remove_chunks()
 
-                def last_notes() -> dict[str, str]:
-                    watching.close()
-                    return notes | {"warnings": json.dumps(warnings + later)}
-
-                tables = _contents(plan, motions, folder, threads, progress, client)
-                write_store(folder / STORE, plan.text, tables, last_notes)
-        shutil.rmtree(folder / CHUNKS, ignore_errors=True)
-        remove_outputs(folder, [path.parent / name for name in plan.files | read])
-        with open_store(folder / STORE) as store:
-            return _conclude(plan, store, folder, plan_warnings)
+        with open_store(out / STORE) as store:
+            try:
+                results = _results(plan, store, folder, plan_warnings)
+            except InputError:
+                folder.remove_results()  # They would be taken for those of the new store.
+                raise
+            return _written(results, folder)
 
 
-def dry_run(path: Path, threads: int | None) -> "Estimate":
+def _renew_store(
+    plan: Plan,
+    folder: OutputFolder,
+    compute: Callable[[], Tables],
+    notes: dict[str, str],
+    warnings: list[str],
+) -> None:
+    """Compute the demands, unless the folder's store is of the same inputs."""
+    path = folder.path / STORE
+    earlier = examine_store(path, folder.has_results)
+    if "inputs" in notes and earlier.inputs == notes["inputs"]:
+        if (earlier.study, earlier.files) != (plan.text, notes["files"]):
+            restate_study(path, plan.text, notes)
+        return
+    with ExitStack() as watching:
+        run_warnings = watching.enter_context(collected_warnings())
+
+        def when_computed() -> dict[str, str]:
+            watching.close()  # This fills run_warnings.
+            folder.warnings += give_up(earlier, path)
+            return notes | {"warnings": json.dumps(warnings + run_warnings)}
+
+        write_store(path, plan.text, compute(), when_computed)
+
+
+def dry_run(path: Path, threads: int | None) -> RunEstimate:
     """Check all the input, and write nothing."""
-    from .compute import Estimate, estimate
-
     plan = load_plan(path)
     with located(path):
-        motions = load_motions(plan.settings, path.parent)
-    return Estimate({}, 0.0) if plan.imports_demands else estimate(plan, motions, threads)
+        motions = load_motions(plan.settings, plan.folder)
+    return estimate(plan, motions, threads)
 
 
-class _Silent:
-    def start(self, total: int) -> None:
-        pass
-
-    def advance(self, analyses: int) -> None:
-        pass
-
-
-def _contents(
-    plan: Plan,
-    motions: Motions,
-    folder: Path,
-    threads: int | None,
-    progress: "Progress",
-    client: Any,
-) -> Tables:
-    if plan.imports_demands:
-        return import_store(plan)
-    if not plan.variants:
-        return dict.fromkeys(("oscillators", "records"), StoredTable({}, {}))
-    from .chunks import Chunks  # These load Numba.
-    from .cluster import OnCluster
-    from .compute import compute_store
-
-    chunks = Chunks(folder / CHUNKS, None if client is None else OnCluster(client))
-    return compute_store(plan, motions, threads, progress, chunks)
-
-
-@contextmanager
-def _claimed(folder: Path) -> Iterator[None]:
-    """The system lets go of the lock when its process ends, however that happens."""
-    _require_writable(folder)
-    lock = FileLock(folder / ".lock")
-    try:
-        lock.acquire(blocking=False)
-    except Timeout:
-        raise InputError(
-            f"{folder}: another run is writing there. Wait for it, or choose another folder."
-        ) from None
-    try:
-        for unfinished in folder.glob(".*.part"):
-            unfinished.unlink()
-        yield
-    finally:
-        lock.release()
-
-
-def redo_risk(path: Path, folder: Path) -> Results:
+def redo_risk(path: Path, out: Path) -> Results:
     """Write the results again from the stored demands. Needs neither the records nor Numba."""
     with collected_warnings() as plan_warnings:
         plan = load_plan(path)
-    if not folder.is_dir():
-        raise InputError(f"{folder / STORE}: there is no such file. Make it with 'sequela run'.")
-    with _claimed(folder), _store_of(plan, folder) as store:
-        return _conclude(plan, store, folder, plan_warnings)
+    with _claimed_store(plan, out) as (folder, store):
+        folder.require_room_for_results()
+        return _written(_results(plan, store, folder, plan_warnings), folder)
 
 
-def export_study(path: Path, folder: Path, formats: list[str]) -> tuple[list[Path], list[str]]:
+def export_study(path: Path, out: Path, formats: list[str]) -> tuple[list[Path], list[str]]:
     """The files written under the output folder, and the warnings."""
     with collected_warnings() as warnings:
         plan = load_plan(path)
-        with _store_of(plan, folder) as store:
-            _require_writable(folder / FOLDER)
-            written, skipped = export(plan, store, folder / FOLDER, formats)
-    return written, list(dict.fromkeys([*warnings, *skipped]))
+        with _claimed_store(plan, out) as (folder, store), Staging() as staging:
+            staged, skipped = export(plan, store, staging.folder_for(out / EXPORTS), formats)
+            names = list(dict.fromkeys(f"{EXPORTS}/{each.name}" for each in staged))
+            origin = results_digest(plan, store)
+            folder.publish_exports(staging, names, origin)
+    warnings += [*skipped, *folder.stale_exports(origin), *folder.warnings]
+    return [out / name for name in names], list(dict.fromkeys(warnings))
+
+
+@contextmanager
+def _claimed_store(plan: Plan, out: Path) -> Iterator[tuple[OutputFolder, Store]]:
+    if not os.path.lexists(out / STORE):
+        raise InputError(f"{out / STORE}: there is no such file. Make it with 'sequela run'.")
+    with claimed(out, plan) as folder, _store_of(plan, out) as store:
+        folder.protect(json.loads(store.records.attributes.get("files", "{}")))
+        yield folder, store
 
 
 @contextmanager
@@ -176,19 +157,14 @@ def _store_of(plan: Plan, folder: Path) -> Iterator[Store]:
         yield store
 
 
-def _conclude(plan: Plan, store: Store, folder: Path, plan_warnings: list[str]) -> Results:
+def _results(plan: Plan, store: Store, folder: OutputFolder, plan_warnings: list[str]) -> Results:
     record_warnings = json.loads(store.records.attributes.get("warnings", "[]"))
+    stale = folder.stale_exports(results_digest(plan, store))
     with located(plan.path):
-        results = find_results(plan, store, [*plan_warnings, *record_warnings])
-    write_outputs(results, folder, [plan.path.parent / name for name in results.files])
-    return results
+        return find_results(plan, store, [*plan_warnings, *record_warnings, *stale])
 
 
-def _require_writable(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise InputError(
-            f"{folder}: results cannot be written there ({error.strerror}). Choose another folder."
-        ) from None
+def _written(results: Results, folder: OutputFolder) -> Results:
+    """The folder's warnings are for the caller. The report is the same wherever it is written."""
+    write_outputs(results, folder)
+    return replace(results, warnings=[*results.warnings, *folder.warnings])
