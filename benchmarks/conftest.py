@@ -1,17 +1,74 @@
 """Targets are ratios to a peer timed in the same run, because only ratios carry across machines."""
 
+import os
+import subprocess
+import sys
+import tempfile
 import time
+import zipfile
+from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 
 import sequela as sq
 
+ROOT = Path(__file__).parents[1]
+EARLIER_COMMIT = "7fa36b4"
+
+# Follows code that defines run(). Each line of input asks for one run, and gets a line in reply.
+_SERVE = """
+import sys
+for _ in sys.stdin:
+    run()
+    print(flush=True)
+"""
 _ROWS = [("Job", "Sequela", "Peer", "Ratio", "Target"), ("---",) * 5]
 
 
 @pytest.fixture(scope="session")
 def records():
     return sq.record_suite("p695-far-field")
+
+
+@pytest.fixture(scope="session")
+def earlier_source(tmp_path_factory):
+    """A folder with the repository as it was at ``EARLIER_COMMIT``."""
+    folder = tmp_path_factory.mktemp("earlier")
+    archive = folder / "source.zip"
+    subprocess.run(["git", "archive", "-o", archive, EARLIER_COMMIT], cwd=ROOT, check=True)
+    with zipfile.ZipFile(archive) as source:
+        source.extractall(folder)
+    return folder
+
+
+@pytest.fixture
+def worker(tmp_path):
+    """Starts a process on code that defines ``run()``, and gives a function that calls it there.
+
+    The process imports Sequela from the folder ``source``, and compiles its kernels afresh.
+    """
+    with ExitStack() as processes:
+
+        def start(code, source, **variables):
+            places = {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=tmp_path)}
+            process = subprocess.Popen(
+                [sys.executable, "-c", code + _SERVE],
+                cwd=source,
+                env=os.environ | places | variables,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                text=True,
+            )
+            processes.enter_context(process)
+
+            def run():
+                print(file=process.stdin, flush=True)
+                assert process.stdout.readline(), "The worker has stopped."
+
+            return run
+
+        yield start
 
 
 @pytest.fixture

@@ -3,12 +3,33 @@
 import time
 
 import numpy as np
+import pytest
 import sdof
 from gmspy._const_duct_spec import sdf_response
+from numba.core.codegen import get_host_cpu_features
 
 import sequela as sq
+from benchmarks.conftest import ROOT
 from tests import opensees_peer
 from tests.models import G, random_pinching4
+
+# Periods and strengths. They are plain numbers, so that they can be written into a worker's code.
+CASES = [
+    (period, strength * G)
+    for period in np.linspace(0.2, 3, 32).tolist()
+    for strength in np.linspace(0.05, 0.5, 16).tolist()
+]
+AVX2_GRID = f"""
+import sequela as sq
+from sequela.kernels import layout, stepper
+oscillators = [sq.Oscillator.elastoplastic(*case) for case in {CASES}]
+records = sq.record_suite("p695-far-field")
+def run():
+    sq.run_grid(oscillators, records, substeps=1, rest=0, threads=1)
+run()
+[machine_code] = stepper._STEPPERS[layout.ELASTOPLASTIC].inspect_asm().values()
+assert "%ymm" in machine_code and "%zmm" not in machine_code
+"""
 
 
 def steps(records):
@@ -22,9 +43,9 @@ def grid(oscillators, records):
     return run, len(oscillators) * steps(records)
 
 
-def test_elastoplastic(race, report, records):
-    cases = [(t, f * G) for t in np.linspace(0.2, 3, 32) for f in np.linspace(0.05, 0.5, 16)]
-    sample = [((2 * np.pi / t) ** 2, strength) for t, strength in cases[::31]]
+def elastoplastic_peers(records):
+    """``gmspy`` and ``sdof``, on a sample of the cases."""
+    sample = [((2 * np.pi / t) ** 2, strength) for t, strength in CASES[::31]]
     loads = [(-record.acceleration, record.dt) for record in records]
 
     def with_gmspy():
@@ -38,10 +59,12 @@ def test_elastoplastic(race, report, records):
                 sdof.integrate(load, dt, k, 0.1 * np.sqrt(k), 1.0, fy=strength)
 
     work = len(sample) * steps(records)
-    ours, peers = race(
-        grid([sq.Oscillator.elastoplastic(*case) for case in cases], records),
-        {"gmspy": (with_gmspy, work), "sdof": (with_sdof, work)},
-    )
+    return {"gmspy": (with_gmspy, work), "sdof": (with_sdof, work)}
+
+
+def test_elastoplastic(race, report, records):
+    oscillators = [sq.Oscillator.elastoplastic(*case) for case in CASES]
+    ours, peers = race(grid(oscillators, records), elastoplastic_peers(records))
     ratio = min(peers.values()) / ours
     report(
         "512 elastoplastic oscillators",
@@ -53,8 +76,25 @@ def test_elastoplastic(race, report, records):
     assert ratio >= 25
 
 
+@pytest.mark.skipif("+avx2" not in get_host_cpu_features(), reason="The processor has no AVX2.")
+def test_elastoplastic_compiled_for_avx2(race, report, records, worker):
+    # The name alone would leave this processor's own features on, AVX-512 among them.
+    run = worker(AVX2_GRID, ROOT, NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES="")
+    ours, peers = race((run, len(CASES) * steps(records)), elastoplastic_peers(records))
+    ratio = min(peers.values()) / ours
+    report(
+        "The same, compiled for AVX2",
+        f"{ours * 1e9:.2f} ns a step",
+        "The faster of those",
+        f"{ratio:.0f}",
+        18,
+    )
+    assert ratio >= 18
+
+
 def test_one_oscillator_under_many_records(race, report, records):
-    rng, k = np.random.default_rng(0), (2 * np.pi / 0.8) ** 2
+    rng = np.random.default_rng(0)
+    k = (2 * np.pi / 0.8) ** 2
     many = [
         sq.Record(each.acceleration[rng.integers(200) :] * rng.uniform(0.5, 2), each.dt)
         for each in (records * 46)[:2000]
@@ -89,7 +129,8 @@ def test_pinching4(race, report, records):
     def with_opensees():
         seconds = 0.0
         for model, record in zip(models, records, strict=False):
-            material, stiffness = ["Pinching4", *model], model[0] / model[1]
+            material = ["Pinching4", *model]
+            stiffness = model[0] / model[1]
             ops = opensees_peer.build(
                 material, 1.0, 0.05, stiffness, record.acceleration, record.dt
             )

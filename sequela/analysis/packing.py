@@ -18,7 +18,7 @@ def pack(oscillators: OscillatorArray) -> np.ndarray:
         pack_model = _PACKERS[model.name]
         if rows.all():
             table = pack_model(oscillators)
-        elif rows.any():
+        else:
             table[rows] = pack_model(oscillators[rows])
 
     omega = np.sqrt(table["stiffness"][:, POSITIVE])

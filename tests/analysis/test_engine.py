@@ -16,6 +16,7 @@ from sequela.analysis.batch import Batch
 from sequela.analysis.packing import slope_range
 from sequela.kernels.jit import source_digest
 from sequela.kernels.layout import OSCILLATOR, STATE
+from sequela.kernels.simd import has_avx512
 from tests.models import G, pinched, shaking
 
 # A few of the random models have loops that feed energy in.
@@ -258,6 +259,45 @@ def test_the_digest_of_the_kernels_follows_their_text_and_not_their_line_endings
 
 
 @pytest.mark.slow
+@pytest.mark.slow
+@pytest.mark.skipif(not has_avx512(), reason="Every other test already steps small packs.")
+def test_small_packs_give_the_results_of_a_whole_block(tmp_path):
+    """A block's elastoplastic lanes are one pack with AVX-512, and four without it."""
+    rng = np.random.default_rng(0)
+    oscillators = [any_oscillator(rng) for _ in range(90)]
+    code = """
+import pickle, sys
+import sequela as sq
+from sequela.kernels.elastoplastic import PACK_SIZE
+pickle.dump((PACK_SIZE, sq.run_grid(*pickle.load(sys.stdin.buffer))), sys.stdout.buffer)
+"""
+    avx2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(tmp_path)}
+    arguments = (oscillators, RECORDS, [0.3, 2.5])
+    output = subprocess.check_output(
+        [sys.executable, "-c", code], input=pickle.dumps(arguments), env=os.environ | avx2
+    )
+    pack_size, demands = pickle.loads(output)
+    assert pack_size == 8
+    assert_identical(demands, ..., sq.run_grid(*arguments), ...)
+
+
+@pytest.mark.parametrize("substeps", [3, 7, 200])
+@pytest.mark.parametrize("count", [1, 2])  # one record for the block, or one for each lane
+def test_substeps_equal_a_record_interpolated_beforehand(substeps, count):
+    records = [shaking(seed, 1.0 + seed) for seed in range(count)]
+    refined = []
+    for record in records:
+        samples = np.append(record.acceleration, 0.0)
+        places = np.arange(record.acceleration.size * substeps) / substeps
+        between = np.interp(places, np.arange(samples.size), samples)
+        refined.append(sq.Record(between, record.dt / substeps))
+    oscillator = sq.Oscillator.elastoplastic(0.5, 0.5)
+    found = sq.run_grid(oscillator, records, substeps=substeps)
+    expected = sq.run_grid(oscillator, refined, substeps=1)
+    assert found.peak == pytest.approx(expected.peak, rel=1e-9)
+    assert found.residual == pytest.approx(expected.residual, rel=1e-9)
+
+
 def test_the_first_compilation_is_announced_and_then_cached(tmp_path):
     code = "import sequela as sq; sq.response_spectrum(sq.Record([0, 1], 0.01), 1)"
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
