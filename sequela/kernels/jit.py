@@ -18,9 +18,15 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 
 def kernel(function: Function) -> Function:
     """Compile a function that only other kernels call. The compiler inlines it in them."""
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(
-        function
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    compiled = numba.njit(**options, **_OPTIONS)(function)
+    # Numba gives each constant, such as 0 or True, a type of its own, and would compile the
+    # function again for each. Inlining folds the constants anyway.
+    find_template = compiled.get_call_template
+    compiled.get_call_template = lambda arguments, keywords: find_template(
+        tuple(map(numba.types.unliteral, arguments)), keywords
     )
+    return compiled
 
 
 def inlined(function: Function) -> Function:

@@ -63,9 +63,11 @@ def _copy_samples(
 def _interpolate_one(
     loads: np.ndarray, samples: np.ndarray, substeps: int, part: int, count: int
 ) -> None:
-    if substeps == 1:  # the usual case, as a vector loop
-        for step in range(count):
-            loads[step] = -(2.0 * samples[step] + (samples[step + 1] - samples[step]))
+    if substeps == 1:  # The usual case goes a pack of steps at a time, and may run past the end.
+        for step in range(0, count, PACK):
+            earlier = load(samples, 0, step)
+            later = load(samples, 0, step + 1)
+            store(loads, 0, step, -(earlier + earlier + (later - earlier)))
         return
     fraction = 1.0 / substeps
     for first in range(min(substeps, count)):  # Every step at the same part of a sample, in turn.

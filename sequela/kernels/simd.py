@@ -13,7 +13,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils, codegen, config
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from .jit import inlined
 from .layout import WIDTH
@@ -152,9 +152,14 @@ def without_first_lane(lanes: int) -> int:
     return lanes & (lanes - 1)
 
 
-def _binary(emit: Callable[..., Any], result: Any = None) -> Any:
-    """An operation on two packs. It gives a third, unless ``result`` names another type."""
-    return intrinsic(lambda typing, a, b: _operation(a if result is None else result, (a, a), emit))
+@intrinsic
+def minimum(typing: Any, a: Any, b: Any) -> Any:
+    return _operation(a, (a, a), lambda to, a, b: to.select(to.fcmp_ordered("<", a, b), a, b))
+
+
+@intrinsic
+def maximum(typing: Any, a: Any, b: Any) -> Any:
+    return _operation(a, (a, a), lambda to, a, b: to.select(to.fcmp_ordered(">", a, b), a, b))
 
 
 def _greater(builder: Any, a: Any, b: Any) -> Any:
@@ -162,32 +167,22 @@ def _greater(builder: Any, a: Any, b: Any) -> Any:
     return builder.zext(bits, ir.IntType(64))
 
 
-def _define(symbol: Any, operation: Any) -> None:
-    @overload(symbol)
-    def choose(a: Any, b: Any) -> Any:
-        def apply(a: Any, b: Any) -> Any:
-            return operation(a, b)
+def _define(symbol: Any, operands: int, emit: Callable[..., Any], result: Any = None) -> None:
+    """Give packs an operator. It yields a pack, unless ``result`` names another type."""
 
-        return apply if isinstance(a, _PackType) and a == b else None
+    def result_type(a: Any, b: Any = None) -> Any:
+        if isinstance(a, _PackType) and b in (a, None):
+            return a if result is None else result
+        return None
 
-
-def _define_unary(symbol: Any, emit: Callable[..., Any]) -> None:
-    operation = intrinsic(lambda typing, a: _operation(a, (a,), emit))
-
-    @overload(symbol)
-    def choose(a: Any) -> Any:
-        def apply(a: Any) -> Any:
-            return operation(a)
-
-        return apply if isinstance(a, _PackType) else None
+    type_callable(symbol)(lambda context: result_type)
+    lower = lower_builtin(symbol, *[_PackType] * operands)
+    lower(lambda context, builder, signature, packs: emit(builder, *packs))
 
 
-minimum = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
-maximum = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
-
-_define(operator.add, _binary(ir.IRBuilder.fadd))
-_define(operator.sub, _binary(ir.IRBuilder.fsub))
-_define(operator.mul, _binary(ir.IRBuilder.fmul))
-_define(operator.gt, _binary(_greater, types.int64))
-_define_unary(operator.neg, ir.IRBuilder.fneg)
-_define_unary(abs, lambda builder, a: _call(builder, "llvm.fabs", a))
+_define(operator.add, 2, ir.IRBuilder.fadd)
+_define(operator.sub, 2, ir.IRBuilder.fsub)
+_define(operator.mul, 2, ir.IRBuilder.fmul)
+_define(operator.gt, 2, _greater, types.int64)
+_define(operator.neg, 1, ir.IRBuilder.fneg)
+_define(abs, 1, lambda builder, a: _call(builder, "llvm.fabs", a))

@@ -13,7 +13,6 @@ A set of lanes is an integer with one bit for each lane.
 
 from collections.abc import Callable
 from types import ModuleType
-from typing import Any
 
 import numpy as np
 
@@ -42,8 +41,6 @@ from .simd import first_lane, without_first_lane
 
 # Steps between two looks at the lanes. The looks fall on the same steps whatever shares a block.
 STRETCH = 128
-# Numba gives a plain 0 a type of its own, and would compile twice each kernel that is passed it.
-_FIRST_STEP: Any = np.int64(0)
 
 # What the stepper keeps for a lane, to tell when it has come to rest.
 _WATCH = np.dtype(
@@ -135,7 +132,7 @@ def _stepper(model: ModuleType) -> Callable[..., None]:
                 shared &= job.first_sample == jobs[0].first_sample
                 all_shaken_until = min(all_shaken_until, watches[lane].free_from)
 
-            step = _FIRST_STEP
+            step = 0
             while True:
                 finished = collapsed
                 count = 1 if trace.size else STRETCH - step % STRETCH
