@@ -8,18 +8,18 @@ import sys
 MEASURED = """
 import sys, time
 import sequela as sq
-from sequela.analysis import batch
+from sequela.kernels import stepper
 from sequela.study import workflow
 sq.run_grid(sq.Oscillator.elastoplastic(1, 1), sq.record_suite("p695-far-field")[:1])
-spent, kernel, write = [], batch.run_jobs, workflow.write_store
-def timed(*arguments):
+spent, kernel, write = [], stepper.run_jobs, workflow.write_store
+def timed(*arguments, **keywords):
     start = time.perf_counter()
-    kernel(*arguments)
+    kernel(*arguments, **keywords)
     spent.append(time.perf_counter() - start)
 def written(*arguments):
     write(*arguments)
     print(time.perf_counter() - began, sum(spent))
-batch.run_jobs, workflow.write_store, began = timed, written, time.perf_counter()
+stepper.run_jobs, workflow.write_store, began = timed, written, time.perf_counter()
 sq.run_study(*sys.argv[1:], threads=1)
 print(time.perf_counter() - began)
 print(1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]))

@@ -1,8 +1,8 @@
 import pytest
 
-from tests import test_pushover
 from tests.io import test_catalogues, test_hazard_curves, writers
 from tests.io.test_store import FORMAT_1
+from tests.model import test_pushover
 from tests.study.test_own_files import DEMANDS
 
 SAMPLES = writers.some_samples(0, 101)

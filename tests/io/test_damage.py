@@ -14,8 +14,8 @@ import sequela as sq
 from sequela.cli.inspection import Hints, describe
 from sequela.io import source
 from sequela.io.records import trace
-from tests import test_pushover
 from tests.io import test_catalogues, test_collections, test_hazard_curves, writers
+from tests.model import test_pushover
 
 SAMPLES = writers.some_samples(2)
 JUNK = [

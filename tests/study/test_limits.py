@@ -66,7 +66,7 @@ CASES = {
         "100,000 resamples × 202 fragilities",
     ),
     "many lives": (
-        ("period = 0.5", "period = { from = 1, to = 2, count = 300 }"),
+        ("period = 0.5", "period = { from = 0.3, to = 0.5, count = 300 }"),
         added('[analyses.l]\nkind = "lives"\npolicy = "no-repair"\nlives = 10_000_000'),
         "analyses.l: 10,000,000 lives × 301 oscillators",
     ),
