@@ -1,4 +1,4 @@
-"""Earthquake catalogues: ComCat CSV, FDSN text, ETAS input, any table of times and magnitudes."""
+"""Earthquake catalogues: ComCat CSV, FDSN text, SCEDC, ETAS input, and tables like them."""
 
 import re
 from dataclasses import replace
@@ -8,17 +8,22 @@ import numpy as np
 from ..errors import InputError, located, warn
 from ..model.catalogue import Catalogue
 from ..model.checks import Floats
-from .catalogue_times import CLOCK, DATE, DAYS, TIME, YEAR, event_times
+from .catalogue_rows import fitted_rows
+from .catalogue_times import DATE, DAYS, TIME, YEAR, event_times
+from .cells import COMMENT
 from .labels import find_column, key_of
 from .numbers import is_number
+from .other_kinds import refuse_other_kind
 from .quantities import LENGTH, si_factor, unit_in
 from .source import FilePath, Source, open_source
-from .table import Row, Sheet, Table, read_sheet
+from .table import Sheet, Table, read_sheet
 
-_MAGNITUDE = r"mag|magnitude|magnitudo|mw|ml|md|ms|mb|mj|m"
-_PLACE = {"longitude": r"lon|long|lng|longitude", "latitude": r"lat|latitude"}
-_DEPTH = r"(depth|dep)(_(in_)?(km|m|ft|mi|miles|meters|metres))?"
+_MAGNITUDE = r"mag|magnitude|magnitudo|mw|ml|md|ms|mb|mj|m|mwdef"
+_PLACE = {"longitude": r"lon|long|lng|longitude|londef", "latitude": r"lat|latitude|latdef"}
+_DEPTH = r"(depth|dep|depdef)(_(in_)?(km|m|ft|mi|miles|meters|metres))?"
 _DEPTH_UNITS = {"km": 1000.0, "mi": 1609.344, "miles": 1609.344} | LENGTH
+_NO_NUMBER = r"\D*"  # such as NA, or a word
+_DATE = re.compile(r"(?:^|[,;\t|])\d{4}[-/]\d\d?[-/]\d")
 DEEPEST_KM = 800.0  # No earthquake is known below about 750 km.
 _ETAS_HEADER = [
     "number",
@@ -52,9 +57,12 @@ def is_catalogue(source: Source, sheet: Sheet) -> bool:
 def parse_catalogue(
     source: Source, time: str | int | None = None, magnitude: str | int | None = None
 ) -> Catalogue:
-    table = _table(source, read_sheet(source), magnitude)
-    column = find_column(table.header, magnitude, _MAGNITUDE, "magnitude")
-    sized = [cell.lower() not in ("", "nan", "--") for cell in table.cells(column)]
+    table, column = _table(source, read_sheet(source), magnitude)
+    sized = [not re.fullmatch(_NO_NUMBER, cell) for cell in table.cells(column)]
+    if any(table.cells(column)) and not any(sized):
+        raise InputError(
+            f"{table.name(column)} holds no number. Choose another column with magnitude."
+        )
     if not all(sized):
         warn(
             f"{source.path}: {sized.count(False)} events have no magnitude and are left out, "
@@ -95,42 +103,42 @@ def _header_index(sheet: Sheet, magnitude: str | int | None) -> int | None:
     return None
 
 
-def _table(source: Source, sheet: Sheet, magnitude: str | int | None) -> Table:
+def _table(source: Source, sheet: Sheet, magnitude: str | int | None) -> tuple[Table, int]:
+    """The table of events, and its column of magnitudes."""
     if _is_etas(source):
         table = replace(sheet.numeric_table(), header=_ETAS_HEADER)
         table.require_full_rows()
-        return table
+        return table, find_column(table.header, magnitude, _MAGNITUDE, "magnitude")
     if (index := _header_index(sheet, magnitude)) is not None:
-        rows = [_fitted(row, sheet.rows[index]) for row in sheet.rows[index + 1 :]]
+        header = sheet.rows[index]
+        column = _magnitude_column(header.cells, magnitude)
+        rows = [row for row in sheet.rows[index + 1 :] if not COMMENT.match(row.text)]
+        rows = fitted_rows(source.path, header, rows, column)
         sheet = replace(sheet, rows=sheet.rows[: index + 1] + rows)
-        return sheet.named_table(index, may_be_empty=True)
-    if isinstance(magnitude, int):
+        return sheet.named_table(index, may_be_empty=True), column
+    if isinstance(magnitude, int) and magnitude >= 0:
         rows = [row for row in sheet.rows if len(row.cells) > magnitude]
-        first = next((row for row in rows if is_number(row.cells[magnitude])), None)
-        if first is not None:
+        # An event with a word for its magnitude may come first. Its date tells it from a header.
+        events = (r for r in rows if is_number(r.cells[magnitude]) or _DATE.search(r.text))
+        if (first := next(events, None)) is not None:
             data = sheet.rows[sheet.rows.index(first) :]
-            return Table([], [""] * len(first.cells), data, sheet.usual_mark)
+            return Table([], [""] * len(first.cells), data, sheet.usual_mark), magnitude
+    refuse_other_kind(source, "a catalogue")
     raise InputError(
         "no header names both a time and a magnitude column. Add one such as 'time,magnitude', "
         "or give time and magnitude as the columns' names or positions."
     )
 
 
-def _fitted(row: Row, header: Row) -> Row:
-    """Fit a row to the header, where a known layout gives it more cells than names."""
-    cells = row.cells
-    width = len(header.cells)
-    if len(cells) <= width:
-        return row
-    # The ISC repeats its last three columns for each further magnitude.
-    ending = [key_of(name) for name in header.cells[-3:]]
-    if ending == ["author", "type", "mag"] and (len(cells) - width) % 3 == 0:
-        return replace(row, cells=cells[:width])
-    # In a table separated by blanks, a date and its time of day fall into two cells.
-    at = header.find(f"{TIME}|{DATE}")
-    if at is not None and CLOCK.fullmatch(cells[at + 1]) and re.search(r"\d[-/.]\d", cells[at]):
-        return replace(row, cells=[*cells[:at], " ".join(cells[at : at + 2]), *cells[at + 2 :]])
-    return row
+def _magnitude_column(header: list[str], chosen: str | int | None) -> int:
+    names = [header[0].lstrip("#% "), *header[1:]]
+    keys = [key_of(name) for name in names]
+    if chosen is None and "mag" in keys and "m" in keys:  # The SCEDC's M is the magnitude's type.
+        return keys.index("mag")
+    is_of_moment_tensors = "mxx" in keys or "strike1" in keys
+    if chosen is None and is_of_moment_tensors and "mw" in keys:
+        return keys.index("mw")
+    return find_column(names, chosen, _MAGNITUDE, "magnitude")
 
 
 def _depths(source: Source, table: Table) -> Floats | None:
@@ -140,7 +148,7 @@ def _depths(source: Source, table: Table) -> Floats | None:
     with located(table.name(column)):
         given = None if unit_in(label, _DEPTH_UNITS) else "km"
         factor = si_factor("the depth's unit", given, label, _DEPTH_UNITS, may_scale=False)
-    depths = table.numbers_or_nan(column) * (factor / 1000)
+    depths = table.numbers_or_nan(column, _NO_NUMBER) * (factor / 1000)
     if (deep := depths > DEEPEST_KM).any():
         warn(
             f"{source.path}: line {table.lines[int(deep.argmax())]} has a depth of "
@@ -151,12 +159,13 @@ def _depths(source: Source, table: Table) -> Floats | None:
 
 def _optional(table: Table, pattern: str) -> Floats | None:
     column = table.find(pattern)
-    return None if column is None else table.numbers_or_nan(column)
+    return None if column is None else table.numbers_or_nan(column, _NO_NUMBER)
 
 
 def _warn_of_other_events(source: Source, table: Table) -> None:
-    column = table.find("type|event_type")
+    column = table.find("type|event_type|et")
     kinds = [] if column is None else [cell.lower() for cell in table.cells(column)]
+    kinds = ["earthquake" if kind == "eq" else kind for kind in kinds]  # the SCEDC's code
     if "earthquake" in kinds and (others := [k for k in kinds if k not in ("earthquake", "")]):
         warn(
             f"{source.path}: {len(others)} events are not earthquakes "

@@ -11,17 +11,17 @@ from .labels import find_column, key_of, mentions, unit_text, words
 from .numbers import is_number
 from .source import FilePath
 from .table import Table
-from .times import parse_times
+from .times import parse_times, spelled_out
 
 # Other abbreviations name several zones, or are used loosely for times that follow summer time.
 _OFFSETS = {"jst": "+09:00", "kst": "+09:00"}
 _ZONES = r"locale?|lt|[a-z][sd]t|(?:nz|a[ecwk]|[cew]e|ir)[sd]t|[cew]et|trt|wib|msk|pht|clt|beijing"
 _IN_ZONE = rf"(_(utc|gmt|ut|{_ZONES})(_?\d+){{0,2}})?"
 TIME = (
-    r"(local_|utc_)?(time|(origin|event)_?time|date_?time|timestamp|date_and_time|ora"
+    r"(local_|utc_)?(time|(origin|event)_?time|date_?time|timestamp|time_string|date_and_time|ora"
     rf"|tempo(_origine)?){_IN_ZONE}"
 )
-DATE = rf"(origin_|event_)?date{_IN_ZONE}|data"
+DATE = rf"(origin_|event_)?date{_IN_ZONE}|data|y{{3,4}}_?mm_?dd"
 DAYS = r"days?(_(after|since)\w*)?|(elapsed|time|t)_days?|t"
 YEAR = "year|yr|yyyy|anno"
 _MONTH = "month|mo|mon|mese"
@@ -47,24 +47,29 @@ def event_times(path: FilePath, table: Table, chosen: str | int | None) -> list[
         column = find_column(table.header, chosen, "", "time")
     elif table.find(TIME) not in (None, table.find(_HOUR)) or not (calendar or date is not None):
         column = _time_column(table)
-    elif date is not None and any(map(_HAS_CLOCK.search, table.cells(date))):
+    elif date is not None and any(
+        _HAS_CLOCK.search(spelled_out(cell)) for cell in table.cells(date)
+    ):
         calendar = []  # Year, month and day only repeat a part of it.
     if not table.rows:
         return []
     clock = None
     if column is not None:
-        if all(map(is_number, table.cells(column))):
-            return _elapsed(table, column)
-        if re.match(r"\d\d?:", table.cells(column)[0]) and (calendar or date is not None):
+        cells = table.cells(column)
+        is_clock = bool(re.match(r"\d\d?:", cells[0]))
+        if is_clock and not calendar and date is None:
+            date = _date_column(table)
+        if (is_clock or _is_packed_clock(table, column)) and (calendar or date is not None):
             clock = column
             column = None
+        elif all(map(is_number, cells)) and not _is_compact(table, column):
+            return _elapsed(table, column)
     if column is None and calendar:
-        parts = zip(*map(table.numbers, calendar), strict=True)
         used = calendar
-        cells = ["{:04g}-{:02g}-{:02g}".format(*row) for row in parts]
+        cells = _calendar_dates(path, table, calendar)
     else:
         used = [(date or 0) if column is None else column]
-        cells = table.cells(used[0])
+        cells = [spelled_out(cell) for cell in table.cells(used[0])]
 
     # A workbook gives a bare date as midnight.
     days = [re.sub(r"[T ]00:00:00$", "", cell) for cell in cells]
@@ -84,6 +89,38 @@ def _time_column(table: Table) -> int:
     if len(in_utc) == 1:
         return in_utc[0]
     return find_column(table.header, None, TIME if named else DAYS, "time")
+
+
+def _date_column(table: Table) -> int | None:
+    """The only column that holds dates, whatever its name."""
+    first = table.rows[0].cells
+    found = [i for i, cell in enumerate(first) if re.fullmatch(r"\d+([-/.])\d+\1\d+", cell)]
+    return found[0] if len(found) == 1 else None
+
+
+def _is_compact(table: Table, column: int) -> bool:
+    """Whether numbers such as 20030821121200 are dates, and not a count of seconds."""
+    if (unit_text(table.header[column]) or "").lower() in _DAYS_IN:
+        return False
+    return all(spelled_out(cell) != cell for cell in table.cells(column))
+
+
+def _is_packed_clock(table: Table, column: int) -> bool:
+    """Whether the column holds hhmmss. A spreadsheet drops the zeros in front."""
+    if (unit_text(table.header[column]) or "").lower() in _DAYS_IN:
+        return False
+    whole = [cell.partition(".")[0] for cell in table.cells(column)]
+    return all(map(str.isdecimal, whole)) and max(map(len, whole)) == 6
+
+
+def _calendar_dates(path: FilePath, table: Table, calendar: list[int]) -> list[str]:
+    year, month, day = calendar
+    dates = zip(
+        table.numbers(year), _part(path, table, month, 1), _part(path, table, day, 1), strict=True
+    )
+    cells = ["{:04g}-{:02g}-{:02g}".format(*date) for date in dates]
+    # The Julian calendar of old events has leap days that today's calendar lacks.
+    return [re.sub(r"^(1[01345]00)-02-29$", r"\1-03-01", cell) for cell in cells]
 
 
 def _elapsed(table: Table, column: int) -> Floats:
@@ -128,6 +165,8 @@ def _clocks(
         cells = table.cells(clock)
         if re.fullmatch(_PACKED, name := key_of(table.header[clock])):
             cells = [_unpacked(cell, 6 if "ss" in name else 4) for cell in cells]
+        elif _is_packed_clock(table, clock):
+            cells = [_unpacked(cell, 6) for cell in cells]
         if "" in cells:
             raise InputError(
                 f"line {table.lines[cells.index('')]}: {table.name(clock)} is empty. "
@@ -181,16 +220,17 @@ def _unpacked(cell: str, digits: int) -> str:
     return ":".join(re.findall("..", whole.zfill(digits))) + point + fraction
 
 
-def _part(path: FilePath, table: Table, column: int | None) -> Floats:
+def _part(path: FilePath, table: Table, column: int | None, if_empty: int = 0) -> Floats:
+    """One part of each event's date or time, such as its day or its minute."""
     if column is None:
         return np.zeros(len(table.rows))
-    values = table.numbers_or_nan(column)
+    values = table.numbers_or_nan(column, "na")
     if (empty := np.isnan(values)).any():  # Historical events are timed roughly.
         warn(
             f"{path}: {table.name(column)} is empty for {empty.sum()} events, the first on line "
-            f"{table.lines[int(empty.argmax())]}. It is taken as zero."
+            f"{table.lines[int(empty.argmax())]}. It is taken as {if_empty or 'zero'}."
         )
-    return np.nan_to_num(values)
+    return np.nan_to_num(values, nan=if_empty)
 
 
 def _with_zone(table: Table, used: list[int], cells: list[str]) -> list[str]:

@@ -1,11 +1,11 @@
 """What a column's name or a header line says: the quantity and its units."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from ..errors import InputError
-from ..model import measures
-from ..model.units import acceleration_unit
+from ..model import measures, units
 
 _UNIT = r"%?[a-z]+(?:\s*/\s*[a-z]+){0,2}(?:\s*(?:\^|\*\*)?\s*-?[2²])?"
 _SPELLINGS = {
@@ -21,6 +21,18 @@ _SPELLINGS = {
     "rad": r"radians?",
     "-": r"unitless|dimensionless|m/m|mm/mm|in/in",
 }
+_FOREIGN_UNITS = [
+    (re.compile(pattern), usual)
+    for pattern, usual in (
+        (r"(?<=/)(seg(undos?)?|sek|sn|сек|с|秒)\.?", "s"),
+        (r"^(см|厘米)", "cm"),
+        (r"^мм", "mm"),
+        (r"^(м|米)", "m"),
+        (r"^(gals|gales|ガル|伽|гал)$", "gal"),
+        (r"^g'?s$", "g"),
+        (r"−|⁻", "-"),
+    )
+]
 _UNIT_WORDS = r"[ck]?m|mm|ft|[km]?n|kgf?|tons?|tonnes?|tf|kips?|k?lb[fs]?|g|gal|m?rad|deg"
 # Brackets also hold a period, a damping ratio, a direction, a place or a statistic.
 _REMARK = re.compile(
@@ -74,6 +86,14 @@ def _usual_spelling(unit: str) -> str:
     return next((name for name, ways in _SPELLINGS.items() if re.fullmatch(ways, unit, re.I)), unit)
 
 
+def acceleration_unit(text: str) -> str | None:
+    """The standard spelling of an acceleration unit, in any of the field's common languages."""
+    unit = unicodedata.normalize("NFKC", text).lower().strip()
+    for pattern, usual in _FOREIGN_UNITS:
+        unit = pattern.sub(usual, unit)
+    return units.acceleration_unit(unit)
+
+
 def acceleration_unit_in(label: str) -> str | None:
     """The unit in ``acc (g)``, ``Accel[cm/s2]``, ``acc_g`` or ``acceleration in m/s^2``."""
     text = re.sub(r"_(?:per_)?s(?:ec)?_?2$", "/s2", label[:200].lower())
@@ -95,6 +115,7 @@ def stated_units(text: str) -> str | None:
 def key_of(label: str) -> str:
     """A column's name in lower case with ``_`` between words, and without a unit in brackets."""
     bare = re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", label[:200])
+    bare = unicodedata.normalize("NFKC", bare)  # Japanese text has wide Latin letters.
     return "_".join(re.findall(r"[^\W_]+", bare.lower()))
 
 

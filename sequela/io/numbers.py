@@ -18,6 +18,7 @@ _IS_NUMBER = re.compile(
 )
 _IS_GROUPED = re.compile(_GROUPED, re.A)
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.A)
+_IDENTIFIERS = re.compile(r"[1-9]\d{3,}(,[1-9]\d{3,})+", re.A)  # as in "1407,1408"
 _STARTS_AS_NUMBER = re.compile(r"[-+]?[.,]?\d")
 _TYPESET = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'", "（": "(", "）": ")"}
@@ -58,7 +59,7 @@ def decimal_mark(cells: Sequence[str], lines: Sequence[int], usual: str | None) 
     unsure = None
     for index, cell in enumerate(cells):
         marks = re.findall("[.,]", cell) if is_number(cell) else None
-        if not marks:
+        if not marks or (usual == "." and _IDENTIFIERS.fullmatch(cell)):
             continue
         if _AMBIGUOUS.fullmatch(cell):
             if unsure is None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..errors import warn
+from ..errors import InputError, warn
 from ..model.checks import Floats
 from ..model.pushover import PushoverCurve
 from .source import FilePath
@@ -57,6 +57,11 @@ def before_divergence(*columns: Floats) -> int:
             wild[1:] |= (np.abs(column[1:]) > 2 * usual) & (
                 steps > max(usual, JUMP * _usual(steps))
             )
+    if wild[0]:
+        raise InputError(
+            "the first row is far larger than the others, as in a hazard curve. Give a pushover "
+            "curve, which starts near the origin."
+        )
     return int(np.argmax(wild)) if wild.any() else wild.size
 
 

@@ -83,7 +83,7 @@ def read_table(path: FilePath) -> Table:
 def read_vector(path: FilePath) -> tuple[Floats, str]:
     """The numbers of one row or one column, and the text above them."""
     with located(path):
-        table = read_table(path)
+        table = read_table(path).without_empty_columns()
         if table.width > 1 and len(table.rows) > 1:
             raise InputError(
                 f"the file has {len(table.rows)} rows of {table.width} numbers. "

@@ -77,7 +77,13 @@ class Source:
     @cached_property
     def head(self) -> str:
         """The start of the text, enough to recognise a format by. Empty for a binary file."""
-        return self.text[:8192].replace("\xa0", " ") if self.is_text else ""
+        if not self.is_text:
+            return ""
+        head = self.text[:8192].replace("\xa0", " ")
+        # The lines of numbers at its end tell no format apart, and are slow to search.
+        last_word = len(head.rstrip("0123456789.,;+-eE \t\n"))
+        line_end = head.find("\n", last_word)
+        return head if line_end < 0 else head[: line_end + 1]
 
     @cached_property
     def lines(self) -> list[tuple[int, str]]:

@@ -1,9 +1,8 @@
 """Tables in text or xlsx: finds the delimiter, the header and the decimal mark."""
 
-import csv
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import zip_longest
 
@@ -11,20 +10,18 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.checks import Floats
-from .labels import key_of
+from .cells import COMMENT, SPACES, find_delimiter, numbered_lines, split_cells
+from .labels import key_of, unit_text
 from .numbers import decimal_mark, is_number, plain_signs, starts_as_number, to_floats
 from .source import Source, check_line_count
 from .workbook import is_workbook, workbook_rows
 
-_COMMENT = re.compile(r"%|!|//|#(?![A-Z/0]+[!?]|N/A)")
-_WITHOUT_POINT = re.compile(r"[-+]?\d+(,\d+)?([eEdD][-+]?\d+)?")
 _UNIT_CELL = re.compile(
     r"[(\[][^()\[\]]{1,12}[)\]]|m?s|sec|g|gal|[ck]?m|mm|in|[km]?n|kips?|%|-|\w{1,2}/[\w/^²]{1,7}"
     r"|kg|tonf?|tf|kgf|lbf?|ft|rad|unitless|text",
     re.I,
 )
 LONGEST_NAME = 200  # characters for each column. A longer line is a note, not a header.
-_SPACES = " "  # stands for any run of blanks and tabs
 
 
 @dataclass(frozen=True)
@@ -56,8 +53,29 @@ class Table:
         return self.header or [""] * self.width
 
     @cached_property
-    def lines(self) -> list[int]:
+    def lines(self) -> Sequence[int]:
         return [row.line for row in self.rows]
+
+    @property
+    def is_ragged(self) -> bool:
+        """Whether the last row is short, as when samples run along the rows."""
+        return len(self.rows[-1].cells) < self.width
+
+    @property
+    def cell_count(self) -> int:
+        return sum(len(row.cells) for row in self.rows)
+
+    def is_empty(self, column: int) -> bool:
+        return not any(column < len(row.cells) and row.cells[column] for row in self.rows)
+
+    def without_empty_columns(self) -> "Table":
+        """Drop the columns that have a name but no values."""
+        kept = [column for column in range(self.width) if not self.is_empty(column)]
+        if not self.header or len(kept) == self.width:
+            return self
+        self.require_full_rows()
+        rows = [replace(row, cells=[row.cells[column] for column in kept]) for row in self.rows]
+        return replace(self, header=[self.header[column] for column in kept], rows=rows)
 
     def name(self, column: int) -> str:
         if column < len(self.header) and self.header[column]:
@@ -72,7 +90,7 @@ class Table:
         return [row.cells[column] if column < len(row.cells) else "" for row in self.rows]
 
     def numbers(self, column: int) -> Floats:
-        return to_floats(self.cells(column), self.lines, self._mark, self.name(column))
+        return self._floats(self.cells(column), self.lines, self.name(column))
 
     def numbers_or_nan(self, column: int, absent: str = "") -> Floats:
         """A column's numbers, with NaN for cells that are empty or match the pattern ``absent``."""
@@ -81,17 +99,15 @@ class Table:
             [not cell or bool(re.fullmatch(absent, cell, re.I)) for cell in cells], bool
         )
         filled = ["0" if gap else cell for cell, gap in zip(cells, missing, strict=True)]
-        return np.where(
-            missing, np.nan, to_floats(filled, self.lines, self._mark, self.name(column))
-        )
+        return np.where(missing, np.nan, self._floats(filled, self.lines, self.name(column)))
 
     def row_numbers(self, row: Row, first_column: int = 0) -> Floats:
         cells = row.cells[first_column:]
-        return to_floats(cells, [row.line] * len(cells), self._mark, "a value")
+        return self._floats(cells, [row.line] * len(cells), "a value")
 
     def all_numbers(self) -> Floats:
         """Every cell, row after row."""
-        return to_floats(*self._flat, self._mark, "a value")
+        return self._floats(*self._flat, "a value")
 
     def require_full_rows(self) -> None:
         for row in self.rows:
@@ -107,8 +123,18 @@ class Table:
         return cells, [row.line for row in self.rows for _ in row.cells]
 
     @cached_property
-    def _mark(self) -> str:
-        return decimal_mark(*self._flat, self.usual_mark)
+    def _shared_mark(self) -> str | None:
+        """The decimal mark of the whole table, or None if its cells do not settle on one."""
+        try:
+            return decimal_mark(*self._flat, self.usual_mark)
+        except InputError:
+            return None
+
+    def _floats(self, cells: Sequence[str], lines: Sequence[int], what: str) -> Floats:
+        # A column of identifiers, such as "12,13", must not stop the others from being read.
+        usual = "." if self.usual_mark == "." else None
+        mark = self._shared_mark or decimal_mark(cells, lines, usual)
+        return to_floats(cells, lines, mark, what)
 
 
 @dataclass(frozen=True)
@@ -117,10 +143,15 @@ class Sheet:
 
     rows: list[Row]
     usual_mark: str | None
+    delimiter: str = "\t"  # A workbook's cells are as distinct as those between tabs.
 
     def numeric_table(self) -> Table:
         """The block of numbers. Text may stand above and below it, but not inside."""
-        rows = self.rows if any(map(_all_numbers, self.rows)) else _without_text_columns(self.rows)
+        rows = self.rows
+        if not any(map(_all_numbers, rows)):
+            rows = _without_text_columns(rows)
+        elif self.delimiter != SPACES:
+            rows = _with_empty_columns(rows, self.delimiter)
         first = next((i for i, row in enumerate(rows) if _all_numbers(row)), None)
         if first is None:
             raise InputError("no line holds numbers only. Give a table of numbers.")
@@ -129,14 +160,14 @@ class Sheet:
         while first and _is_damaged_data(rows[first - 1], width):
             first -= 1
         last = next(i for i in reversed(range(len(rows))) if _may_be_data(rows[i]))
-        data = [row for row in rows[first : last + 1] if not _COMMENT.match(row.text)]
+        data = [row for row in rows[first : last + 1] if not COMMENT.match(row.text)]
         header = _header_above(rows[:first], width)
         return Table(rows[:first], header, data, self.usual_mark)
 
     def named_table(self, header_index: int, may_be_empty: bool = False) -> Table:
         """The rows under the one at ``header_index``."""
         header = self.rows[header_index]
-        data = [row for row in self.rows[header_index + 1 :] if not _COMMENT.match(row.text)]
+        data = [row for row in self.rows[header_index + 1 :] if not COMMENT.match(row.text)]
         if not data and not may_be_empty:
             raise InputError(f"no data follows the header on line {header.line}. Add the rows.")
         for row in data:
@@ -160,23 +191,22 @@ def _find(names: Sequence[str], pattern: str) -> int | None:
 def read_sheet(source: Source) -> Sheet:
     if is_workbook(source):
         cells = [[plain_signs(cell) for cell in row] for row in workbook_rows(source)]
-        return _tidy([Row(i, row, "\t".join(row).strip()) for i, row in enumerate(cells, 1)], ".")
+        rows = [Row(i, row, "\t".join(row).strip()) for i, row in enumerate(cells, 1)]
+        return Sheet(_tidy(rows), ".")
     check_line_count(source)
-    lines = [
-        (number, line.strip(" \f\v"))
-        for number, line in enumerate(plain_signs(source.text).split("\n"), start=1)
-        if line.strip(' \t,;\f\v"')
-    ]
+    lines = numbered_lines(plain_signs(source.text))
     if lines and re.fullmatch(r"sep=[,;\t|]", lines[0][1], re.I):  # Excel's own hint
         delimiter = lines[0][1][-1]
         lines = lines[1:]
     else:
-        delimiter = _delimiter(lines)
-    rows = [Row(number, _split(line, delimiter, number), line.strip()) for number, line in lines]
-    return _tidy(rows, {";": ",", ",": "."}.get(delimiter))
+        delimiter = find_delimiter(lines)
+    rows = [
+        Row(number, split_cells(line, delimiter, number), line.strip()) for number, line in lines
+    ]
+    return Sheet(_tidy(rows), {";": ",", ",": "."}.get(delimiter), delimiter)
 
 
-def _tidy(rows: list[Row], usual_mark: str | None) -> Sheet:
+def _tidy(rows: list[Row]) -> list[Row]:
     """Drop empty rows, empty cells at the ends of rows, and an empty margin on the left."""
     for row in rows:
         while row.cells and not row.cells[-1]:
@@ -187,71 +217,15 @@ def _tidy(rows: list[Row], usual_mark: str | None) -> Sheet:
     if margin:
         for row in wide:
             del row.cells[:margin]
-    return Sheet(rows, usual_mark)
-
-
-def _delimiter(lines: Sequence[tuple[int, str]]) -> str:
-    """Find the delimiter from the lines of data. Titles and notes may hold any character."""
-    sample = [*lines[:300], *lines[300 :: max(1, len(lines) // 300)]]
-    # What stands inside quotes says nothing about the delimiter.
-    bare = [
-        (number, re.sub(r'"([^"]*)"', lambda cell: "0.0" if is_number(cell[1]) else "x", line))
-        for number, line in sample
-        if not _COMMENT.match(line)
-    ]
-    numeric = [(number, line) for number, line in bare if re.fullmatch(r"[-+.,;|\s\deEdD]+", line)]
-    data = numeric or bare
-
-    def in_most(pattern: str) -> bool:
-        return 2 * sum(bool(re.search(pattern, line)) for _, line in data) > len(data)
-
-    for delimiter in ";|":
-        if in_most(re.escape(delimiter)):
-            return delimiter
-    if in_most("\t") and not in_most(",\t"):
-        # Tabs separate cells if every line has as many. Otherwise they only align the numbers.
-        uneven = len({line.count("\t") for _, line in data}) > 1 or in_most(r"\d +[-+.\d]")
-        return _SPACES if numeric and uneven else "\t"
-    words = [word for _, line in numeric for word in line.split()]
-    if any("," in word for word in words) and all(map(_WITHOUT_POINT.fullmatch, words)):
-        return _comma_or_blanks(data, [line for number, line in bare if number < data[0][0]])
-    return "," if in_most(",") else _SPACES
-
-
-def _comma_or_blanks(data: list[tuple[int, str]], above: list[str]) -> str:
-    """For lines such as ``3,14``: one number with a decimal comma, or two whole numbers?"""
-    text = "\n".join(line for _, line in data)
-    if re.search(r",0\d|-0,|\d +[-+\d]", text):  # No whole number starts with 0, and none is -0.
-        return _SPACES
-    names = above[-1].split(",") if above else []
-    if len(names) == 2 and all("," in line for _, line in data):
-        return ","
-    number, line = next((n, line) for n, line in data if "," in line)
-    raise InputError(
-        f"line {number}: {line[:40]!r} may be one number with a decimal comma or two whole "
-        "numbers. Use decimal points, or add a header that names the two columns."
-    )
-
-
-def _split(line: str, delimiter: str, number: int) -> list[str]:
-    if delimiter == _SPACES:
-        return [cell.strip('"') for cell in line.split()]
-    if '"' not in line:
-        return [cell.strip() for cell in line.split(delimiter)]
-    try:
-        return [
-            c.strip() for c in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        ]
-    except csv.Error as error:
-        raise InputError(f"line {number}: {error}. Check the quotes on that line.") from None
+    return rows
 
 
 def _all_numbers(row: Row) -> bool:
-    return not _COMMENT.match(row.text) and all(is_number(cell) or not cell for cell in row.cells)
+    return not COMMENT.match(row.text) and all(is_number(cell) or not cell for cell in row.cells)
 
 
 def _may_be_data(row: Row) -> bool:
-    if _COMMENT.match(row.text) or row.cells[0].endswith((":", "=")):
+    if COMMENT.match(row.text) or row.cells[0].endswith((":", "=")):
         return False
     mostly_numbers = 2 * sum(map(is_number, row.cells)) >= len(row.cells)
     return _all_numbers(row) or starts_as_number(row.cells[0]) or mostly_numbers
@@ -261,6 +235,50 @@ def _is_damaged_data(row: Row, width: int) -> bool:
     setting = re.match(r"(dt|npts|step)\b", row.text, re.I)
     is_title = width == 1 and " " in row.cells[0]
     return len(row.cells) == width and _may_be_data(row) and not (setting or is_title)
+
+
+def _with_empty_columns(rows: list[Row], delimiter: str) -> list[Row]:
+    """Give each row of data a cell for every name in the header.
+
+    A column that holds no number, such as one for notes, is left empty.
+    """
+    start = next(i for i, row in enumerate(rows) if _all_numbers(row))
+    numeric = [i for i, cell in enumerate(rows[start].cells) if _is_value(cell)]
+
+    def is_data(row: Row) -> bool:
+        if not numeric or len(row.cells) <= numeric[-1] or COMMENT.match(row.text):
+            return False
+        return all(is_number(row.cells[i]) for i in numeric)
+
+    while start > 0 and is_data(rows[start - 1]):  # Rows with a note may come first.
+        start -= 1
+    if start == 0:
+        return rows
+    has_units = start > 1 and _are_units(rows[start - 1].cells)
+    names = rows[start - 2].cells if has_units else rows[start - 1].cells
+    if len(names) <= len(numeric) or any(map(is_number, names)):
+        return rows
+    data = [row for row in rows[start:] if is_data(row)]
+    if not data or max(len(row.cells) for row in data) > len(names):
+        return rows
+    # A title may hold commas too. A header has units, or rows with as many delimiters.
+    is_spanned = any(row.text.count(delimiter) >= len(names) - 1 for row in data)
+    if not (delimiter == "\t" or is_spanned or has_units or any(map(unit_text, names))):
+        return rows
+    filled = {i for row in data for i, cell in enumerate(row.cells) if _is_value(cell)}
+
+    def padded(row: Row) -> Row:
+        if not is_data(row):
+            return row
+        cells = [cell if i in filled else "" for i, cell in enumerate(row.cells)]
+        return replace(row, cells=cells + [""] * (len(names) - len(cells)))
+
+    return rows[:start] + [padded(row) for row in rows[start:]]
+
+
+def _is_value(cell: str) -> bool:
+    """Whether the cell is a number, and not a word such as NA that stands for a missing one."""
+    return starts_as_number(cell) and is_number(cell)
 
 
 def _without_text_columns(rows: list[Row]) -> list[Row]:

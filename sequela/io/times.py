@@ -20,10 +20,23 @@ _NAMED = (
     re.compile(r"(?P<name>[a-z]{3})[a-z]*\.? (?P<d>\d\d?),? (?P<y>\d{4})" + _CLOCK, re.A),
 )
 _COMPACT = re.compile(r"\d{8}T\d{4}.*", re.A)
+_DIGITS_ONLY = re.compile(
+    r"((?:1[5-9]|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:[ _.-]?(\d\d)(\d\d)(\d\d(?:[.,]\d*)?)?)?", re.A
+)
+
+
+def spelled_out(cell: str) -> str:
+    """``2003-08-21 12:12:00`` from ``20030821121200``. Any other text stays as it is."""
+    parts = _DIGITS_ONLY.fullmatch(cell)
+    if parts is None:
+        return cell
+    date = "-".join(parts.groups()[:3])
+    clock = ":".join(part for part in parts.groups()[3:] if part)
+    return f"{date} {clock}".strip()
 
 
 def parse_times(cells: Sequence[str], lines: Sequence[int]) -> list[datetime]:
-    texts = [cell.strip().lower() for cell in cells]
+    texts = [spelled_out(cell.strip()).lower() for cell in cells]
     day_first = _day_comes_first(texts, lines)
     times = []
     for text, cell, line in zip(texts, cells, lines, strict=True):
@@ -78,7 +91,9 @@ def _parse(text: str, day_first: bool) -> datetime:
     if seconds >= 61:  # Catalogues do print 60.0.
         raise ValueError(text)
     offset = timedelta(hours=int(match["zh"] or 0), minutes=int(match["zm"] or 0))
-    clock = datetime(int(match["y"]), month, day, hour, int(match["min"] or 0), tzinfo=UTC)
+    if hour > 24:  # Historical catalogues have an hour 24.
+        raise ValueError(text)
+    clock = datetime(int(match["y"]), month, day, 0, int(match["min"] or 0), tzinfo=UTC)
     if match["sign"] == "-":
         offset = -offset
-    return clock + timedelta(seconds=seconds) - offset
+    return clock + timedelta(hours=hour, seconds=seconds) - offset

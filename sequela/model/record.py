@@ -20,7 +20,8 @@ class Record:
     """Ground acceleration in m/s², sampled every ``dt`` seconds and linear between samples.
 
     Where they are known, ``source`` says where it was read from, and ``time`` (UTC), ``magnitude``
-    and ``distance_km`` describe its earthquake.
+    and ``distance_km`` describe its earthquake. ``processing`` says what ``process_record`` has
+    done to the samples since they were read.
     """
 
     acceleration: Floats
@@ -30,6 +31,7 @@ class Record:
     time: datetime | None
     magnitude: float | None
     distance_km: float | None
+    processing: str
 
     def __init__(
         self,
@@ -41,6 +43,7 @@ class Record:
         time: datetime | None = None,
         magnitude: float | None = None,
         distance_km: float | None = None,
+        processing: str = "",
     ) -> None:
         samples = checks.vector("acceleration", acceleration)
         if samples.size < 2:
@@ -54,6 +57,7 @@ class Record:
                 "time": None if time is None else as_utc(time),
                 "magnitude": None if magnitude is None else checks.number("magnitude", magnitude),
                 "distance_km": distance_km and checks.positive("distance_km", distance_km),
+                "processing": printable(str(processing)),
             }
         )
 

@@ -5,7 +5,7 @@ import pytest
 from scipy.io import savemat
 
 import sequela as sq
-from sequela.io.records import cosmos
+from sequela.io.records.directions import is_vertical
 from tests.models import G
 
 SAMPLES = (0.3 * np.sin(0.7 * np.arange(1, 121))).round(5)
@@ -85,4 +85,4 @@ def test_the_periods_of_a_spectrum_are_not_times(tmp_path):
 
 @pytest.mark.parametrize(("label", "vertical"), [("Up", True), ("90 deg", False), ("Other", None)])
 def test_a_cosmos_label_may_not_tell_the_direction(label, vertical):
-    assert cosmos._is_vertical(label) is vertical
+    assert is_vertical(label) is vertical

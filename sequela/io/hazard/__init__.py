@@ -12,16 +12,17 @@ from ...errors import InputError, listing, located
 from ...model import checks, measures
 from ...risk.hazard import HazardCurve
 from ...risk.hazard_set import between_periods, bracket
+from ..other_kinds import refuse_other_kind
 from ..paths import Paths, expand_paths
 from ..source import Source, open_source
-from . import openquake_csv, openquake_xml, two_columns, usgs_csv, usgs_json
+from . import openquake_csv, openquake_xml, period_rows, two_columns, usgs_csv, usgs_json
 from .entry import Entry, Site, Values
 from .rates import to_curve
 
 SiteChoice = int | str | Sequence[float] | None
 
 # Two plain columns are what is left when none of these recognises a file.
-_FORMATS = (openquake_xml, usgs_json, openquake_csv, usgs_csv)
+_FORMATS = (openquake_xml, usgs_json, openquake_csv, usgs_csv, period_rows)
 
 SITE_TOLERANCE = 1e-3  # degrees, about 100 m
 
@@ -33,6 +34,7 @@ def read_hazard_curve(
     years: float | None = None,
     *,
     values: Values | None = None,
+    statistic: str | float | None = None,
 ) -> HazardCurve:
     """Read one curve as annual rates, with levels in g (m/s for PGV).
 
@@ -40,16 +42,22 @@ def read_hazard_curve(
     intensity measure wanted; an ``SA(T)`` between two of the set's periods is interpolated.
     ``site`` is a position from 0, a name, or (lon, lat). ``years`` is the span of probabilities. A
     bare table holds annual rates, unless ``years`` or ``values`` (``"rate"``, ``"probability"``,
-    ``"return_period"``) says otherwise.
+    ``"return_period"``) says otherwise. Where a file gives fractiles beside the mean, the mean is
+    read unless ``statistic`` names one, such as ``0.9``.
     """
-    return HazardFiles(path, site, years, values).curve(imt)
+    return HazardFiles(path, site, years, values, statistic).curve(imt)
 
 
 class HazardFiles:
     """One site's curves in some files. Each is checked only when it is wanted."""
 
     def __init__(
-        self, paths: Paths, site: SiteChoice, years: float | None, values: Values | None
+        self,
+        paths: Paths,
+        site: SiteChoice,
+        years: float | None,
+        values: Values | None,
+        statistic: str | float | None = None,
     ) -> None:
         files = expand_paths(paths)
         self.place = files[0] if len(files) == 1 else files[0].parent
@@ -58,9 +66,8 @@ class HazardFiles:
         self._entries: list[tuple[Path, Entry]] = []
         for file in files:
             with located(file):
-                self._entries += [
-                    (file, each) for each in at_site(read_entries(open_source(file))[1], site)
-                ]
+                entries = of_statistic(read_entries(open_source(file))[1], statistic)
+                self._entries += [(file, entry) for entry in at_site(entries, site)]
         with located(self.place):
             self._require_one_set()
 
@@ -119,6 +126,7 @@ class HazardFiles:
 
 def read_entries(source: Source) -> tuple[str, list[Entry]]:
     """The name of the file's format, and its curves."""
+    refuse_other_kind(source, "a hazard curve")
     module = format_of(source) or two_columns
     with np.errstate(over="ignore"):  # What is not finite is refused later.
         return module.NAME, module.read(source)
@@ -126,6 +134,22 @@ def read_entries(source: Source) -> tuple[str, list[Entry]]:
 
 def format_of(source: Source) -> ModuleType | None:
     return next((module for module in _FORMATS if module.recognises(source)), None)
+
+
+def of_statistic(entries: list[Entry], statistic: str | float | None) -> list[Entry]:
+    """The curves of one statistic. By default it is the mean, or the only one that there is."""
+    held = list(dict.fromkeys(entry.statistic for entry in entries))
+    if statistic is None and len(held) == 1:
+        return entries
+    wanted = "mean" if statistic is None else str(statistic).lower()
+    if held == [""]:
+        raise InputError("the file gives one curve for each measure. Leave statistic out.")
+    if wanted not in held:
+        raise InputError(
+            f"the file's statistics are {listing(held, 20)}, and '{wanted}' is not one of them. "
+            "Give statistic as one of those, or keep only that one's rows in the file."
+        )
+    return [entry for entry in entries if entry.statistic == wanted]
 
 
 def at_site(entries: list[Entry], site: SiteChoice) -> list[Entry]:

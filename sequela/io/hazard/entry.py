@@ -33,3 +33,4 @@ class Entry:
     site: Site = field(default_factory=Site)
     pgv_in_m_s: float | None = None  # the size of the levels' unit, should they be PGV
     doubt: str = ""  # why values of no stated kind cannot be taken as annual rates
+    statistic: str = ""  # "mean" or a fractile, where the file gives several

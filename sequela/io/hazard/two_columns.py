@@ -13,6 +13,9 @@ NAME = "two-column hazard curve"
 
 def read(source: Source) -> list[Entry]:
     table = read_sheet(source).numeric_table()
+    _require_values(table)
+    width = table.width
+    table = table.without_empty_columns()
     names = table.names
     level, value = _columns(table, names)
     table.require_full_rows()
@@ -24,12 +27,18 @@ def read(source: Source) -> list[Entry]:
 
     # The names of further columns say nothing of these two.
     titles = "\n".join(
-        row.text[:300]
-        for row in table.above[-100:]
-        if table.width == 2 or len(row.cells) != table.width
+        row.text[:300] for row in table.above[-100:] if width == 2 or len(row.cells) != width
     )
     entry = with_stated_levels(Entry(levels, ordinates, None), names[level], titles)
     return [with_stated_values(entry, names[value], titles)]
+
+
+def _require_values(table: Table) -> None:
+    """Refuse an empty column of levels or values, unless two other columns are named as those."""
+    named = [column for column, name in enumerate(table.header) if level_score(name)]
+    empty = [column for column in named if table.is_empty(column)]
+    if empty and len(named) - len(empty) < 2:
+        raise InputError(f"{table.name(empty[0])} is empty. Give the curve's values there.")
 
 
 def _columns(table: Table, names: list[str]) -> tuple[int, int]:

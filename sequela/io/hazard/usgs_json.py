@@ -19,7 +19,7 @@ def read(source: Source) -> list[Entry]:
     try:
         reply = json.loads(source.text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"this is not valid JSON: {error}. Download it again.") from None
+        raise InputError(f"this is not valid JSON: {error}. Correct it there.") from None
     responses = reply.get("response")
     if isinstance(responses, dict) and "hazardCurves" in responses:
         responses = responses["hazardCurves"]
@@ -34,14 +34,18 @@ def read(source: Source) -> list[Entry]:
                 entries.append(_entry(metadata, response["data"]))
             except (KeyError, TypeError, AttributeError) as error:
                 raise InputError(
-                    f"a key is missing or malformed ({error}). Download it again."
+                    f"a key is missing or malformed ({error}). Give a reply of the USGS hazard "
+                    "service, or save the curve as two columns."
                 ) from None
     return entries
 
 
 def _entry(metadata: dict[str, Any], components: list[dict[str, Any]]) -> Entry:
-    total = next((each for each in components if each["component"].lower() == "total"), None)
-    if total is None:
+    if len(components) == 1 and "component" not in components[0]:  # Older replies name none.
+        total = components[0]
+    else:
+        total = next((each for each in components if each["component"].lower() == "total"), {})
+    if not total:
         raise InputError("there is no component 'Total'. Download the whole reply.")
     if "values" in total:
         levels, rates = (checks.vector(key, total["values"][key]) for key in ("xs", "ys"))

@@ -3,6 +3,7 @@
 import numbers
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from types import ModuleType
 
 import numpy as np
@@ -11,18 +12,57 @@ from ...errors import InputError, located, warn
 from ...model import checks
 from ...model.record import Record
 from ...model.units import G, to_m_s2
+from ..labels import key_of
 from ..numbers import NUMBER, header_number
+from ..other_kinds import refuse_other_kind
 from ..source import FilePath, Source, open_source
-from . import afad, columns, cosmos, csmip, esm, geonet, knet, matlab, peer, smc, waveforms
+from . import (
+    afad,
+    asa,
+    columns,
+    cosmos,
+    csmip,
+    cwb,
+    esm,
+    european,
+    geonet,
+    knet,
+    matlab,
+    peer,
+    smc,
+    volume1,
+    waveforms,
+)
+from .header_clues import step_doubt, unit_doubt
 from .trace import Trace, check_sample_count
 
 # Plain columns are what is left when none of these recognises a file.
-_FORMATS = (matlab, waveforms, peer, esm, afad, knet, cosmos, geonet, csmip, smc)
+_FORMATS = (
+    matlab,
+    waveforms,
+    peer,
+    esm,
+    afad,
+    knet,
+    asa,
+    cwb,
+    european,
+    cosmos,
+    geonet,
+    volume1,
+    csmip,
+    smc,
+)
 
 # The strongest motion recorded is about 4 g, and sensors resolve about a millionth of g.
 PLAUSIBLE_PGA = (1e-7, 5.0)
 # How far the samples' peak may be from the one in the header, which is rounded.
 PEAK_TOLERANCE = 0.02
+
+UNCORRECTED = (
+    "An offset or long-period noise can drive an oscillator too far. Correct the baseline and "
+    "filter the samples, with process_record or a study's keys baseline and highpass_hz."
+)
 
 
 def read_record(
@@ -48,9 +88,11 @@ def read_traces(source: Source, component: int | str | None = None) -> tuple[str
     with np.errstate(over="ignore", invalid="ignore"):  # What is not finite is refused later.
         if module := format_of(source):
             return module.NAME, module.read(source)
+        refuse_other_kind(source, "a record")
         return columns.NAME, columns.read(source, along_rows=component == columns.ALONG_ROWS)
 
 
+@lru_cache(maxsize=1)  # Reading a set of files asks twice about each.
 def format_of(source: Source) -> ModuleType | None:
     return next((module for module in _FORMATS if module.recognises(source)), None)
 
@@ -84,15 +126,22 @@ def to_record(
         record = Record(
             trace.samples * to_m_s2(unit), trace.dt or step, name, source=str(source.path)
         )
-        for doubt in doubts(trace, unit):
+        for doubt in doubts(trace, step, unit):
             warn(f"{source.path}: {doubt}")
     return record
 
 
-def doubts(trace: Trace, unit: str | None) -> Iterator[str]:
+def doubts(trace: Trace, dt: float, unit: str) -> Iterator[str]:
     """Signs that a file was misread, or is not ready for analysis."""
+    yield from trace.notes
+    if trace.dt is None and (doubt := step_doubt(trace.free_text, dt)):
+        yield doubt
+    if trace.units is None and (doubt := unit_doubt(trace.free_text, unit)):
+        yield doubt
+    if trace.uncorrected:
+        yield f"the record is uncorrected. {UNCORRECTED}"
     peak = np.abs(trace.samples).max()
-    if unit and not PLAUSIBLE_PGA[0] <= (pga := peak * to_m_s2(unit) / G) <= PLAUSIBLE_PGA[1]:
+    if not PLAUSIBLE_PGA[0] <= (pga := peak * to_m_s2(unit) / G) <= PLAUSIBLE_PGA[1]:
         yield f"read in {unit}, the peak is {pga:.3g} g, which is implausible. Check the units."
     if re.fullmatch(NUMBER, trace.stated_peak, re.A):
         stated = abs(header_number(trace.stated_peak, "the peak"))
@@ -113,6 +162,8 @@ def choose(traces: list[Trace], component: int | str | None) -> int:
             return int(component)
     elif isinstance(component, str):
         named = [i for i, trace in enumerate(traces) if trace.label.lower() == component.lower()]
+        if not named:  # "UD" also names the column "UD (gal)".
+            named = [i for i, t in enumerate(traces) if key_of(t.label) == key_of(component) != ""]
         if len(named) == 1:
             return named[0]
     listing = ", ".join(f"{i} ({trace.label or 'unnamed'})" for i, trace in enumerate(traces[:20]))

@@ -2,11 +2,11 @@
 
 import re
 
-from ...errors import InputError
 from ..numbers import NUMBER
 from ..source import Source
 from ..table import read_sheet
-from .trace import Trace, check_count, check_sample_count, header_value
+from .directions import is_vertical
+from .trace import Trace, check_count, check_sample_count, header_value, unknown_layout
 
 NAME = "AFAD text"
 
@@ -23,14 +23,12 @@ def read(source: Source) -> list[Trace]:
     table.require_full_rows()
     check_count(len(table.rows), int(count), line)
     if not table.header:
-        raise InputError(
-            f"no line names the columns above line {table.lines[0]}. Download it again."
-        )
+        raise unknown_layout(f"no line names the columns above line {table.lines[0]}")
     units = "gal" if re.search(r"PGA VALUES \(gal\)", source.head, re.I) else None
     traces = []
     for column, label in enumerate(table.header):
         peak = re.search(rf"\({re.escape(label)}\)\s*({NUMBER})", source.head)
-        vertical = label.upper() == "U-D"
+        vertical = bool(is_vertical(label))
         traces.append(
             Trace(table.numbers(column), dt, units, label, vertical, peak[1] if peak else "")
         )

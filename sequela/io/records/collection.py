@@ -13,7 +13,7 @@ from ..paths import Paths, expand_paths, is_system_file
 from ..source import Source, open_source
 from ..table import Table, read_sheet
 from ..workbook import is_workbook
-from . import choose, format_of, list_file, read_traces, to_record, waveforms
+from . import UNCORRECTED, choose, format_of, list_file, read_traces, to_record, waveforms
 from .trace import Trace
 
 EVERY = "all"
@@ -25,6 +25,7 @@ _NOTICES = {
     "companion": "Only the AT2 files of a PEER download are records. These were passed over: {}.",
     "own": "These files state another step or unit than the one given, and keep their own: {}.",
     "vertical": "These records are vertical: {}. To leave them out, give component='horizontal'.",
+    "uncorrected": "These files are uncorrected: {}. " + UNCORRECTED,
 }
 
 
@@ -99,7 +100,7 @@ class _Reading:
             return  # It is read along with the waveforms that it describes.
         is_archive = is_zip(source) and not is_workbook(source)
         table = None
-        if not is_archive and not format_of(source):
+        if not is_archive and not format_of(source) and list_file.is_list(source):
             table = list_file.table_of(source, read_sheet(source))
         if in_archive and (is_archive or table):
             raise InputError("an archive or a list cannot be read from an archive. Unpack it.")
@@ -132,6 +133,9 @@ class _Reading:
         """The file's records. A list's ``own`` settings for this file must agree with it."""
         settings = replace(self.settings, **own)
         traces = read_traces(source, settings.component)[1]
+        if any(trace.uncorrected for trace in traces):  # One warning will name all such files.
+            self.notices["uncorrected"].append(source.path.name)
+            traces = [replace(trace, uncorrected=False) for trace in traces]
         chosen = list(_chosen(traces, settings.component))
         for index in chosen:
             trace = traces[index]

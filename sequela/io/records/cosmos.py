@@ -5,6 +5,7 @@ import re
 from ...errors import InputError
 from ..numbers import NUMBER, header_number
 from ..source import Source
+from .directions import is_vertical
 from .samples import counted_samples, field_layout
 from .trace import Trace, acceleration_units, check_sample_count, not_acceleration
 
@@ -30,12 +31,14 @@ def read(source: Source) -> list[Trace]:
     label = ""
     peak = None
     dt = None
+    uncorrected = False
     for index, (number, text) in enumerate(source.lines):
         if _FIRST_LINE.search(text):
             label = ""
             peak = None
             dt = None
             series += 1
+            uncorrected = text.lstrip().lower().startswith("uncor")
         elif channel := _CHANNEL.match(text):
             label = " ".join(channel[1].split())
         elif stated := _PEAK.match(text):
@@ -53,20 +56,21 @@ def read(source: Source) -> list[Trace]:
             count = check_sample_count(header_number(data[1], f"line {number}: the count"))
             samples = counted_samples(source.lines, index + 1, count, field_layout(text), number)
             units = acceleration_units(data[3])
-            vertical = _is_vertical(label)
+            vertical = is_vertical(label)
             same_units = peak is not None and peak[2].lower() == data[3].strip().lower()
             traces.append(
-                Trace(samples, dt, units, label, vertical, peak[1] if peak and same_units else "")
+                Trace(
+                    samples,
+                    dt,
+                    units,
+                    label,
+                    vertical=vertical,
+                    stated_peak=peak[1] if peak and same_units else "",
+                    uncorrected=uncorrected,
+                )
             )
     if series > 0:
         raise InputError("a channel's header has no time series after it. Give a whole V2 file.")
     if not traces:
         raise not_acceleration(quantity)
     return traces
-
-
-def _is_vertical(label: str) -> bool | None:
-    """None for a label such as ``Other``, which does not tell."""
-    if re.fullmatch(r"up|down|vert\w*", label, re.I):
-        return True
-    return False if re.fullmatch(r"\d+( ?deg)?|h[12]|radial|long\w*|tran\w*", label, re.I) else None

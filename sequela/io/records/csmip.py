@@ -2,11 +2,11 @@
 
 import re
 
-from ...errors import InputError
 from ..numbers import NUMBER, UNSIGNED, header_number
 from ..source import Source
+from .directions import is_vertical
 from .samples import counted_samples, field_layout
-from .trace import Trace, acceleration_units, check_sample_count
+from .trace import Trace, acceleration_units, check_sample_count, unknown_layout
 
 NAME = "CSMIP V2"
 
@@ -41,23 +41,20 @@ def read(source: Source) -> list[Trace]:
                 source.lines, index + 1, count, field_layout(text, (8, 10)), number
             )
             dt = header_number(start[2], f"line {number}: the step")
-            vertical = label.lower() in ("up", "down")
+            vertical = bool(is_vertical(label))
             traces.append(
                 Trace(
                     samples,
                     dt,
                     acceleration_units(units[1] if units else ""),
                     label,
-                    vertical,
-                    peak,
+                    vertical=vertical,
+                    stated_peak=peak,
                 )
             )
     channels = sum(
         bool(re.match(r"\s*corrected accelerogram", text, re.I)) for _, text in source.lines
     )
     if not traces or len(traces) < channels:
-        raise InputError(
-            f"channel {len(traces) + 1} has no equally spaced acceleration data. "
-            "Give a whole Volume 2 (corrected) file."
-        )
+        raise unknown_layout(f"channel {len(traces) + 1} has no equally spaced acceleration data")
     return traces

@@ -2,11 +2,18 @@
 
 import re
 
-from ...errors import InputError
 from ..numbers import header_number
 from ..source import Source
+from .directions import is_vertical
 from .samples import free_samples
-from .trace import Trace, acceleration_units, check_count, check_sample_count, not_acceleration
+from .trace import (
+    Trace,
+    acceleration_units,
+    check_count,
+    check_sample_count,
+    not_acceleration,
+    unknown_layout,
+)
 
 NAME = "ESM/ITACA/AFAD"
 
@@ -27,7 +34,7 @@ def read(source: Source) -> list[Trace]:
     fields = {match[1].strip().upper(): match for match in found if match.start() < end}
     for key in ("SAMPLING_INTERVAL_S", "NDATA"):
         if key not in fields:
-            raise InputError(f"a line of numbers comes before {key}. Download the file again.")
+            raise unknown_layout(f"a line of numbers comes before {key}")
 
     def value(key: str) -> str:
         return fields[key][2].strip() if key in fields else ""
@@ -42,8 +49,5 @@ def read(source: Source) -> list[Trace]:
     stream = value("STREAM")
     units = acceleration_units(value("UNITS"))
     peak = value("PGA_CM/S^2") if units == "cm/s2" else ""
-    return [
-        Trace(
-            samples, dt, units, stream, stream.upper().endswith("Z") or stream.upper() == "UP", peak
-        )
-    ]
+    vertical = stream.upper().endswith("Z") or bool(is_vertical(stream))
+    return [Trace(samples, dt, units, stream, vertical=vertical, stated_peak=peak)]

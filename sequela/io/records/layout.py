@@ -4,23 +4,56 @@ import re
 from dataclasses import replace
 
 from ...errors import InputError
+from ..cells import SPACES
 from ..numbers import NUMBER, header_number, is_number
 from ..source import Source
 from ..table import Row, Sheet, Table, read_sheet
+from .array_table import SAMPLE_ROWS, array_table
 from .trace import check_count
+
+NOT_RECOGNISED = (
+    "the file was not recognised as a record: it is in no known format, and holds no table of "
+    "samples. Give an agency's file, or columns of numbers."
+)
 
 # Fixed-width fields leave no blank before a minus sign.
 _JOINED = re.compile(r"(?<=\d)(?=-\d*\.\d)")
+_JOINED_ANYWHERE = re.compile(r"\d-\d?\.\d")
 
 
 def sample_table(source: Source) -> tuple[Table, float | None]:
     """The table, and the step if a line of bare numbers at its top states one."""
+    table = array_table(source, _block)
+    if table is not None and not _may_start_with_count(table):
+        return table, None
+    return _without_count(_block(source))
+
+
+def _block(source: Source) -> Table:
     sheet = _without_index(read_sheet(source))
-    if source.is_text and re.search(r"\d-\d?\.\d", source.text):
+    if source.is_text and _JOINED_ANYWHERE.search(source.text):
         sheet = replace(sheet, rows=[_parted(row) for row in sheet.rows])
-    table = sheet.numeric_table()
+    try:
+        table = sheet.numeric_table()
+    except InputError:
+        raise InputError(NOT_RECOGNISED) from None
     _require_one_block(sheet, table)
-    return _without_count(table)
+    _require_samples(sheet, table)
+    return table
+
+
+def _may_start_with_count(table: Table) -> bool:
+    return table.width <= 2 and any(v >= 4 and v % 1 == 0 for v in table.all_numbers()[:2])
+
+
+def _require_samples(sheet: Sheet, table: Table) -> None:
+    """Refuse a text in which a few numbers happen to stand."""
+    other_lines = len(sheet.rows) - len(table.rows)
+    words = sum(len(re.findall(r"[^\W\d_]{2,}", row.text)) for row in table.rows[:100])
+    is_prose = sheet.delimiter == SPACES and words > 2 * min(len(table.rows), 100)
+    is_scrap = table.cell_count < SAMPLE_ROWS and other_lines > 0 and not table.header
+    if is_prose or is_scrap:
+        raise InputError(NOT_RECOGNISED)
 
 
 def _parted(row: Row) -> Row:

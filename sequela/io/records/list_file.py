@@ -11,8 +11,9 @@ import numpy as np
 from ...errors import InputError
 from ..labels import key_of
 from ..source import Source
-from ..table import Sheet, Table
+from ..table import Sheet, Table, read_sheet
 from ..times import parse_times
+from .array_table import opening
 
 NAME = "list of records"
 
@@ -41,6 +42,11 @@ class Item:
     time: datetime | None
     units: str | None
     component: int | str | None
+
+
+def is_list(source: Source) -> bool:
+    """Rows of bare numbers end the search, so that a long record is not read for it."""
+    return table_of(source, read_sheet(opening(source) or source)) is not None
 
 
 def table_of(source: Source, sheet: Sheet) -> Table | None:

@@ -12,6 +12,7 @@ from ...model.checks import Floats
 from ..labels import key_of, mentions
 from ..mat_file import is_mat_file, load_variables
 from ..source import Source
+from .directions import is_vertical
 from .time_column import climbs, step_of
 from .trace import Trace, acceleration_units, check_sample_count, not_acceleration
 
@@ -79,6 +80,7 @@ def _traces(scope: dict[str, Any], prefix: str, in_set: bool) -> Iterator[Trace]
                     dt,
                     units,
                     f"{label}(:,{column})" if several else label,
+                    vertical=is_vertical(name),
                     in_set=(in_set or is_set) and not several,
                 )
 

@@ -5,6 +5,7 @@ import re
 from ..labels import stated_units
 from ..numbers import UNSIGNED, header_number
 from ..source import Source
+from .directions import is_vertical
 from .samples import free_samples
 from .titles import require_acceleration, title_units
 from .trace import Trace, acceleration_units, check_count, check_sample_count, not_acceleration
@@ -16,9 +17,7 @@ _COUNT_AND_STEP = (
     re.compile(rf"^[ \t]*(\d+)[ \t,;]+(-?{UNSIGNED})[ \t,;]+NPTS[ \t,;]*DT.*", re.I | re.M),
 )
 # The component ends the title: "..., El Centro Array #9, UP".
-_VERTICAL = re.compile(
-    r",[ \t]*(UP|DWN|DOWN|V|VERT|VRT|UD|[HBE][HNL]Z|Z)[ \t]*(\(.*)?$", re.I | re.M
-)
+_COMPONENT = re.compile(r",[ \t]*([a-z][-a-z]{0,9})[ \t]*(?:\(.*)?$", re.I | re.M)
 
 
 def _count_line(source: Source) -> re.Match[str] | None:
@@ -45,4 +44,6 @@ def read(source: Source) -> list[Trace]:
     dt = header_number(match[2], f"line {line}: DT")
     samples = free_samples(source.text[match.end() + 1 :], line + 1)
     check_count(samples.size, count, line)
-    return [Trace(samples, dt, units, vertical=_VERTICAL.search(header) is not None)]
+    vertical = any(map(is_vertical, _COMPONENT.findall(header)))
+    free_text = list(enumerate(header.split("\n"), start=1))
+    return [Trace(samples, dt, units, vertical=vertical, free_text=free_text)]

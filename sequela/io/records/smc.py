@@ -5,7 +5,7 @@ import re
 from ...errors import InputError
 from ..source import Source
 from .samples import counted_samples
-from .trace import Trace, check_sample_count, not_acceleration
+from .trace import Trace, check_sample_count, not_acceleration, unknown_layout
 
 NAME = "USGS SMC"
 
@@ -32,8 +32,9 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> list[Trace]:
     kind = _KIND.search(source.head)
     assert kind is not None
-    if "accelerogram" not in kind[1].lower():
-        raise not_acceleration(kind[1].lower())
+    quantity = kind[1].lower()
+    if "accelerogram" not in quantity and quantity != "unknown":
+        raise not_acceleration(quantity)
     lines = source.lines
     first = source.line_at(kind.start())
     # Text lines may be blank, so the integers are found by their look.
@@ -48,7 +49,7 @@ def read(source: Source) -> list[Trace]:
     reals_at = start + _INTEGER_LINES
     comments_at = reals_at + _REAL_LINES
     if comments_at >= len(lines):
-        raise InputError("the header is cut short. Download the file again.")
+        raise unknown_layout("the header lacks its blocks of numbers")
     integers = counted_samples(lines[:reals_at], start, 48, (8, 10), lines[start][0])
     reals = counted_samples(lines[:comments_at], reals_at, 50, (5, 15), lines[reals_at][0])
     if not 0 < reals[_SAMPLE_RATE] < _NULL_REAL:
@@ -67,4 +68,8 @@ def read(source: Source) -> list[Trace]:
         label = "up"
     elif integers[_AZIMUTH] >= 0:
         label = f"{integers[_AZIMUTH]:.0f} deg"
-    return [Trace(samples, 1 / float(reals[_SAMPLE_RATE]), "cm/s2", label, vertical)]
+    # Only the kind says that the samples are accelerations in cm/s².
+    units = None if quantity == "unknown" else "cm/s2"
+    dt = 1 / float(reals[_SAMPLE_RATE])
+    uncorrected = quantity.startswith("uncorrected")
+    return [Trace(samples, dt, units, label, vertical=vertical, uncorrected=uncorrected)]

@@ -3,8 +3,7 @@
 import re
 
 from ...errors import InputError
-from ...model.units import acceleration_unit
-from ..labels import stated_units
+from ..labels import acceleration_unit, stated_units
 from ..numbers import UNSIGNED, header_number
 from .trace import not_acceleration
 

@@ -1,11 +1,12 @@
 """What a format's reader finds in a file, before the caller's step, units and choice apply."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...errors import InputError
 from ...model.checks import Floats
-from ...model.units import acceleration_unit
+from ..labels import acceleration_unit
 from ..numbers import NUMBER, header_number
 from ..source import Source
 
@@ -23,6 +24,17 @@ class Trace:
     vertical: bool | None = None
     stated_peak: str = ""  # as the header prints it, in ``units``
     in_set: bool = False  # one of several records, not one of a record's components
+    uncorrected: bool = False  # as the instrument wrote it, with no baseline correction or filter
+    notes: tuple[str, ...] = ()  # flaws of the file that the user should hear of
+    free_text: Sequence[tuple[int, str]] = ()  # header lines that may state a step or a unit
+
+
+def unknown_layout(cause: str) -> InputError:
+    """For a header that lacks a part. The file may be whole, but of another version."""
+    return InputError(
+        f"{cause}. The file is cut short, or is a version of its format that Sequela does not "
+        "read. If it is whole, save its samples as plain columns."
+    )
 
 
 def not_acceleration(quantity: str) -> InputError:
@@ -50,6 +62,15 @@ def check_count(found: int, stated: int, line: int) -> None:
         )
 
 
+def count_notes(found: int, stated: int, line: int) -> tuple[str, ...]:
+    """For formats whose counts are often slightly out. A file that is cut short is refused."""
+    if found == stated:
+        return ()
+    if stated - found > 0.001 * stated:
+        check_count(found, stated, line)
+    return (f"line {line} announces {stated:,} samples but {found:,} follow. All are read.",)
+
+
 def acceleration_units(text: str | None) -> str | None:
     """The unit that a header states, if it states one. It must be one of acceleration."""
     if text and text.strip() and acceleration_unit(text) is None:
@@ -60,7 +81,7 @@ def acceleration_units(text: str | None) -> str | None:
 def header_match(source: Source, pattern: str, name: str) -> re.Match[str]:
     match = re.search(pattern, source.head, re.I)
     if match is None:
-        raise InputError(f"the header has no valid '{name}' line. Download the file again.")
+        raise unknown_layout(f"the header has no valid '{name}' line")
     return match
 
 

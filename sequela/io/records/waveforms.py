@@ -13,12 +13,17 @@ from ...errors import InputError, located
 from ...model.units import acceleration_unit
 from ..markup import plain_xml, root_is
 from ..source import Source, open_source
+from .directions import is_vertical
 from .trace import Trace, check_sample_count, not_acceleration
 
 NAME = "miniSEED/SAC"
 
 _SAC_HEADER_BYTES = 632
 _SAC_VERSION_AT = 304
+_SAC_COUNT_AT = 316
+_SAC_FOOTER_BYTES = (
+    176  # Version 7 repeats 22 header values after the samples, in double precision.
+)
 _SAC_QUANTITIES = {6: "displacement", 7: "velocity", 50: "volts"}
 _SAC_ACCELERATION = 8
 
@@ -44,6 +49,7 @@ def is_station_xml(source: Source) -> bool:
 
 def read(source: Source) -> list[Trace]:
     kind = _format(source)
+    data, exact_step = _without_footer(source.data) if kind == "SAC" else (source.data, None)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # ObsPy's notices about its own dependencies
@@ -55,9 +61,9 @@ def read(source: Source) -> list[Trace]:
     try:
         with warnings.catch_warnings(record=True) as complaints:
             warnings.simplefilter("always")
-            headers = obspy.read(io.BytesIO(source.data), kind, headonly=True)
+            headers = obspy.read(io.BytesIO(data), kind, headonly=True)
             check_sample_count(max(channel.stats.npts for channel in headers))
-            stream = obspy.read(io.BytesIO(source.data), kind)
+            stream = obspy.read(io.BytesIO(data), kind)
     except InputError:
         raise
     except Exception as error:  # ObsPy raises bare Exceptions.
@@ -75,10 +81,21 @@ def read(source: Source) -> list[Trace]:
                 f"{channel.id} has a gap or an overlap at {channel.stats.endtime}. "
                 "Download one continuous window."
             )
-    return [_trace(channel, source) for channel in stream]
+    return [_trace(channel, source, exact_step) for channel in stream]
 
 
-def _trace(channel: Any, source: Source) -> Trace:
+def _without_footer(data: bytes) -> tuple[bytes, float | None]:
+    """A SAC file as ObsPy reads it, and the step in its footer if it is of version 7."""
+    for order in "<>":
+        (version,) = struct.unpack_from(f"{order}i", data, _SAC_VERSION_AT)
+        (count,) = struct.unpack_from(f"{order}i", data, _SAC_COUNT_AT)
+        end = _SAC_HEADER_BYTES + 4 * count
+        if version == 7 and len(data) == end + _SAC_FOOTER_BYTES:
+            return data[:end], struct.unpack_from(f"{order}d", data, end)[0]
+    return data, None
+
+
+def _trace(channel: Any, source: Source, exact_step: float | None) -> Trace:
     with np.errstate(invalid="ignore"):
         samples = np.asarray(channel.data, np.float64) if channel.data.dtype.kind in "fiu" else None
     if samples is None or not np.isfinite(samples).all():
@@ -89,11 +106,15 @@ def _trace(channel: Any, source: Source) -> Trace:
     if sac.get("iftype", 1) != 1 or sac.get("leven", 1) != 1:
         raise not_acceleration("a spectrum or unevenly spaced points")
     dt = float(f"{channel.stats.delta:.7g}")  # SAC keeps it in single precision.
+    if exact_step is not None and abs(exact_step - dt) < 1e-3 * dt:
+        dt = float(f"{exact_step:.7g}")
     units = None  # SAC's nominal nm/s² is too seldom kept to be relied on.
     if (samples % 1 == 0).all() and sac.get("idep") != _SAC_ACCELERATION:
         sensitivity, units = _sensitivity(channel, source)
         samples = (samples - samples.mean()) / sensitivity
-    return Trace(samples, dt, units, channel.stats.channel, channel.stats.channel.endswith("Z"))
+    label = channel.stats.channel
+    vertical = label.endswith("Z") or bool(is_vertical(label))
+    return Trace(samples, dt, units, label, vertical=vertical)
 
 
 def _sensitivity(channel: Any, source: Source) -> tuple[float, str]:
