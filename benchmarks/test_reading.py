@@ -28,6 +28,32 @@ def test_a_folder_of_at2_files(race, report, tmp_path):
     assert ours <= 2 * peers["numpy"]
 
 
+@pytest.mark.parametrize(("delimiter", "name"), [(",", "commas"), (" ", "blanks")])
+def test_two_columns_with_rounded_times(race, report, tmp_path, delimiter, name):
+    """The records last from 40 to 160 s. Times of five digits repeat after 100 s."""
+    for index, count in enumerate(np.linspace(8000, 32_000, 100).astype(int)):
+        rows = np.column_stack([np.arange(count) * 0.005, writers.some_samples(index, count) / 1e4])
+        np.savetxt(tmp_path / f"{index}.txt", rows, fmt="%.5g", delimiter=delimiter)
+    files = sorted(tmp_path.iterdir())
+
+    def with_sequela():
+        sq.read_records(tmp_path, units="g")
+
+    def with_numpy():
+        for file in files:
+            np.loadtxt(file, delimiter=delimiter.strip() or None)
+
+    ours, peers = race((with_sequela, 1), {"numpy": (with_numpy, 1)}, rounds=5)
+    report(
+        f"Reading 100 two-column files with {name}",
+        f"{ours:.2f} s",
+        f"`numpy.loadtxt` {peers['numpy']:.2f} s",
+        f"{ours / peers['numpy']:.2f} times as long",
+        "at most 3",
+    )
+    assert ours <= 3 * peers["numpy"]
+
+
 @pytest.mark.parametrize("write", writers.TEXT_FORMATS, ids=lambda write: write.__name__)
 def test_time_grows_in_line_with_size(race, report, tmp_path, write):
     def reader(count):

@@ -51,13 +51,13 @@ def read_catalogue(
 
 
 def is_catalogue(source: Source, sheet: Sheet) -> bool:
-    return _is_etas(source) or _header_index(sheet, None) is not None
+    return _is_etas(source) or _header_index(sheet, []) is not None
 
 
 def parse_catalogue(
     source: Source, time: str | int | None = None, magnitude: str | int | None = None
 ) -> Catalogue:
-    table, column = _table(source, read_sheet(source), magnitude)
+    table, column = _table(source, read_sheet(source), time, magnitude)
     sized = [not re.fullmatch(_NO_NUMBER, cell) for cell in table.cells(column)]
     if any(table.cells(column)) and not any(sized):
         raise InputError(
@@ -92,24 +92,27 @@ def _is_etas(source: Source) -> bool:
     return "formatted_for_etas" in source.head[:200].lower() or source.path.suffix == ".etas"
 
 
-def _header_index(sheet: Sheet, magnitude: str | int | None) -> int | None:
+def _header_index(sheet: Sheet, chosen: list[str | int | None]) -> int | None:
+    """The row that names a time and a magnitude, or a column that the caller has named."""
+    wanted = {key_of(name) for name in chosen if isinstance(name, str)}
     for index, row in enumerate(sheet.rows[:100]):
-        named = (
-            row.find(_MAGNITUDE) is not None
-            and row.find(f"{TIME}|{DAYS}|{DATE}|{YEAR}") is not None
-        )
-        if named or (isinstance(magnitude, str) and key_of(magnitude) in map(key_of, row.cells)):
+        has_time = row.find(f"{TIME}|{DAYS}|{DATE}|{YEAR}") is not None
+        if has_time and row.find(_MAGNITUDE) is not None:
+            return index
+        if wanted and wanted <= set(map(key_of, row.cells)):
             return index
     return None
 
 
-def _table(source: Source, sheet: Sheet, magnitude: str | int | None) -> tuple[Table, int]:
+def _table(
+    source: Source, sheet: Sheet, time: str | int | None, magnitude: str | int | None
+) -> tuple[Table, int]:
     """The table of events, and its column of magnitudes."""
     if _is_etas(source):
         table = replace(sheet.numeric_table(), header=_ETAS_HEADER)
         table.require_full_rows()
         return table, find_column(table.header, magnitude, _MAGNITUDE, "magnitude")
-    if (index := _header_index(sheet, magnitude)) is not None:
+    if (index := _header_index(sheet, [time, magnitude])) is not None:
         header = sheet.rows[index]
         column = _magnitude_column(header.cells, magnitude)
         rows = [row for row in sheet.rows[index + 1 :] if not COMMENT.match(row.text)]

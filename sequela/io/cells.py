@@ -12,9 +12,7 @@ SPACES = " "  # the delimiter that stands for any run of blanks and tabs
 
 _WITHOUT_POINT = re.compile(r"[-+]?\d+(,\d+)?([eEdD][-+]?\d+)?")
 # A quote that fills its cell is a ditto mark, and opens nothing.
-_QUOTED_CELL = re.compile(
-    r'(?<![^\n,;\t|]) ?"(?![,;\t|]\S*\n)(?:[^"]++|"")*+"(?= *(?:[,;\t|\n]|$))'
-)
+_QUOTED_CELL = re.compile(r'(?<![^\n,;\t|]) ?"(?![,;\t|\n])(?:[^"]++|"")*+"(?= *(?:[,;\t|\n]|$))')
 _WORD_OR_QUOTED = re.compile(r'"[^"]*"(?!\S)|\S+')
 
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 from ..errors import InputError
 from ..model import measures, units
@@ -86,9 +87,10 @@ def _usual_spelling(unit: str) -> str:
     return next((name for name, ways in _SPELLINGS.items() if re.fullmatch(ways, unit, re.I)), unit)
 
 
+@lru_cache(maxsize=256)  # The files of a set repeat their headers.
 def acceleration_unit(text: str) -> str | None:
     """The standard spelling of an acceleration unit, in any of the field's common languages."""
-    unit = unicodedata.normalize("NFKC", text).lower().strip()
+    unit = unicodedata.normalize("NFKC", text[:200]).lower().strip()
     for pattern, usual in _FOREIGN_UNITS:
         unit = pattern.sub(usual, unit)
     return units.acceleration_unit(unit)

@@ -22,12 +22,13 @@ _IDENTIFIERS = re.compile(r"[1-9]\d{3,}(,[1-9]\d{3,})+", re.A)  # as in "1407,14
 _STARTS_AS_NUMBER = re.compile(r"[-+]?[.,]?\d")
 _TYPESET = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'", "（": "(", "）": ")"}
+    | dict(zip("０１２３４５６７８９．－", "0123456789.-", strict=True))
 )
 _FORTRAN = str.maketrans("dD", "eE")
 
 
 def plain_signs(text: str) -> str:
-    """Turn the minus signs and spaces of word processors into ASCII."""
+    """Turn the minus signs, spaces and wide digits of word processors into ASCII."""
     return text if text.isascii() else text.translate(_TYPESET)
 
 

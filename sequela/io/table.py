@@ -132,8 +132,7 @@ class Table:
 
     def _floats(self, cells: Sequence[str], lines: Sequence[int], what: str) -> Floats:
         # A column of identifiers, such as "12,13", must not stop the others from being read.
-        usual = "." if self.usual_mark == "." else None
-        mark = self._shared_mark or decimal_mark(cells, lines, usual)
+        mark = self._shared_mark or decimal_mark(cells, lines, self.usual_mark)
         return to_floats(cells, lines, mark, what)
 
 

@@ -15,7 +15,13 @@ from sequela.io import source
 from sequela.io.records import trace
 from sequela.study.inspection import Hints, describe
 from tests import test_pushover
-from tests.io import test_catalogues, test_collections, test_hazard_curves, writers
+from tests.io import (
+    test_catalogues,
+    test_collections,
+    test_hazard_curves,
+    test_more_tables,
+    writers,
+)
 
 SAMPLES = writers.some_samples(2)
 JUNK = [
@@ -56,7 +62,10 @@ def waveform(kind):
 
 record = partial(sq.read_record, component=0)
 hazard = partial(sq.read_hazard_curve, site=0, imt="SA(0.8)")
-CASES = {write.__name__: (partial(write, SAMPLES, 0.01), record) for write in writers.TEXT_FORMATS}
+CASES = {
+    write.__name__: (partial(write, SAMPLES, 0.01), record)
+    for write in [*writers.TEXT_FORMATS, *writers.VERTICAL_FIRST, *writers.UNCORRECTED]
+}
 CASES |= {
     "xlsx": (lambda: binary(lambda file: writers.workbook(file, a=[[0, 1.5], [0.1, -2]])), record),
     "MATLAB": (
@@ -75,6 +84,10 @@ CASES |= {
     "OpenQuake XML": (lambda: test_hazard_curves.XML, hazard),
     "USGS CSV": (lambda: test_hazard_curves.USGS_CSV, hazard),
     "USGS JSON": (test_hazard_curves.usgs_json, hazard),
+    "period rows": (lambda: test_more_tables.NEW_ZEALAND, hazard),
+    "SCEDC": (lambda: test_more_tables.SCEDC, sq.read_catalogue),
+    "curves along rows": (lambda: test_more_tables.ALONG_ROWS, sq.read_pushover),
+    "empty columns": (lambda: 't,a (g),note\n0,0.1,\n0.01,-0.2,"a\nb"\n0.02,0.1,\n', record),
     "two columns": (lambda: "SA(0.8),poe in 50 years\n0.1,0.5\n0.2,0.1\n0.4,0.01\n", hazard),
     "catalogue": (lambda: test_catalogues.COMCAT, sq.read_catalogue),
     "pushover": (

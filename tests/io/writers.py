@@ -114,7 +114,120 @@ def columns(samples, dt):
     )
 
 
-TEXT_FORMATS = [at2, esm, afad, knet, csmip, cosmos, smc, geonet, columns]
+def european(samples, dt):
+    return (
+        "Event Date & Time             : 2000-01-01 00:00:00\nOrientation                   : NS\n"
+        f"Time Increment (s)            : {dt}\nNumber of Data                : {len(samples)}\n"
+        f"PGA (m/s/s)                   : {abs(samples).max() / 100:.7E}\n"
+        "Accelaration time series in m/s/s\n"
+    ) + fixed(samples / 100, 5, "14.7E")
+
+
+def three_components(samples):
+    """A row for each instant. The vertical comes first, and the samples are the last column."""
+    return np.outer(samples, [0.25, -0.5, 1])
+
+
+def asa(samples, dt):
+    rule = "---------+" * 8 + "\n"
+    peak = abs(samples).max()
+    return (
+        "ARCHIVO ESTANDAR DE ACELERACION:\nVERSION DEL FORMATO                    : 2.0\n"
+        "ORIENTACION C1-C6 (rumbo;orientacion)  : /V/N90E/N00E\n"
+        "ORIENTACION C7-C12 (rumbo;orientacion) :\n"
+        f"VEL. DE MUESTREO, C1-C6 (muestras/s)   : {f'/{1 / dt:.0f}' * 3}\n"
+        "ESC. COMPLETA DE SENSORES, C1-C6, (g)  : /2/2/2\n"
+        f"INTERVALO DE MUESTREO, C1-C6 (s)       : {f'/{dt:.4f}' * 3}\n"
+        f"NUM. TOTAL DE MUESTRAS, C1-C6          : {f'/{len(samples)}' * 3}\n"
+        f"ACEL. MAX.(Gal), C1-C6                 : /{peak / 4:.2f}/{-peak / 2:.2f}/{peak:.2f}\n"
+        "UNIDADES DE LOS DATOS                  : Gal (cm/s/s)\n"
+        f"DATOS DE ACELERACION:\n{rule}   CANAL-1   CANAL-2   CANAL-3\n"
+        f"         V      N90E      N00E\n{rule}"
+    ) + fixed(three_components(samples).ravel(), 3, "10.5f")
+
+
+def cwb(samples, dt):
+    rows = np.column_stack([np.arange(len(samples)) * dt, three_components(samples)])
+    return (
+        f"#StationCode: TEST\n#RecordLength(sec): {len(samples) * dt:g}\n"
+        f"#SampleRate(Hz): {1 / dt:.0f}\n#AmplitudeUnit:  gal. DCoffset(corr)\n"
+        f"#AmplitudeMAX. E: {samples.max():8.3f}~ {samples.min():8.3f}\n"
+        "#DataSequence: Time U(+); N(+); E(+)\n#Data: 4F10.3\n"
+    ) + fixed(rows.ravel(), 4, "10.3f")
+
+
+def jma(samples, dt):
+    rows = "".join(f"{a:.3f},{-a / 2:.3f},{a / 4:.3f}\n" for a in samples)
+    return (
+        "SITE CODE= 000架空市,35.0000,135.0000,  9,7.3,36805.5,  3.62,  6.15\n LAT.=    0.0000\n"
+        f" LON.=    0.0000\n SAMPLING RATE= {1 / dt:.0f}Hz \n UNIT  = gal(cm/s/s) \n"
+        f"INITIAL TIME = 2000 01 01 00 00 00\n NS,EW,UD\n{rows}"
+    ).encode("cp932")
+
+
+def volume_1(header, data):
+    """Two channels, L and V. ``header`` and ``data`` give the text of each."""
+    numbers = fixed(np.zeros(100, int), 16, "5d") + fixed(np.zeros(50), 8, "10.3f")
+    return "".join(
+        f"{header(number, name)}{numbers}{data}/&  END OF DATA\n"
+        for number, name in ((1, "L"), (2, "V"))
+    )
+
+
+def renadic(samples, dt):
+    pairs = np.column_stack([np.arange(len(samples)) * dt, samples / 98.0665])
+    peak = abs(samples).max() / 980.665
+    return volume_1(
+        lambda number, name: (
+            f"UNCORRECTED ACCELEROGRAM DATA\nCHAN  {number}: {name}        (STA CHN:  {number})\n"
+            f"NO. OF POINTS = {len(samples):6}  RECORD LENGTH ={len(samples) * dt:7.3f} SEC\n"
+            f"UNITS OF UNCOR ACCEL ARE SEC AND G/10.     MAX  = {peak:.3f} G\n"
+        ),
+        fixed(pairs.ravel(), 10, "7.3f"),
+    )
+
+
+def bhrc(samples, dt):
+    return volume_1(
+        lambda number, name: (
+            f"* VOL1DS FILE:  0000/01\n\nCOMP {name}{number}\n"
+            f"NO. OF POINTS = {len(samples):6}      DURATION = {len(samples) * dt:7.3f}\n"
+            "UNITS ARE SECONDS AND G/10\n"
+        ),
+        fixed(samples / 98.0665, 10, "13.6E"),
+    )
+
+
+def csmip_v1(samples, dt):
+    return volume_1(
+        lambda number, name: (
+            f"Uncorrected Accelerogram Data\nChan  {number}: {name}\n"
+            f"No. of Points = {len(samples):6}\nUnits of uncor data are sec and g .\n"
+        ),
+        f"{len(samples):6} Accelerogram points at {1 / dt:.0f} pts/sec in units of g .  "
+        "Format: (8f9.6)\n" + fixed(samples / 980.665, 8, "9.6f"),
+    )
+
+
+def geonet_v1a(samples, dt):
+    def component(name):
+        integers = np.zeros(40, int)
+        integers[33] = len(samples)
+        return (
+            f"Uncorrected accelerogram 20000101_000000_TEST\nNumber of points {len(samples):5}\n"
+            f"Raw readings in units of 0.50 mm/s/s  at intervals of {dt} s\nComponent {name}\n"
+            + "text\n" * 12
+            + fixed(integers, 10, "8d")
+            + fixed(np.zeros(60), 10, "8.4f")
+            + fixed(samples * 20, 10, "8.1f")
+        )
+
+    return component("N28W") + component("Up")
+
+
+TEXT_FORMATS = [at2, esm, afad, knet, csmip, cosmos, smc, geonet, european, columns]
+VERTICAL_FIRST = [asa, cwb]
+UNCORRECTED = [renadic, bhrc, csmip_v1, geonet_v1a]
 
 
 def some_samples(seed, count=43):

@@ -5,6 +5,7 @@ New Zealand's national model has a row for each statistic too, and names each le
 """
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from ...errors import InputError
 from ...model import measures
 from ..labels import key_of, measure_in
-from ..numbers import UNSIGNED, header_number
+from ..numbers import UNSIGNED, header_number, starts_as_number
 from ..source import Source
 from ..table import Row, Sheet, Table, read_sheet
 from ..workbook import is_workbook
@@ -26,6 +27,8 @@ _LEVEL = re.compile(
     rf"(?:(?P<values>.*\S) +[-:@] +)?(?P<level>{UNSIGNED}) ?(?P<unit>[a-z%].*)?", re.I
 )
 _PERIOD = re.compile(rf"({UNSIGNED}) ?(s|sec|seconds?)?", re.I)
+_STATISTIC = r"statistic|stat|agg"
+_PLACE = r"lon|longitude|lat|latitude|vs_?30"
 _LEAST_LEVELS = 3
 
 
@@ -38,26 +41,28 @@ def read(source: Source) -> list[Entry]:
     sheet = read_sheet(source)
     table = sheet.named_table(_header_index(sheet) or 0)
     table.require_full_rows()
-    first = _first_level(table.header)
-    named = [match for name in table.header[first:] if (match := _LEVEL.fullmatch(name))]
-    headings = {(match["values"] or "", match["unit"] or "") for match in named}
+    named = _levels(table.header)
+    _require_known_columns(table, named)
+    headings = {(match["values"] or "", match["unit"] or "") for match in named.values()}
     if len(headings) > 1:
         raise InputError("the levels' columns differ in their kind or unit. Name them all alike.")
     values, unit = headings.pop()
-    levels = np.array([header_number(match["level"], "a level") for match in named])
+    levels = np.array([header_number(match["level"], "a level") for match in named.values()])
+    ordinates = np.column_stack([table.numbers(column) for column in named])
+    order = np.argsort(levels, kind="stable")
     titles = "\n".join(row.text[:300] for row in table.above[-100:])
     measure_column = table.find(_MEASURE) or 0
-    statistic = table.find("statistic|stat|agg")
+    statistic = table.find(_STATISTIC)
 
     entries = []
-    for row, site in zip(table.rows, _sites(table), strict=True):
+    for row, site, curve in zip(table.rows, _sites(table), ordinates, strict=True):
         measure = _measure(row.cells[measure_column])
         if measure is None:
             raise InputError(
                 f"line {row.line}: {row.cells[measure_column][:40]!r} is no intensity measure. "
                 "Write it as in 'PGA', 'SA(0.2)' or '0.2s'."
             )
-        entry = Entry(levels, table.row_numbers(row, first), None, site=site)
+        entry = Entry(levels[order], curve[order], None, site=site)
         level_name = f"{measure} [{unit}]" if unit else f"{measure} {table.header[measure_column]}"
         entry = with_stated_values(with_stated_levels(entry, level_name, titles), values, titles)
         if statistic is not None:
@@ -74,23 +79,33 @@ def _header_index(sheet: Sheet) -> int | None:
 
 
 def _is_header(row: Row, below: Row) -> bool:
-    first = _first_level(row.cells)
-    if first == 0 or len(row.cells) - first < _LEAST_LEVELS or len(below.cells) <= first:
+    column = row.find(_MEASURE)
+    if column is None or column >= len(below.cells) or _measure(below.cells[column]) is None:
         return False
-    columns = [i for i in range(first) if re.fullmatch(_MEASURE, key_of(row.cells[i]))]
-    if not columns or _measure(below.cells[columns[0]]) is None:
+    levels = _levels(row.cells)
+    if len(levels) < _LEAST_LEVELS:
         return False
     # Bare periods under bare numbers may as well be spectra, with a column for each damping ratio.
-    is_bare = re.fullmatch(UNSIGNED, below.cells[columns[0]]) is not None
-    return not is_bare or values_in(row.cells[first]) is not None
+    is_bare = re.fullmatch(UNSIGNED, below.cells[column]) is not None
+    return not is_bare or values_in(row.cells[min(levels)]) is not None
 
 
-def _first_level(names: list[str]) -> int:
-    """The column from which every name is that of a level."""
-    first = len(names)
-    while first > 0 and len(names[first - 1]) < 100 and _LEVEL.fullmatch(names[first - 1]):
-        first -= 1
-    return first
+def _levels(names: list[str]) -> dict[int, re.Match[str]]:
+    """The columns that are named for a level, with the parts of their names."""
+    matches = (_LEVEL.fullmatch(name) if len(name) < 100 else None for name in names)
+    return {column: match for column, match in enumerate(matches) if match}
+
+
+def _require_known_columns(table: Table, levels: Collection[int]) -> None:
+    """Any other column of numbers may be a level whose name is damaged."""
+    for column, name in enumerate(table.header):
+        if column in levels or re.fullmatch(f"{_MEASURE}|{_STATISTIC}|{_PLACE}", key_of(name)):
+            continue
+        if any(map(starts_as_number, table.cells(column))):
+            raise InputError(
+                f"{table.name(column)} holds numbers, but its name is no level. Name it as the "
+                "other levels are named, or remove it."
+            )
 
 
 def _measure(cell: str) -> str | None:

@@ -51,7 +51,8 @@ def _require_samples(sheet: Sheet, table: Table) -> None:
     other_lines = len(sheet.rows) - len(table.rows)
     words = sum(len(re.findall(r"[^\W\d_]{2,}", row.text)) for row in table.rows[:100])
     is_prose = sheet.delimiter == SPACES and words > 2 * min(len(table.rows), 100)
-    is_scrap = table.cell_count < SAMPLE_ROWS and other_lines > 0 and not table.header
+    is_few = len(table.rows) == 1 if table.header else table.cell_count < SAMPLE_ROWS
+    is_scrap = is_few and other_lines > 0 and table.cell_count < 20
     if is_prose or is_scrap:
         raise InputError(NOT_RECOGNISED)
 

@@ -22,6 +22,7 @@ _NULL_REAL = 1e38  # 1.7e38 marks a value that is not known
 _INCLINATION = 12
 _AZIMUTH = 13
 _COUNT = 16
+_DIGITS = 46
 _SAMPLE_RATE = 1
 
 
@@ -61,7 +62,8 @@ def read(source: Source) -> list[Trace]:
     while data_at < len(lines) and lines[data_at][1].lstrip().startswith("|"):
         data_at += 1
     count = check_sample_count(integers[_COUNT])
-    samples = counted_samples(lines, data_at, count, (8, 10), lines[start + 2][0])
+    layout = (5, 14) if integers[_DIGITS] == 8 else (8, 10)  # 8 marks the higher precision.
+    samples = counted_samples(lines, data_at, count, layout, lines[start + 2][0])
     vertical = integers[_INCLINATION] in (0, 180)
     label = ""
     if vertical:
