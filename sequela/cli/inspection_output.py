@@ -28,7 +28,11 @@ def show_inspection(named: list[Path], hints: Hints, plot: Path | None) -> bool:
             print(f"Error: {error}", file=sys.stderr)
             understood = False
             continue
-        lines = [f"{path}: {found.kind}", *found.lines, *(f"Warning: {each}" for each in warnings)]
+        lines = [
+            f"{path}: {found.kind}",
+            *found.lines,
+            *(f"Warning: {each}" for each in dict.fromkeys(warnings)),
+        ]
         print(
             "\n  ".join("".join(c if c.isprintable() else "?" for c in line) for line in lines),
             flush=True,

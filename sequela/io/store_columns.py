@@ -43,6 +43,7 @@ RECORDS = {
     "time": ("text", "Time of the earthquake in ISO 8601, or empty"),
     "magnitude": ("1", "Magnitude of the earthquake, or NaN"),
     "distance_km": ("km", "Distance from the earthquake, or NaN"),
+    "processing": ("text", "The trimming, baseline correction and filtering applied, or empty"),
 }
 
 SPECTRA = {

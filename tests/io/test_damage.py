@@ -14,7 +14,6 @@ import sequela as sq
 from sequela.cli.inspection import Hints, describe
 from sequela.io import source
 from sequela.io.records import trace
-from tests import test_pushover
 from tests.io import (
     test_catalogues,
     test_collections,
@@ -22,6 +21,7 @@ from tests.io import (
     test_more_tables,
     writers,
 )
+from tests.model import test_pushover
 
 SAMPLES = writers.some_samples(2)
 JUNK = [

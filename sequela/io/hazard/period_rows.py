@@ -83,7 +83,8 @@ def _is_header(row: Row, below: Row) -> bool:
     if column is None or column >= len(below.cells) or _measure(below.cells[column]) is None:
         return False
     levels = _levels(row.cells)
-    if len(levels) < _LEAST_LEVELS:
+    # A cell such as SA(0.2) belongs to a row of data, not to a header.
+    if len(levels) < _LEAST_LEVELS or measure_in(row.cells[column]):
         return False
     # Bare periods under bare numbers may as well be spectra, with a column for each damping ratio.
     is_bare = re.fullmatch(UNSIGNED, below.cells[column]) is not None

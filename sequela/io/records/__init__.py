@@ -59,10 +59,9 @@ PLAUSIBLE_PGA = (1e-7, 5.0)
 # How far the samples' peak may be from the one in the header, which is rounded.
 PEAK_TOLERANCE = 0.02
 
-UNCORRECTED = (
-    "An offset or long-period noise can drive an oscillator too far. Correct the baseline and "
-    "filter the samples, with process_record or a study's keys baseline and highpass_hz."
-)
+_CORRECT_IT = "Correct the baseline, with process_record or a study's key processing."
+UNCORRECTED = f"An offset or long-period noise can drive an oscillator too far. {_CORRECT_IT}"
+NEEDS_CORRECTION = f".*{re.escape(_CORRECT_IT)}"  # matches each warning that asks for a correction
 
 
 def read_record(
@@ -131,15 +130,20 @@ def to_record(
     return record
 
 
-def doubts(trace: Trace, dt: float, unit: str) -> Iterator[str]:
-    """Signs that a file was misread, or is not ready for analysis."""
+def header_doubts(trace: Trace, dt: float | None, unit: str | None) -> Iterator[str]:
+    """What the header says against the caller's step and unit, or against using the samples."""
     yield from trace.notes
-    if trace.dt is None and (doubt := step_doubt(trace.free_text, dt)):
+    if dt and trace.dt is None and (doubt := step_doubt(trace.free_text, dt)):
         yield doubt
-    if trace.units is None and (doubt := unit_doubt(trace.free_text, unit)):
+    if unit and trace.units is None and (doubt := unit_doubt(trace.free_text, unit)):
         yield doubt
     if trace.uncorrected:
         yield f"the record is uncorrected. {UNCORRECTED}"
+
+
+def doubts(trace: Trace, dt: float, unit: str) -> Iterator[str]:
+    """Signs that a file was misread, or is not ready for analysis."""
+    yield from header_doubts(trace, dt, unit)
     peak = np.abs(trace.samples).max()
     if not PLAUSIBLE_PGA[0] <= (pga := peak * to_m_s2(unit) / G) <= PLAUSIBLE_PGA[1]:
         yield f"read in {unit}, the peak is {pga:.3g} g, which is implausible. Check the units."
@@ -150,7 +154,7 @@ def doubts(trace: Trace, dt: float, unit: str) -> Iterator[str]:
     if trace.samples.size >= 1000 and abs(trace.samples.mean()) > trace.samples.std():
         yield (
             f"the mean of the samples is {trace.samples.mean() / peak:.0%} of their peak, so the "
-            "record acts as a steady push. Correct its baseline."
+            f"record acts as a steady push. {_CORRECT_IT}"
         )
 
 

@@ -35,13 +35,10 @@ def read(source: Source, along_rows: bool = False) -> list[Trace]:
     table, leading_step = sample_table(source)
     row_count = len(table.lines)
     check_sample_count(max(2, row_count))
-    # A title such as "Sa(T1) = 0.5 g" or "Frequency band" can pass for the columns' names.
-    names = [key_of(name) for name in table.header if "=" not in name]
-    is_title = names[:1] == ["frequency"] and not any(map(unit_text, table.header))
-    if not is_title and any(re.fullmatch(_SPECTRUM, name) for name in names):
+    if is_spectrum(table):
         raise not_acceleration("a spectrum")
     notes = "\n".join(row.text[:1000].replace("\n", " ") for row in table.above)
-    if not any(acceleration_unit_in(n) or mentions(n, _ACCELERATION) for n in table.header):
+    if not any(map(names_acceleration, table.header)):
         require_acceleration(notes)
     # Columns may each have a unit of their own, which is not the whole file's.
     own_units = table.width > 1 and any(map(acceleration_unit_in, table.header))
@@ -73,12 +70,22 @@ def read(source: Source, along_rows: bool = False) -> list[Trace]:
     return [replace(trace, free_text=free_text) for trace in traces]
 
 
+def is_spectrum(table: Table) -> bool:
+    """Whether a column is named for periods, frequencies or spectral accelerations."""
+    # A title such as "Sa(T1) = 0.5 g" or "Frequency band" can pass for the columns' names.
+    names = [key_of(name) for name in table.header if "=" not in name]
+    is_title = names[:1] == ["frequency"] and not any(map(unit_text, table.header))
+    return not is_title and any(re.fullmatch(_SPECTRUM, name) for name in names)
+
+
+def names_acceleration(name: str) -> bool:
+    return bool(acceleration_unit_in(name)) or mentions(name, _ACCELERATION)
+
+
 def _time_column(table: Table) -> int | None:
     """The one named as time, or the first if it climbs as no accelerogram does."""
     for column, name in enumerate(table.header):
-        is_time = mentions(name, _TIME) and not (
-            mentions(name, _ACCELERATION) or acceleration_unit_in(name)
-        )
+        is_time = mentions(name, _TIME) and not names_acceleration(name)
         if not is_time or table.is_empty(column):
             continue
         # Beside L and V, a column named T is the transverse component.
@@ -140,7 +147,7 @@ def _components(
             quantity = other
             continue
         if table.is_empty(column):
-            if acceleration_unit_in(name) or mentions(name, _ACCELERATION):
+            if names_acceleration(name):
                 empty.append(column)
             continue
         label = name or f"column {column + 1}"

@@ -46,14 +46,21 @@ def _may_start_with_count(table: Table) -> bool:
     return table.width <= 2 and any(v >= 4 and v % 1 == 0 for v in table.all_numbers()[:2])
 
 
+def is_prose(sheet: Sheet, table: Table) -> bool:
+    """Whether the table's rows are sentences in which numbers happen to stand."""
+    rows = table.rows[:100]
+    words = sum(len(re.findall(r"[^\W\d_]{2,}", row.text)) for row in rows)
+    return sheet.delimiter == SPACES and words > 2 * len(rows)
+
+
 def _require_samples(sheet: Sheet, table: Table) -> None:
-    """Refuse a text in which a few numbers happen to stand."""
-    other_lines = len(sheet.rows) - len(table.rows)
-    words = sum(len(re.findall(r"[^\W\d_]{2,}", row.text)) for row in table.rows[:100])
-    is_prose = sheet.delimiter == SPACES and words > 2 * min(len(table.rows), 100)
-    is_few = len(table.rows) == 1 if table.header else table.cell_count < SAMPLE_ROWS
-    is_scrap = is_few and other_lines > 0 and table.cell_count < 20
-    if is_prose or is_scrap:
+    """Refuse a text that has no more than a few stray numbers."""
+    has_text = len(sheet.rows) > len(table.rows)
+    if table.header:
+        is_scrap = len(table.rows) == 1 and table.cell_count < 20
+    else:
+        is_scrap = has_text and table.cell_count < SAMPLE_ROWS
+    if is_scrap or is_prose(sheet, table):
         raise InputError(NOT_RECOGNISED)
 
 

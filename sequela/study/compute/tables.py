@@ -75,6 +75,8 @@ def record_table(records: Sequence[Record], intensities: StoredTable) -> StoredT
     }
     if any(record.time for record in records):
         columns["time"] = np.array([r.time.isoformat() if r.time else "" for r in records])
+    if any(record.processing for record in records):
+        columns["processing"] = np.array([record.processing for record in records])
     for key in ("magnitude", "distance_km"):
         if any(getattr(record, key) is not None for record in records):
             columns[key] = np.array([getattr(record, key) for record in records], float)

@@ -1,6 +1,7 @@
 """The records of a study."""
 
 import os
+import warnings
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from itertools import groupby
@@ -9,16 +10,18 @@ from pathlib import Path
 import numpy as np
 
 from ...analysis.synthetic import synthetic_record, synthetic_samples
-from ...errors import InputError, listing, located, printable, warn
+from ...errors import InputError, SequelaWarning, listing, located, printable, warn
 from ...io.paths import expand_paths
+from ...io.records import NEEDS_CORRECTION
 from ...io.records.collection import read_records
 from ...io.suites import record_suite
+from ...model.processing import process_record
 from ...model.record import Record, content_hash
 from ..settings.limits import (
     MOST_SYNTHETIC_SAMPLES,
     require_at_most,
 )
-from ..settings.records import RecordFiles, Records, SyntheticRecords
+from ..settings.records import FileSettings, Processing, RecordFiles, Records, SyntheticRecords
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,16 +75,39 @@ def _synthetic(settings: SyntheticRecords) -> list[Record]:
 
 
 def _files(settings: Records, folder: Path) -> list[Record]:
-    def options(entry: RecordFiles) -> tuple[float | None, str | None, int | str | None]:
-        component = settings.component if entry.component is None else entry.component
-        return entry.dt or settings.dt, entry.units or settings.units, component
-
     records = []
-    for shared, entries in groupby(settings.files or [], options):
-        records += read_records(expand_paths([entry.path for entry in entries], folder), *shared)
+    for shared, entries in groupby(settings.files or [], lambda each: _settled(each, settings)):
+        records += _read(expand_paths([entry.path for entry in entries], folder), shared)
     # Sources start from the study's folder, so that a store does not depend on where it was made.
     prefix = printable(f"{folder}{os.sep}")
     return [replace(each, source=each.source.removeprefix(prefix)) for each in records]
+
+
+def _settled(entry: RecordFiles, general: Records) -> FileSettings:
+    """An entry's own keys, and those of its table where it has none."""
+    steps = {}
+    for processing in (general.processing, entry.processing):
+        if processing is not None:
+            steps.update(processing.model_dump(exclude_none=True))
+    return FileSettings(
+        dt=entry.dt or general.dt,
+        units=entry.units or general.units,
+        component=general.component if entry.component is None else entry.component,
+        processing=Processing(**steps) if steps else None,
+    )
+
+
+def _read(paths: list[Path], settings: FileSettings) -> list[Record]:
+    processing = settings.processing
+    with warnings.catch_warnings():
+        if processing is not None and (processing.baseline or processing.highpass_hz):
+            # These warnings ask for the very correction that follows.
+            warnings.filterwarnings("ignore", NEEDS_CORRECTION, SequelaWarning)
+        records = read_records(paths, settings.dt, settings.units, settings.component)
+    if processing is None:
+        return records
+    with located("processing"):
+        return [process_record(record, **processing.model_dump()) for record in records]
 
 
 def with_distinct_names(records: list[Record]) -> list[Record]:

@@ -9,8 +9,10 @@ from pydantic import (
 )
 
 from ...errors import InputError
+from ...model.processing import Baseline
 from .fields import (
     Name,
+    NotNegative,
     Pair,
     Positive,
     Section,
@@ -22,12 +24,23 @@ from .fields import (
 SYNTHETIC = "synthetic"
 
 
+class Processing(Section):
+    """The arguments of ``process_record``."""
+
+    start: NotNegative | None = None
+    end: Positive | None = None
+    baseline: Baseline | None = None
+    highpass_hz: Positive | None = None
+    lowpass_hz: Positive | None = None
+
+
 class FileSettings(Section):
-    """What ``read_record`` needs to be told about files that do not state it."""
+    """What files do not state themselves, and what is to be done to their records."""
 
     dt: Positive | None = None
     units: str | None = None
     component: int | str | None = None
+    processing: Processing | None = None
 
 
 class RecordFiles(FileSettings):
