@@ -43,7 +43,7 @@ def study(save):
 def test_the_processing_is_applied_and_stored(study, command, tmp_path):
     done = command("run", study(**BOTH), "--out", tmp_path / "out")
     assert done.status == 0, done.err
-    assert "Correct the baseline" not in done.out + done.err
+    assert "Correct its baseline" not in done.out + done.err
     with pytest.warns(sq.SequelaWarning):
         first, second = (sq.read_record(tmp_path / n, component="L") for n in ("a.V1", "b.V1"))
     expected = [

@@ -59,8 +59,10 @@ PLAUSIBLE_PGA = (1e-7, 5.0)
 # How far the samples' peak may be from the one in the header, which is rounded.
 PEAK_TOLERANCE = 0.02
 
-_CORRECT_IT = "Correct the baseline, with process_record or a study's key processing."
-UNCORRECTED = f"An offset or long-period noise can drive an oscillator too far. {_CORRECT_IT}"
+_CORRECT_IT = "Correct its baseline, with process_record or a study's key processing."
+UNCORRECTED = (
+    f"An offset or long-period noise in a record can drive an oscillator too far. {_CORRECT_IT}"
+)
 NEEDS_CORRECTION = f".*{re.escape(_CORRECT_IT)}"  # matches each warning that asks for a correction
 
 
