@@ -25,6 +25,7 @@ _HOMES = {
     "constant_strength_spectrum": "analysis.inelastic_spectra",
     "equivalent_sdof": "model.equivalent",
     "intensity": "analysis.intensity",
+    "process_record": "model.processing",
     "read_catalogue": "io.catalogue",
     "read_hazard_curve": "io.hazard",
     "read_pushover": "io.pushover",
@@ -67,6 +68,7 @@ __all__ = [
     "constant_strength_spectrum",
     "equivalent_sdof",
     "intensity",
+    "process_record",
     "read_catalogue",
     "read_hazard_curve",
     "read_pushover",
@@ -118,6 +120,7 @@ if TYPE_CHECKING:
     from .model.hysteresis import Pinching4
     from .model.lives import Lives
     from .model.oscillator import Oscillator
+    from .model.processing import process_record
     from .model.pushover import PushoverCurve
     from .model.record import Record
     from .study.workflow import run_study, study_figures
