@@ -26,11 +26,15 @@ _HOMES = {
     "equivalent_sdof": "model.equivalent",
     "intensity": "analysis.intensity",
     "read_catalogue": "io.catalogue",
+    "read_disaggregation": "io.disaggregation",
+    "read_flatfile": "io.flatfile",
+    "read_ground_motion_table": "io.ground_motion_table",
     "read_hazard_curve": "io.hazard",
     "read_pushover": "io.pushover",
     "read_record": "io.records",
     "read_records": "io.records.collection",
     "read_store": "io.store",
+    "record_library": "analysis.library",
     "record_suite": "io.suites",
     "response_spectrum": "analysis.spectra",
     "rotd50": "analysis.spectra",
@@ -41,12 +45,14 @@ _HOMES = {
     "run_sequence": "analysis.runs",
     "run_stripes": "analysis.incremental",
     "run_study": "study.workflow",
+    "spectral_shape": "analysis.library",
     "study_figures": "study.workflow",
     "synthetic_record": "analysis.synthetic",
     "time_history": "analysis.runs",
     "write_nrml_fragility": "io.exports.nrml",
     "write_nrml_vulnerability": "io.exports.nrml",
     "write_pelicun_fragility": "io.exports.pelicun",
+    "write_selection": "io.download_list",
 }
 
 __all__ = [
@@ -68,11 +74,15 @@ __all__ = [
     "equivalent_sdof",
     "intensity",
     "read_catalogue",
+    "read_disaggregation",
+    "read_flatfile",
+    "read_ground_motion_table",
     "read_hazard_curve",
     "read_pushover",
     "read_record",
     "read_records",
     "read_store",
+    "record_library",
     "record_suite",
     "response_spectrum",
     "risk",
@@ -84,12 +94,14 @@ __all__ = [
     "run_sequence",
     "run_stripes",
     "run_study",
+    "spectral_shape",
     "study_figures",
     "synthetic_record",
     "time_history",
     "write_nrml_fragility",
     "write_nrml_vulnerability",
     "write_pelicun_fragility",
+    "write_selection",
 ]
 
 if TYPE_CHECKING:
@@ -97,6 +109,7 @@ if TYPE_CHECKING:
     from .analysis.incremental import run_ida, run_stripes
     from .analysis.inelastic_spectra import constant_ductility_spectrum, constant_strength_spectrum
     from .analysis.intensity import intensity
+    from .analysis.library import record_library, spectral_shape
     from .analysis.lives import run_lives
     from .analysis.random_sequences import run_random_sequences
     from .analysis.runs import State, run_grid, run_sequence, time_history
@@ -104,8 +117,12 @@ if TYPE_CHECKING:
     from .analysis.synthetic import synthetic_record
     from .design import DesignProblem
     from .io.catalogue import read_catalogue
+    from .io.disaggregation import read_disaggregation
+    from .io.download_list import write_selection
     from .io.exports.nrml import write_nrml_fragility, write_nrml_vulnerability
     from .io.exports.pelicun import write_pelicun_fragility
+    from .io.flatfile import read_flatfile
+    from .io.ground_motion_table import read_ground_motion_table
     from .io.hazard import read_hazard_curve
     from .io.pushover import read_pushover
     from .io.records import read_record

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..model.checks import Floats
+from ..model.library import RecordWeights
 from ..model.lives import Events
 from .columns import Columns
 from .engine import Engine, Indices
@@ -29,16 +30,23 @@ class EventRunner:
     pool: Indices
     nearest: int  # how many records near its intensity an event chooses among
     demand: str = "peak"
+    weights: RecordWeights | None = None  # of the pool's records, in place of the nearest
 
     def motions(self, events: Events) -> tuple[Indices, Floats]:
         """The record and the scale factor of each event."""
+        if self.weights is None:
+            record = self._among_nearest(events)
+        else:
+            record = self.pool[self.weights.draw(events.intensity, events.pick)]
+        return record, self.measure.scale_for(self._own(record), record, events.intensity)
+
+    def _among_nearest(self, events: Events) -> Indices:
         log_intensities, ranked = self._ranked
         count = min(self.nearest, ranked.size)
         # At each of these, the nearest records move up by one.
         changes = (log_intensities[:-count] + log_intensities[count:]) / 2
         first = np.searchsorted(changes, np.log(events.intensity))
-        record = ranked[first + (events.pick * count).astype(np.int64)]
-        return record, self.measure.scale_for(self._own(record), record, events.intensity)
+        return ranked[first + (events.pick * count).astype(np.int64)]
 
     def run(
         self, record: Indices, scale: Floats, memory: np.ndarray, copy: Indices, state: Indices

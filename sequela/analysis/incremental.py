@@ -119,6 +119,14 @@ def in_stripes(engine: Engine, measure: Measure, levels: Floats, scale: bool) ->
     return _run(engine, oscillator, record, factor) | {"intensity": levels[record]}
 
 
+def at_own_levels(
+    engine: Engine, measure: Measure, oscillator: Indices, record: Indices, level: Floats
+) -> Columns:
+    """Each element is one analysis."""
+    scale = measure.scale_for(oscillator, record, level)
+    return _run(engine, oscillator, record, scale) | {"intensity": level}
+
+
 def trace_ida(
     engine: Engine,
     measure: Measure,

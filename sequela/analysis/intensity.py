@@ -130,7 +130,9 @@ class Measure:
         """The different periods, and the position of each oscillator's."""
         if measures.is_own(self.name):
             return np.unique(OscillatorArray.of(self._oscillators).period, return_inverse=True)
-        return np.array([measures.period_of(self.name, self._kind)]), np.zeros(1, np.int64)
+        # A range in s is that range of multiples of 1 s.
+        period = measures.period_of(self.name, self._kind) or 1.0
+        return np.array([period]), np.zeros(1, np.int64)
 
     def _at(self, periods: Floats) -> Floats:
         """Of shape (period, record)."""
@@ -139,7 +141,9 @@ class Measure:
             return np.repeat([rotd50(*pair, periods) for pair in pairs], 2, axis=0).T
         if self._kind == "SA":
             return spectra(self._records, periods, threads=self._threads)
-        averaged = np.array([measures.averaged_periods(period) for period in periods])
+        ends = measures.averaged_range(self.name)
+        multiples = measures.averaged_periods(1.0)
+        averaged = np.outer(periods, np.linspace(*ends, multiples.size) if ends else multiples)
         table = spectra(self._records, averaged.ravel(), threads=self._threads)
         return np.prod(table.reshape(*averaged.shape, -1) ** (1 / averaged.shape[1]), axis=1)
 

@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats
 from ..model.demands import Demands
+from ..model.library import RecordWeights
 from ..model.lives import Events, Lives, repair_spans
 from ..model.oscillator import Oscillator
 from ..model.record import Record
@@ -42,12 +43,14 @@ def run_lives(
     substeps: int | None = None,
     rest: float | None = None,
     threads: int | None = None,
+    weights: RecordWeights | None = None,
 ) -> LifeDemands:
     """Run the ``events`` of ``risk.draw_events``. ``limit_states`` are rising displacements in m.
 
     Each event takes one of the ``nearest_records`` to its intensity, scaled to it. A limit state
     is repaired in its ``repair_times`` years, where infinity is never and zero is at once. Nothing
-    strikes a structure while it is past the last one.
+    strikes a structure while it is past the last one. With ``weights`` from
+    ``risk.record_weights``, an event draws among all the records, by their weights at its level.
     """
     if not isinstance(oscillator, Oscillator | State) or not isinstance(events, Events):
         raise InputError("give one Oscillator or State, records, and what risk.draw_events gives.")
@@ -57,6 +60,8 @@ def run_lives(
     rising = (capacities > 0) & (np.diff(capacities, prepend=0) >= 0)
     checks.require("limit_states", capacities, rising, "Give rising displacements above zero.")
     engine, start = prepare(oscillator, records, substeps=substeps, rest=rest, threads=threads)
+    if weights is not None:
+        _check_weights(weights, events.measure, len(engine.records))
     runner = EventRunner(
         engine=engine,
         measure=Measure(events.measure, engine.oscillators, engine.records, threads),
@@ -64,6 +69,7 @@ def run_lives(
         capacities=capacities,
         pool=np.arange(len(engine.records)),
         nearest=checks.count("nearest_records", nearest_records),
+        weights=weights,
     )
     columns = simulate_lives(
         runner,
@@ -73,6 +79,16 @@ def run_lives(
         start=start if isinstance(oscillator, State) else None,
     )
     return LifeDemands(events.count, events.years, capacities.size, **columns)
+
+
+def _check_weights(weights: RecordWeights, measure: str, records: int) -> None:
+    if not isinstance(weights, RecordWeights):
+        raise InputError("weights are not those of risk.record_weights. Give what it returns.")
+    if (weights.weights.shape[1], weights.measure) != (records, measure):
+        raise InputError(
+            f"the weights are for {weights.weights.shape[1]} records in {weights.measure}, and the "
+            f"lives have {records} in {measure}. Compute them for the same records and measure."
+        )
 
 
 def simulate_lives(

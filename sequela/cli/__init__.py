@@ -130,6 +130,26 @@ def export(
 
 
 @app.command()
+def select(
+    study: Study,
+    flatfile: Annotated[
+        Path, typer.Argument(help="The NGA-West2 or ESM flatfile.", show_default=False)
+    ],
+    out: Annotated[Path, typer.Option(help="The new CSV file for the list.", show_default=False)],
+    v_s30: Annotated[
+        tuple[float, float] | None,
+        typer.Option(metavar="LOW HIGH", help="Take only stations in this range of m/s."),
+    ] = None,
+) -> None:
+    """List the records to download for a study's selected stripes, with their scale factors."""
+    from ..study.workflow import select_downloads
+
+    lines, warnings = select_downloads(study, flatfile, out, v_s30)
+    for line in (*lines, *(f"Warning: {each}" for each in warnings), f"Wrote {out}"):
+        typer.echo(line)
+
+
+@app.command()
 def inspect(
     files: Annotated[
         list[Path], typer.Argument(help="Files, folders or patterns.", show_default=False)

@@ -70,6 +70,7 @@ class Store:
     loops: StoredTable | None
     has_checksums: bool = False
     sealed: bool = False  # It is byte for byte as Sequela wrote it.
+    shapes: StoredTable | None = None
 
 
 Tables = Mapping[str, StoredTable | Stream]  # by path, such as "demands/grid"
@@ -230,6 +231,7 @@ def _read(file: h5py.File, whole: bool, sealed: bool) -> Store:
         program_version=attributes.get("program_version", ""),
         spectra=tables.get("/spectra"),
         loops=tables.get("/loops"),
+        shapes=tables.get("/shapes"),
         has_checksums=store_checksums.ATTRIBUTE in attributes,
         sealed=sealed,
     )
@@ -249,7 +251,8 @@ def _tables(file: h5py.File, progress: Callable[[], None]) -> dict[str, StoredTa
     for name in ("oscillators", "records", "demands"):
         if not isinstance(root.get(name), h5py.Group):
             raise damaged(f"it has no group /{name}")
-    groups = {f"/{name}": root.get(name) for name in ("oscillators", "records", "spectra", "loops")}
+    names = ("oscillators", "records", "spectra", "loops", "shapes")
+    groups = {f"/{name}": root.get(name) for name in names}
     groups |= {f"/demands/{name}": group for name, group in members_of(root["demands"]).items()}
     tables = {}
     for path, group in groups.items():

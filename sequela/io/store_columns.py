@@ -54,6 +54,14 @@ SPECTRA = {
     "ductility": ("1", "Peak over yield displacement; infinity for a collapse"),
 }
 
+SHAPES = {
+    "record": DEMANDS["record"],
+    "period": ("s", "Elastic period, or 0 for PGA"),
+    "acceleration": ("g", "Sa of the unscaled record at 5% damping"),
+    "duration": ("s", "The record's D5-95"),
+    "usable_period": ("s", "The record's longest usable period, or NaN"),
+}
+
 LOOPS = {
     **{key: DEMANDS[key] for key in ("oscillator", "record", "scale")},
     "displacement": ("m", "u, at some of the steps"),

@@ -38,6 +38,20 @@ class Library:
     def __repr__(self) -> str:
         return f"<Library of {len(self)} records at {self.periods.size} periods>"
 
+    def rows(self, index: np.ndarray) -> "Library":
+        """Of some of the records."""
+        return Library(
+            names=[self.names[row] for row in index],
+            periods=self.periods,
+            spectra=self.spectra[index],
+            duration=self.duration[index],
+            magnitude=self.magnitude[index],
+            distance_km=self.distance_km[index],
+            v_s30=self.v_s30[index],
+            usable_period=self.usable_period[index],
+            details={key: [cells[row] for row in index] for key, cells in self.details.items()},
+        )
+
     def log_spectra(self, periods: Floats) -> Floats:
         """ln Sa of shape (record, period), linear in ln(period) between those that are held."""
         below, above, share = self._brackets(periods)
@@ -93,7 +107,7 @@ class Library:
 
 @dataclass(frozen=True, eq=False)
 class RecordWeights:
-    """The chance of each record at rising ``levels`` of a measure. Other levels take the nearest."""
+    """The chance of each record at rising ``levels`` of a measure. Others take the nearest."""
 
     measure: str
     levels: Floats

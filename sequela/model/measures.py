@@ -2,6 +2,7 @@
 
 PGA, PGV, IA (Arias) and D5-95 (significant duration) belong to a record alone. SA, AvgSA and RotD50
 take a period, as in SA(0.8), or T for an oscillator's own. SDI is always an oscillator's own.
+AvgSA may take a range instead, as in AvgSA(0.16-2.4) or AvgSA(0.2T-3T).
 """
 
 import re
@@ -20,11 +21,18 @@ _WITH_PERIOD = re.compile(
     rf"({'|'.join(_KINDS)})(?:\((t)1?\)|_?[(\[]?(?:t1?=)?(\d+[.,]?\d*|[.,]\d+)(?:s|sec)?[)\]]?)",
     re.A,
 )
+_NUMBER = r"(\d+[.,]?\d*|[.,]\d+)"
+_WITH_RANGE = re.compile(
+    rf"(?:avgsa|sa_avg|saavg)[(\[]{_NUMBER}(t?)s?(?:-|–|to){_NUMBER}(t?)s?[)\]]", re.A
+)
 _UNITS = {"PGV": "m/s", "IA": "m/s", "SDI": "m", "D5-95": "s"}
 
 # Sa at 5% damping and at each oscillator's own elastic period.
 OWN_PERIOD = "SA(T)"
-CHOICES = "PGA, PGV, IA, D5-95, SDI, or SA, AvgSA or RotD50 with a period, as in SA(0.8) or SA(T)"
+CHOICES = (
+    "PGA, PGV, IA, D5-95, SDI, or SA, AvgSA or RotD50 with a period, as in SA(0.8) or SA(T), or "
+    "AvgSA with a rising range, as in AvgSA(0.16-2.4) or AvgSA(0.2T-3T)"
+)
 
 
 def spectral(period: float, kind: str = "SA") -> str:
@@ -39,7 +47,22 @@ def measure_name(text: str) -> str | None:
     if match := _WITH_PERIOD.fullmatch(re.sub(r"(?<=\d)p(?=\d)", ".", word)):
         kind = _KINDS[match[1]]
         return f"{kind}(T)" if match[2] else spectral(float(match[3].replace(",", ".")), kind)
+    if match := _WITH_RANGE.fullmatch(word):
+        low, high = (float(match[group].replace(",", ".")) for group in (1, 3))
+        if 0 < low < high < np.inf and match[2] == match[4]:
+            return _averaged(low, high, match[2].upper())
     return None
+
+
+def _averaged(low: float, high: float, unit: str = "") -> str:
+    ends = (np.format_float_positional(float(f"{end:.12g}"), trim="0") for end in (low, high))
+    return f"AvgSA({'-'.join(end + unit for end in ends)})"
+
+
+def averaged_range(measure: str) -> tuple[float, float] | None:
+    """The ends that AvgSA names, in s or as multiples of T. None for any other measure."""
+    ends = re.fullmatch(r"AvgSA\((\d+\.\d+)T?-(\d+\.\d+)T?\)", measure)
+    return (float(ends[1]), float(ends[2])) if ends else None
 
 
 def standard(text: str) -> str:
@@ -58,14 +81,21 @@ def kind_of(measure: str) -> str:
 
 def is_own(measure: str) -> bool:
     """Whether it depends on the oscillator."""
-    return measure.endswith("(T)") or measure == "SDI"
+    return has_own_period(measure) or measure == "SDI"
+
+
+def has_own_period(measure: str) -> bool:
+    """Whether it has T in place of a period."""
+    return measure.endswith("(T)") or (measure.endswith("T)") and bool(averaged_range(measure)))
 
 
 def at_period(measure: str, period: float) -> str:
     """With an oscillator's period in place of T."""
-    return (
-        spectral(float(f"{period:.12g}"), kind_of(measure)) if measure.endswith("(T)") else measure
-    )
+    if not has_own_period(measure):
+        return measure
+    if ends := averaged_range(measure):
+        return _averaged(ends[0] * period, ends[1] * period)
+    return spectral(float(f"{period:.12g}"), kind_of(measure))
 
 
 def period_of(measure: str, kind: str = "SA") -> float | None:

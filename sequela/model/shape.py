@@ -20,7 +20,7 @@ FEATURE_NAMES = (
 )
 
 _COMPONENT = re.compile(
-    r"(\d{3}|[_.\- ]h?[12]|[_.\- ][enxylt]|ew|ns|h[nlgh][en12])(?=$|[_.])", re.I
+    r"((?<!\d)\d{3}|[_.\- ]h?[12]|[_.\- ][enxylt]|ew|ns|h[nlgh][en12])(?=$|[_.])", re.I
 )
 
 

@@ -14,8 +14,10 @@ _AVERAGED = 10  # periods, at equal steps
 
 def periods_of(measure: str) -> Floats | None:
     """The measure is the geometric mean of Sa at these periods, where zero stands for PGA."""
-    if ends := re.fullmatch(r"AvgSA\(([\d.]+)-([\d.]+)\)", measure):
-        return np.linspace(float(ends[1]), float(ends[2]), _AVERAGED)
+    if measures.has_own_period(measure):
+        return None
+    if ends := measures.averaged_range(measure):
+        return np.linspace(*ends, _AVERAGED)
     if centre := measures.period_of(measure, "AvgSA"):
         return measures.averaged_periods(centre)
     single = measures.period_of(measure)
@@ -45,3 +47,8 @@ def interpolation_weights(known: Floats, wanted: Floats) -> Floats:
     """Of shape (known, wanted), for values that are linear in ln(period). ``known`` rises."""
     position = np.interp(np.log(wanted), np.log(known), np.arange(known.size))
     return np.maximum(1 - np.abs(position - np.arange(known.size)[:, None]), 0)
+
+
+def short_name(measure: str) -> str:
+    """With its periods to four digits, for readers."""
+    return re.sub(r"\d+\.\d{4,}", lambda period: f"{float(period[0]):.4g}", measure)

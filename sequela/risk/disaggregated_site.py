@@ -14,7 +14,7 @@ from .ground_motion import GroundMotionModel
 from .hazard import HazardCurve
 from .hazard_set import between_periods, bracket
 from .ruptures import Ruptures
-from .site import Site, level_at
+from .site import Site
 
 DEPTH_KM = 10.0  # of every scenario, as of a source that states none
 # A disaggregation serves a period this close to its own: the rounding of two decimals.
@@ -77,13 +77,13 @@ class DisaggregatedSite(Site):
                     "which is implausible. Check the magnitudes, the distances and the model."
                 )
 
-    def hazard_at(self, period: float, measure: str) -> HazardCurve:
+    def _hazard_at(self, period: float, measure: str) -> HazardCurve:
         """From the conditional spectra, because the curves that were given may have no other."""
         hazard = self.hazard(measure)
         edges = np.linspace(np.log(hazard.levels[0]), np.log(hazard.levels[-1] * 10), 241)
         rates = -np.diff(np.exp(hazard.log_rate(edges)))
         log_levels = (edges[:-1] + edges[1:]) / 2
-        mean, covariance = self.moments(measure, log_levels, np.array([period]), np.eye(2)[:1])
+        mean, covariance = self._moments(measure, log_levels, np.array([period]), np.eye(2)[:1])
         others = np.linspace(mean.min(), mean.max(), 81)
         exceeds = ndtr((mean[:, 0] - others[:, None]) / np.sqrt(covariance[:, 0, 0]))
         falling = np.minimum.accumulate(exceeds @ rates)

@@ -43,9 +43,9 @@ class Clusters:
 
     def __post_init__(self) -> None:
         sources = self.sources if isinstance(self.sources, Sequence) else []
-        if {type(each) for each in sources} != {Source} or type(
-            self.model
-        ) is not GroundMotionModel:
+        if {type(each) for each in sources} != {Source} or not isinstance(
+            self.model, GroundMotionModel
+        ):
             raise InputError("give a list of Sources, and then a GroundMotionModel.")
         checks.positive("days", self.days)
         least = self.min_magnitude
@@ -86,7 +86,7 @@ class Clusters:
         for each in np.unique(depth):
             own = depth == each
             main[:, own] = self.model._predict(measure, magnitude[own], distance[own], each)
-        centres = grid + _MAGNITUDE_STEP / 2
+        centres = np.minimum(grid + _MAGNITUDE_STEP / 2, self.model._largest_magnitude)
         table = np.array(
             [
                 self.model._predict(measure, centres, np.full(centres.size, r), z)

@@ -13,6 +13,7 @@ from .comparison import measure_quality
 from .fragility import Curve, widen
 from .ida import fit_with_doubt, ida_intervals
 from .resampling import Bootstrap, bootstrap
+from .site_adjusted import Shapes, SiteAdjustedFit, fit_shapes
 from .stripes import fit_stripes
 
 # A residual under this share of the capacity, such as an elastic one of zero, is only "small".
@@ -49,14 +50,20 @@ class Fitter:
     method: FitMethod
     sample: DemandSample
     capacity: float
+    shapes: Shapes | None = None  # of an IDA's records, to adjust its fit to a site
+    known_intervals: tuple[Floats, Floats] | None = None  # from another fit to the same IDA
 
     def fit(self) -> tuple[Curve, CloudFit | None]:
         """The fragility with its added uncertainty, and the cloud behind it if there is one."""
+        if self.adjusted is not None:
+            return self.widened(self.adjusted), None
         refit, size, _ = self._resampler()
         bare = refit(np.arange(size))
         return self.widened(bare), bare if isinstance(bare, CloudFit) else None
 
     def bootstrap(self, samples: int, seed: int) -> Bootstrap:
+        if self.adjusted is not None:
+            return self.adjusted.resampled(samples, seed, self.widened)
         refit, size, strata = self._resampler()
         found = bootstrap(lambda draw: self.widened(refit(draw)), size, seed, samples, strata)
         if self.doubt() and np.ptp(found.median_interval()) == 0:
@@ -65,7 +72,13 @@ class Fitter:
 
     def doubt(self) -> str:
         """Why an IDA's levels are too coarse for its dispersion, if they are."""
-        return fit_with_doubt(*self.intervals)[1] if self.method.name == "ida" else ""
+        is_plain_ida = self.method.name == "ida" and self.shapes is None
+        return fit_with_doubt(*self.intervals)[1] if is_plain_ida else ""
+
+    @cached_property
+    def adjusted(self) -> SiteAdjustedFit | None:
+        """Before any added uncertainty."""
+        return None if self.shapes is None else fit_shapes(*self.intervals, self.shapes)
 
     def widened(self, fit: Curve) -> Curve:
         """With the uncertainty of the capacity and of the model."""
@@ -80,6 +93,8 @@ class Fitter:
     @cached_property
     def intervals(self) -> tuple[Floats, Floats]:
         """Of each record's capacity, where the sample is an IDA."""
+        if self.known_intervals is not None:
+            return self.known_intervals
         sample = self.sample
         return ida_intervals(
             sample.im, sample.demand, sample.record, self.capacity, sample.collapsed

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError, suggest, warn
 from ..model import checks, measures
 from ..model.checks import Floats
+from ..model.spectral_measures import periods_of
 from . import sabetta_pugliese
 from .motion_ranges import RANGES
 
@@ -22,6 +23,8 @@ class GroundMotionModel:
     ``"SabettaPugliese1996"`` takes ``soil``: ``"rock"``, ``"shallow-alluvium"`` or
     ``"deep-alluvium"``. A class of pygmm takes that library's parameters, such as ``v_s30``.
     """
+
+    _largest_magnitude = np.inf  # that it can be asked about
 
     def __init__(self, name: str, **parameters: Any) -> None:
         if not isinstance(name, str) or name not in RANGES:
@@ -100,11 +103,8 @@ class GroundMotionModel:
         return mean.mean(axis=1), np.sqrt(variance)
 
     def _periods_of(self, measure: str) -> Floats:
-        if centre := measures.period_of(measure, "AvgSA"):
-            periods = measures.averaged_periods(centre)
-        elif single := measures.period_of(measure):
-            periods = np.array([single])
-        else:
+        periods = periods_of(measure)
+        if periods is None:
             raise InputError(
                 f"hazard cannot be computed for {measure}. "
                 "Use PGA, PGV, SA or AvgSA, or give a file."

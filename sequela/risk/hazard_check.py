@@ -32,7 +32,7 @@ def check_hazard(
     site: Site, hazard: HazardCurve, weights: RecordWeights, period: float, ratios: Floats
 ) -> HazardCheck:
     """``ratios`` is each record's Sa at ``period`` over its intensity in the weights' measure."""
-    level = level_at(site.hazard_at(period, weights.measure), RETURN_PERIOD)
+    level = level_at(site._hazard_at(period, weights.measure), RETURN_PERIOD)
     implied = implied_rate(hazard, weights, level / ratios)
     return HazardCheck(period=period, level=level, ratio=implied * RETURN_PERIOD)
 

@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..model.checks import Floats
 from .fitter import DemandSample, FitMethod, Fitter
 from .hazard import HazardCurve, annual_rate
+from .site_adjusted import Shapes
 
 
 def refitted_demand_rates(
@@ -21,6 +22,7 @@ def refitted_demand_rates(
     capacities: Sequence[float],
     hazard: HazardCurve,
     demands: Floats,
+    shapes: Shapes | None = None,
 ) -> tuple[Floats, Floats]:
     """The demands that give a fit, and their rates, with no uncertainty of the capacity.
 
@@ -38,7 +40,7 @@ def refitted_demand_rates(
         weights = {int(below): 1 - share, int(below) + 1: share}
         try:
             rate = math.prod(
-                annual_rate(Fitter(method, samples[i], demand).fit()[0], hazard) ** weight
+                annual_rate(Fitter(method, samples[i], demand, shapes).fit()[0], hazard) ** weight
                 for i, weight in weights.items()
                 if weight > 0
             )

@@ -62,7 +62,7 @@ def matching_weights(library: Library, site: Site, measure: str) -> RecordWeight
         name = library.names[int(np.isnan(logs).any(axis=1).argmax())]
         raise InputError(f"the spectrum or the duration of {name} has gaps. Leave that record out.")
 
-    mean, covariance = site.moments(measure, LOG_LEVELS, periods, np.eye(periods.size + 1))
+    mean, covariance = site._moments(measure, LOG_LEVELS, periods, np.eye(periods.size + 1))
     mean[:, :-1] -= LOG_LEVELS[:, None]
     deviation = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
     by_level = (logs - mean[:, None]) / deviation[:, None]

@@ -13,7 +13,7 @@ from ..errors import InputError, warn
 from ..model import checks
 from ..model.checks import Floats
 from ..model.library import Library
-from ..model.spectral_measures import required_periods
+from ..model.spectral_measures import required_periods, short_name
 from .site import ConditionalSpectrum
 
 SIMULATED_SETS = 20
@@ -54,6 +54,12 @@ class Selection:
     scales: Floats
     misfit: Misfit
     candidates: int  # the records that passed the screens
+
+    def __str__(self) -> str:
+        return (
+            f"{short_name(self.measure)} = {self.level:.3g} g: {self.rows.size} of "
+            f"{self.candidates:,} candidates, off by {self.misfit}."
+        )
 
 
 def select_records(
@@ -165,7 +171,7 @@ def select(
 
 
 def scaled_logs(library: Library, target: ConditionalSpectrum) -> tuple[Floats, Floats]:
-    """Each record's ln Sa and ln D5-95 at the target's level, and the factor that takes it there."""
+    """Each record's ln Sa and ln D5-95 at the target's level, and its scale factor."""
     log_scales = np.log(target.level) - library.log_intensity(target.measure)
     spectra = library.log_spectra(target.periods) + log_scales[:, None]
     return np.column_stack([spectra, np.log(library.duration)]), np.exp(log_scales)

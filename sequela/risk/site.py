@@ -167,7 +167,7 @@ class Site:
         name = measures.standard(str(measure))
         wanted = _checked_periods(periods)
         log_level = np.log([checks.positive("level", level)])
-        mean, covariance = self.moments(name, log_level, wanted, np.eye(wanted.size + 1))
+        mean, covariance = self._moments(name, log_level, wanted, np.eye(wanted.size + 1))
         return ConditionalSpectrum(
             measure=name,
             level=float(level),
@@ -177,15 +177,15 @@ class Site:
             duration_note=self.duration_note,
         )
 
-    def shape(self, measure: str, period: float) -> SiteShape:
+    def _shape_at(self, measure: str, period: float) -> SiteShape:
         """What ``spectral_shape`` would give for the site's own motions."""
         key = (measure, period)
         if key not in self._shapes:
-            moments = self.moments(measure, LOG_LEVELS, RATIOS * period, FEATURES)
+            moments = self._moments(measure, LOG_LEVELS, RATIOS * period, FEATURES)
             self._shapes[key] = SiteShape(*moments)
         return self._shapes[key]
 
-    def moments(
+    def _moments(
         self, measure: str, log_levels: Floats, periods: Floats, weights: Floats
     ) -> tuple[Floats, Floats]:
         """By level, the mean and covariance of ``weights`` times ln Sa and then ln D5-95."""
@@ -194,7 +194,7 @@ class Site:
         shares = self._shares(measure, log_levels, epsilon, given.measure_sigma, exceeding=False)
         return given.mixture(shares, epsilon, weights)
 
-    def hazard_at(self, period: float, measure: str) -> HazardCurve:
+    def _hazard_at(self, period: float, measure: str) -> HazardCurve:
         """The curve of Sa at another period, which goes with the curve of ``measure``."""
         return self.hazard(measures.spectral(period))
 

@@ -258,7 +258,7 @@ def shapes_for(
     usable = getattr(shape, "usable_period", None)
     return Shapes(
         records=features,
-        site=site.shape(name, period),
+        site=site._shape_at(name, period),
         period=period,
         pairs=labels,
         usable_period=np.full(count, np.nan) if usable is None else usable,

@@ -14,6 +14,7 @@ from .inputs.hazards import load_hazards
 from .inputs.plan import Plan
 from .inputs.pushover import numbers_of
 from .inputs.records import Motions, OwnRecords, load_records, with_distinct_names
+from .inputs.site import check_site_adjusted, load_site
 from .inputs.variants import Variants, expand
 from .kinds import kinds_of
 from .kinds.base import CLOUD_METHODS
@@ -44,6 +45,7 @@ def load_plan(path: Path) -> Plan:
         for kind in kinds:
             kind.check_size(len(variants))
         _check_baseline(study, variants)
+        hazards = load_hazards(study, variants, folder)
         plan = Plan(
             path=path.with_name(printable(path.name)),
             text=text,
@@ -51,7 +53,8 @@ def load_plan(path: Path) -> Plan:
             variants=variants,
             fragility_analysis=analysis,
             fragility_method=method,
-            hazards_by_measure=load_hazards(study, variants, folder),
+            hazards_by_measure=hazards,
+            site=load_site(study, variants, hazards.get(study.intensity_measure, []), folder),
             repair_years=_by_limit_state(study, "repair_years", "repair_years", folder),
             repair_cost_ratios=_by_limit_state(
                 study, "repair_cost_ratios", "repair_cost_ratio", folder
@@ -59,6 +62,7 @@ def load_plan(path: Path) -> Plan:
             fragility_levels=_fragility_levels(study, variants, folder),
             files=files,
         )
+        check_site_adjusted(plan)
         if study.aftershocks:
             AftershockHazard.of(plan).check(plan.extreme_measures)
         for kind in kinds:
@@ -105,7 +109,7 @@ def _check_sources(study: StudyFile) -> None:
                 'model = "imported" and every analysis kind = "imported", and remove what is about '
                 "records."
             )
-        if any(measure.endswith("(T)") for measure in study.measures):
+        if any(measures.has_own_period(measure) for measure in study.measures):
             raise InputError(
                 'intensity_measure: imported demands need it named, such as "SA(0.8)". Add it.'
             )

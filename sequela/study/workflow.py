@@ -19,6 +19,7 @@ from .compute.demands import Progress, RunEstimate, estimate, store_tables
 from .compute.freshness import input_digests, require_matching_store, results_digest, run_digest
 from .inputs.plan import Plan
 from .load import load_motions, load_plan
+from .output.download_list import write_download_list
 from .output.earlier_store import examine_store, give_up
 from .output.export import export
 from .output.files import write_outputs
@@ -138,6 +139,15 @@ def export_study(path: Path, out: Path, formats: list[str]) -> tuple[list[Path],
             folder.publish_exports(staging, names, origin)
     warnings += [*skipped, *folder.stale_exports(origin), *folder.warnings]
     return [out / name for name in names], list(dict.fromkeys(warnings))
+
+
+def select_downloads(
+    path: Path, flatfile: Path, out: Path, v_s30: tuple[float, float] | None
+) -> tuple[list[str], list[str]]:
+    """A line on each stripe's selection, and the warnings. It reads none of the study's records."""
+    with collected_warnings() as warnings:
+        selections = write_download_list(load_plan(path), flatfile, out, v_s30)
+    return [str(each) for each in selections], list(dict.fromkeys(warnings))
 
 
 @contextmanager

@@ -73,6 +73,12 @@ def measure_of(imt: Measures, name: str, kinds: Sequence[str], tool: str) -> str
             f"{tool} has no intensity measure {measure}. Use one of {', '.join(kinds)}, "
             "with a number for any period."
         )
+    if ends := measures.averaged_range(measure):
+        warn(
+            f"{measure} is written as AvgSA. Have {tool} average ten periods at equal steps from "
+            f"{ends[0]:g} to {ends[1]:g} s."
+        )
+        return "AvgSA"
     return measure
 
 

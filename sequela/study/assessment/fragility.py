@@ -23,6 +23,7 @@ from .fitting import (
     rows_for_state,
     sample_of,
 )
+from .shapes import StoredShapes, adjusting_shapes
 
 _DEMAND_LEVELS = 16
 _NEARLY_SURE = 0.9  # Above this probability, extrapolation leaves little to doubt.
@@ -46,6 +47,8 @@ class Assessment:
     failure: str = ""  # why there is no fit
     remark: str = ""  # why there is no interval
     doubt: str = ""  # why the dispersion is unsure
+    cautions: dict[str, str] = field(default_factory=dict)  # of a site-adjusted fit, by topic
+    intervals: tuple[Floats, Floats] | None = None  # of an IDA's capacities, if there is a site
 
     @property
     def sample(self) -> DemandSample:
@@ -60,18 +63,42 @@ class Assessment:
 Assessed = list[list[Assessment]]  # by oscillator, and then by limit state
 
 
-def assess(plan: Plan, store: Store, resample: bool = True) -> Assessed:
+def assess(
+    plan: Plan,
+    store: Store,
+    resample: bool = True,
+    *,
+    resample_from: int = 0,
+    same_ida: Assessed | None = None,
+) -> Assessed:
+    """Limit states before ``resample_from`` get no interval.
+
+    ``same_ida`` is another fit to the same IDA. It lends its capacities, and it has already said
+    how much of each rate is extrapolated.
+    """
     table = fitted_table(plan, store)
     groups = rows_by_oscillator(plan, table)
     resamples = plan.resamples if resample else 0
+    shapes = adjusting_shapes(plan, store)
     assessed = []
     for variant in plan.variants:
-        states = range(len(plan.settings.limit_states))
-        row = [_fit(plan, table, groups, variant, state, resamples) for state in states]
+        row = [
+            _fit(
+                plan,
+                table,
+                groups,
+                variant,
+                state,
+                resamples=resamples if state >= resample_from else 0,
+                shapes=shapes,
+                intervals=same_ida[variant.row][state].intervals if same_ida else None,
+            )
+            for state in range(len(plan.settings.limit_states))
+        ]
         if plan.settings.fragility.non_crossing and not any(each.failure for each in row):
             row = _without_crossing(row)
         if plan.hazards:
-            row = [_with_rates(each, plan.hazards[variant.row]) for each in row]
+            row = [_with_rates(each, plan.hazards[variant.row], not same_ida) for each in row]
         assessed.append(row)
     return assessed
 
@@ -97,12 +124,14 @@ def demand_rates(
     capacities = variant.capacities
     lowest = min(capacities[0] / 2, capacities[-1] / 10)
     own_samples = "limit_state" in fitted_table(plan, store)
+    shapes = adjusting_shapes(plan, store)
     return refitted_demand_rates(
         fit_method(plan),
         [each.sample for each in (row if own_samples else row[:1])],
         capacities,
         plan.hazards[variant.row],
         np.geomspace(lowest, capacities[-1], _DEMAND_LEVELS),
+        shapes.of(variant.row, row[0].sample.record) if shapes else None,
     )
 
 
@@ -112,7 +141,10 @@ def _fit(
     groups: Sequence[np.ndarray],
     variant: Variant,
     state: int,
+    *,
     resamples: int,
+    shapes: StoredShapes | None,
+    intervals: tuple[Floats, Floats] | None,
 ) -> Assessment:
     def own_rows() -> np.ndarray:
         return rows_for_state(table, groups[variant.row], state)
@@ -121,8 +153,14 @@ def _fit(
         label=f"{variant.name}, {plan.settings.limit_states[state].name}",
         read_sample=lambda: sample_of(plan, table, first_events(table, own_rows())),
     )
-    fitter = Fitter(fit_method(plan), found.sample, variant.capacities[state])
+    sample = found.sample
     try:
+        own_shapes = shapes.of(variant.row, sample.record) if shapes else None
+        fitter = Fitter(fit_method(plan), sample, variant.capacities[state], own_shapes, intervals)
+        if plan.site and plan.fragility_method == "ida":
+            found = replace(found, intervals=fitter.intervals)
+        if fitter.adjusted is not None:
+            found = replace(found, cautions=fitter.adjusted.cautions())
         if "limit_state" in table:
             found = _with_event_fits(found, fitter, table, own_rows())
         else:
@@ -174,13 +212,15 @@ def _without_crossing(row: list[Assessment]) -> list[Assessment]:
     ]
 
 
-def _with_rates(each: Assessment, hazard: risk.HazardCurve) -> Assessment:
+def _with_rates(each: Assessment, hazard: risk.HazardCurve, with_shares: bool) -> Assessment:
     if not each.fits:
         return each
     try:
         rates = [risk.annual_rate(fit, hazard) for fit in each.fits]
     except InputError as error:
         return Assessment(label=each.label, read_sample=each.read_sample, failure=str(error))
+    if not with_shares:
+        return replace(each, annual_rates=rates)
     im = each.sample.im
     outside_cloud = []
     for fit in each.fits:

@@ -15,6 +15,7 @@ from ..inputs.plan import Plan
 from ..inputs.variants import Variant
 from ..settings.study_file import Mechanism
 from .fitting import fit_method, fitted_table, intact_rows, sample_of
+from .shapes import adjusting_shapes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +32,7 @@ class ElementFit:
 
 def element_fits(plan: Plan, store: Store) -> Iterator[ElementFit]:
     table = fitted_table(plan, store)
+    shapes = adjusting_shapes(plan, store)
     for variant, rows in zip(plan.variants, intact_rows(plan, table), strict=True):
         for mechanism in plan.settings.mechanisms:
             for element, own in _elements(table, rows, variant, mechanism).items():
@@ -38,6 +40,9 @@ def element_fits(plan: Plan, store: Store) -> Iterator[ElementFit]:
                 with located(", ".join(filter(None, (variant.option, mechanism.name, element)))):
                     for measure in plan.hazards_by_measure:
                         fitter = _fitter(plan, table, own, variant, mechanism, measure)
+                        if shapes and measure == plan.settings.intensity_measure:
+                            own_shapes = shapes.of(variant.row, fitter.sample.record)
+                            fitter = replace(fitter, shapes=own_shapes)
                         fit, cloud = fitter.fit()
                         yield ElementFit(
                             structure=variant.option,
@@ -47,8 +52,14 @@ def element_fits(plan: Plan, store: Store) -> Iterator[ElementFit]:
                             fit=fit,
                             cloud=cloud,
                             hazard=plan.hazards_by_measure[measure][variant.row],
-                            is_doubtful=bool(cloud.notes if cloud else fitter.doubt()),
+                            is_doubtful=_is_doubtful(fitter, cloud),
                         )
+
+
+def _is_doubtful(fitter: Fitter, cloud: risk.CloudFit | None) -> bool:
+    if fitter.adjusted is not None:
+        return bool(fitter.adjusted.cautions())
+    return bool(cloud.notes if cloud else fitter.doubt())
 
 
 def _elements(

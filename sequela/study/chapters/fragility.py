@@ -62,10 +62,13 @@ def fragility_chapter(
     own = ", at each structure's own period" if measures.is_own(measure) else ""
     limited = f"The figures show the first {MOST_SERIES} oscillators."
     states = len(study.limit_states)
+    method = _METHODS[plan.fragility_method]
+    if study.fragility.site_adjusted:
+        method = "Site-adjusted fits to the records' capacities"
     return Chapter(
         "Fragility",
         sentences(
-            f"{_METHODS[plan.fragility_method]}, from the {study.fragility.demand} demands of "
+            f"{method}, from the {study.fragility.demand} demands of "
             f"'{plan.fragility_analysis}'. The intensity measure is {measure}{own}. Capacities are "
             "those of the oscillator.",
             limited if len(assessed) > MOST_SERIES else None,

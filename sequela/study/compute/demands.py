@@ -26,6 +26,7 @@ from .chunks import Chunks
 from .imported import import_store
 from .loops import loops_table
 from .record_measures import check_record_measures, record_measures, spectra_table
+from .shapes import shapes_tables
 from .tables import described, oscillator_table, record_table
 
 MOST_STREAMED = 2_000_000_000
@@ -65,7 +66,7 @@ def store_tables(
 ) -> Tables:
     """The demands are left as streams, which run as they are written."""
     if plan.imports_demands:
-        return import_store(plan)
+        return import_store(plan, threads)
     if not plan.variants:
         return dict.fromkeys(("oscillators", "records"), StoredTable({}, {}))
     prepared = _prepare(plan, motions, threads, progress, chunks)
@@ -79,6 +80,7 @@ def store_tables(
             "records": record_table(records, record_measures(plan, records, threads)),
             "spectra": spectra_table(plan.settings.spectra, records, threads),
             "loops": loops_table(plan.variants, records),
+            **shapes_tables(plan, records, threads, shared=motions.shared),
         }
     for each in prepared:
         tables[f"demands/{each.kind.name}"] = Stream(each.work.rows, _parts(plan, each))

@@ -15,6 +15,7 @@ from ...model.record import content_hash
 from ..inputs.plan import Plan
 from ..inputs.records import Motions
 from ..kinds import kinds_of
+from .shapes import shapes_to_store
 from .tables import oscillator_blocks, oscillator_parameters
 
 
@@ -51,6 +52,7 @@ def run_digest(plan: Plan, motions: Motions) -> str:
         (each.name, each.source, each.time, each.magnitude, each.distance_km, content_hash(each))
         for each in motions.records
     ]
+    parts += [each.tolist() for each in shapes_to_store(plan, len(motions.records))]
     for kind in kinds_of(study):
         parts += [kind.name, kind.attributes(plan), *kind.depends_on(plan, motions.shared)]
     parts += [(each.structure.name, each.structure.label) for each in plan.variants.families]

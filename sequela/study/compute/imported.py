@@ -1,4 +1,4 @@
-"""A store from other programs' demands. It needs no records and no Numba."""
+"""A store from other programs' demands. It needs Numba only if their records are given."""
 
 from typing import Any
 
@@ -9,24 +9,34 @@ from ...io import store_columns
 from ...io.demands import DemandColumns, ImportedDemands, read_demands
 from ...io.store import StoredTable, Tables
 from ...model import measures
+from ...model.record import Record
 from ..inputs.plan import Plan
+from ..inputs.records import load_records
 from ..kinds.imported import Imported
 from ..settings.analyses import ImportedAnalysis
+from .shapes import records_named, shapes_tables
 from .tables import oscillator_table
 
 
-def import_store(plan: Plan) -> Tables:
+def import_store(plan: Plan, threads: int | None) -> Tables:
     records: dict[tuple[str, str], dict[str, Any]] = {}  # by name and source
     demands = {}
+    motions: dict[int, Record] = {}  # by row of the records
     for name, analysis in plan.settings.of_kind(ImportedAnalysis).items():
         kind = Imported(name, analysis, plan.settings)
         with located(f"{plan.path}: {kind.place}"):
             demands[f"demands/{name}"] = _table(plan, kind, records)
+            if analysis.records is not None:
+                own = [row for row in records.values() if row["source"] == analysis.file]
+                given = load_records(analysis.records, plan.folder, "records")
+                found = records_named([row["name"] for row in own], given)
+                motions |= {row["row"]: each for row, each in zip(own, found, strict=True)}
     keys = [key for key in store_columns.RECORDS if any(key in row for row in records.values())]
     columns = {key: np.array([row.get(key, np.nan) for row in records.values()]) for key in keys}
     return {
         "oscillators": oscillator_table(plan.variants),
         "records": StoredTable(columns, store_columns.RECORDS),
+        **shapes_tables(plan, list(motions.values()), threads, rows=np.array(list(motions))),
         **demands,
     }
 

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from ...errors import InputError, located, warn
+from ...io.ground_motion_table import read_ground_motion_table
 from ...io.hazard import HazardFiles
 from ...io.paths import expand_paths
 from ...model import measures
@@ -27,7 +29,9 @@ def load_hazards(
     hazards = {}
     with located("hazard"):
         find = (
-            _computed(study.hazard) if study.hazard.sources else _from_files(study.hazard, folder)
+            _computed(study.hazard, folder)
+            if study.hazard.sources
+            else _from_files(study.hazard, folder)
         )
         for measure in study.measures:
             try:
@@ -42,8 +46,17 @@ def load_hazards(
     return hazards
 
 
-def sources_of(settings: Hazard) -> tuple[list[Source], GroundMotionModel]:
-    model = GroundMotionModel(settings.ground_motion_model or "", **settings.site_conditions)
+def model_of(settings: Hazard, folder: Path) -> GroundMotionModel:
+    if settings.ground_motion_table is None:
+        return GroundMotionModel(settings.ground_motion_model or "", **settings.site_conditions)
+    conditions: dict[str, Any] = settings.site_conditions
+    if others := sorted(set(conditions) - {"v_s30"}):
+        raise InputError(f"site_conditions: a table takes v_s30 alone. Remove {others[0]}.")
+    return read_ground_motion_table(folder / settings.ground_motion_table, **conditions)
+
+
+def sources_of(settings: Hazard, folder: Path) -> tuple[list[Source], GroundMotionModel]:
+    model = model_of(settings, folder)
     sources = []
     for index, source in enumerate(settings.sources or []):
         with located(f"sources[{index}]"):
@@ -51,8 +64,8 @@ def sources_of(settings: Hazard) -> tuple[list[Source], GroundMotionModel]:
     return sources, model
 
 
-def _computed(settings: Hazard) -> CurveFinder:
-    sources, model = sources_of(settings)
+def _computed(settings: Hazard, folder: Path) -> CurveFinder:
+    sources, model = sources_of(settings, folder)
     curve_for = cache(
         lambda measure: compute_hazard(sources, model, measure, None, settings.truncation)
     )
@@ -78,7 +91,7 @@ def _from_files(settings: Hazard, folder: Path) -> CurveFinder:
             return HazardCurve(curve.levels, curve.rates, curve.imt, settings.event_rate)
 
     return lambda measure, variant: curve_for(
-        _own_measure(measure, variant, files) if measure.endswith("(T)") else measure
+        _own_measure(measure, variant, files) if measures.has_own_period(measure) else measure
     )
 
 
@@ -107,8 +120,9 @@ def _own_measure(measure: str, variant: Variant, files: HazardFiles) -> str:
         return served
     nearest = min(_periods(files, kind), key=lambda period: abs(period - own), default=0.0)
     held = measures.spectral(nearest, kind) if nearest else files.measures[0]
+    wanted = f"{kind}({own:.3g})" if measure.endswith("(T)") else measure
     raise InputError(
         f"{files.place}: the nearest hazard is for {held}, but the intensity measure is "
-        f"{kind}({own:.3g}), at the period of '{variant.name}'. Give curves on both sides of that "
+        f"{wanted}, at the period of '{variant.name}'. Give curves on both sides of that "
         f'period, or set intensity_measure = "{held}" at the top of the study.'
     )

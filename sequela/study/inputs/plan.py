@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...model import measures
 from ...model.checks import Floats
-from ...risk import HazardCurve
+from ...risk import HazardCurve, Site
 from ..settings.study_file import StudyFile
 from .variants import Variants
 
@@ -24,6 +24,7 @@ class Plan:
     fragility_analysis: str | None  # the analysis that the fragilities are fitted to
     fragility_method: str
     hazards_by_measure: dict[str, list[HazardCurve]]  # a curve for each variant
+    site: Site | None
     repair_years: list[float]  # of each limit state, where they are given
     repair_cost_ratios: list[float]
     fragility_levels: Floats | None  # where to tabulate the fragilities

@@ -40,7 +40,7 @@ def clusters_of(plan: Plan, analysis: LivesAnalysis) -> risk.Clusters | None:
     hazard = plan.settings.hazard
     if given is None or hazard is None:
         return None
-    sources, model = sources_of(hazard)
+    sources, model = sources_of(hazard, plan.folder)
     return risk.Clusters(
         sources,
         model,

@@ -10,10 +10,12 @@ from .ida import Ida
 from .imported import Imported
 from .lives import Lives
 from .scaled import Scaled
+from .selected_stripes import SelectedStripes
 from .sequence import Sequence
 from .sequential_cloud import SequentialCloud
 from .simulated_days import SimulatedDays
 from .simulated_recovery import SimulatedRecovery
+from .spectrum_scaled import SpectrumScaled
 from .stripes import Stripes
 
 KINDS: dict[str, type[Kind[Any]]] = {
@@ -22,6 +24,8 @@ KINDS: dict[str, type[Kind[Any]]] = {
     "sequential-cloud": SequentialCloud,
     "ida": Ida,
     "stripes": Stripes,
+    "selected-stripes": SelectedStripes,
+    "spectrum-scaled": SpectrumScaled,
     "imported": Imported,
     "aftershocks": Aftershocks,
     "back-to-back": BackToBack,

@@ -11,6 +11,7 @@ from ...analysis.synthetic import synthetic_record
 from ...errors import InputError, listing, located
 from ...io.catalogue import read_catalogue
 from ...io.store import Store
+from ...model import measures
 from ...model.catalogue import DAY
 from ...model.record import Record
 from ...risk.magnitudes import reaches
@@ -48,7 +49,7 @@ class Aftershocks(Kind[AftershocksAnalysis]):
                 f"aftershocks.hazard_files: there are {len(site.hazard_files)} for "
                 f"{self.keys.days} days. Give one for each day."
             )
-        if self.keys.period == "post-mainshock" and not measure.endswith("(T)"):
+        if self.keys.period == "post-mainshock" and not measures.has_own_period(measure):
             raise InputError(
                 f"{self.place}.period: {measure} does not follow the structure's period. "
                 'Use intensity_measure = "SA(T)".'

@@ -5,6 +5,7 @@ from ..chapters.chapter import Chapter
 from ..chapters.demands import imported_chapter
 from ..inputs.plan import Plan
 from ..settings.analyses import ImportedAnalysis
+from ..settings.records import Records
 from .base import CLOUD_METHODS, Kind, Rig, Work
 
 
@@ -16,6 +17,9 @@ class Imported(Kind[ImportedAnalysis]):
 
     def fit_methods(self) -> tuple[str, ...]:
         return (*CLOUD_METHODS, "stripes", "ida")
+
+    def record_sets(self) -> list[Records]:
+        return [self.keys.records] if self.keys.records else []
 
     def input_files(self) -> list[str]:
         return [name for name in (self.keys.file, self.keys.demand_file) if name]

@@ -1,17 +1,23 @@
 """``kind = "lives"``: whole service lives, event by event, under a policy of repair."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from ...analysis.columns import Columns
 from ...analysis.lives import simulate_lives
-from ...errors import InputError
+from ...errors import InputError, located
+from ...model.library import RecordWeights
 from ...risk.events import events_a_life
+from ...risk.reweighting import matching_weights
 from ..inputs.plan import Plan
 from ..inputs.simulations import clusters_of, repair_times, years_of
+from ..inputs.site import require_spectra, site_measure, site_numbers
 from ..settings.analyses import LivesAnalysis
 from .base import Rig, Work
+from .selected_stripes import library_of
 from .simulation import Simulation, placed
 
 
@@ -29,6 +35,8 @@ class Lives(Simulation[LivesAnalysis]):
             return "limit states, and [hazard] with sources or an event_rate"
         if self.keys.aftershocks and not study.hazard.sources:
             return "sources in [hazard], because aftershocks depend on the mainshock's magnitude"
+        if self.keys.site_weighted and not study.hazard.has_site:
+            return "sources, a disaggregation or scenarios in [hazard], to weight the records for"
         if not (self.keys.years or study.life_cycle or study.cumulative_damage):
             return "years"
         return None
@@ -38,6 +46,9 @@ class Lives(Simulation[LivesAnalysis]):
             raise InputError(
                 f"{self.place}: its policy needs repair_years in each limit state. Add them."
             )
+        if self.keys.site_weighted:
+            with located(self.place):
+                require_spectra(plan)
 
     def work(self, plan: Plan, rig: Rig) -> Work:
         rig.measure.require_scalable()
@@ -45,9 +56,16 @@ class Lives(Simulation[LivesAnalysis]):
         years = years_of(plan, keys)
         clusters = clusters_of(plan, keys)
 
+        @lru_cache(maxsize=64)
+        def weights_for(measure: str) -> RecordWeights | None:
+            if plan.site is None or not keys.site_weighted:
+                return None
+            return matching_weights(library_of(plan, rig), plan.site, measure)
+
         def run() -> Iterator[Columns]:
             for oscillator, hazard in enumerate(plan.hazards):
                 runner = self.runner(plan, rig, oscillator, self.study.fragility.demand)
+                runner = replace(runner, weights=weights_for(site_measure(plan, oscillator)))
                 for first, events in self.drawn_events(hazard, years, [keys.seed], clusters):
                     columns = simulate_lives(
                         runner,
@@ -68,4 +86,6 @@ class Lives(Simulation[LivesAnalysis]):
         numbers = [repair_times(plan, self.keys), np.array([years_of(plan, self.keys)])]
         for curve in dict.fromkeys(plan.hazards):
             numbers += [curve.levels, curve.rates, np.array([curve.event_rate])]
+        if self.keys.site_weighted:
+            numbers += site_numbers(plan)
         return self.digest(plan, [self.study.hazard] if self.keys.aftershocks else [], numbers)

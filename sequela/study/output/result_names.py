@@ -58,6 +58,9 @@ def _by_topic(plan: Plan) -> Iterator[tuple[str, str]]:
             yield "vulnerability", "vulnerability"
         if plan.repair_cost_ratios and plan.hazards:
             yield "expected_annual_loss", ""
+    if plan.site:
+        yield "disaggregation hazard_check record_weights", "conditional_spectrum"
+        yield "site_adjusted site_adjusted_options", "site_adjusted"
     if study.mechanisms:
         yield "systems mechanisms elements", "systems"
     if study.compare_measures:

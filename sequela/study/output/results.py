@@ -26,6 +26,8 @@ from ..chapters.loss import loss_chapter
 from ..chapters.pushover import pushover_chapter
 from ..chapters.recovery_chain import chain_chapter
 from ..chapters.recovery_process import process_chapter
+from ..chapters.site import NO_SITE_WARNING, site_chapter
+from ..chapters.site_adjusted import site_adjusted_chapter
 from ..chapters.spectra import spectra_chapter
 from ..chapters.state_fragility import state_fragility_chapter
 from ..chapters.systems import systems_chapter
@@ -85,6 +87,8 @@ def find_results(plan: Plan, store: Store, input_warnings: list[str]) -> Results
     warnings = [SYNTHETIC_WARNING] if SYNTHETIC in _record_origins(plan) else []
     warnings += [*input_warnings, *left_out.values()]
     warnings += [warning for chapter in reversed(chapters) for warning in chapter.warnings]
+    if plan.hazards and plan.site is None:
+        warnings.append(NO_SITE_WARNING)
     return Results(
         title=plan.title,
         description=plan.settings.description,
@@ -112,11 +116,15 @@ def _chapters(plan: Plan, store: Store) -> Iterator[Chapter | None]:
     for kind in kinds_of(study):
         if kind.name in store.demands:
             yield kind.chapter(plan, store)
+    if plan.site:
+        yield site_chapter(plan, store)
     if assessed:
         contenders = decision.facts["contenders"] if decision else []
         yield fragility_chapter(plan, store, assessed, contenders)
         if plan.hazards:
             yield annual_rates_chapter(plan, store, assessed)
+        if plan.site:
+            yield site_adjusted_chapter(plan, store, assessed)
         yield loss_chapter(plan, assessed)
     if study.mechanisms:
         yield systems_chapter(plan, store)

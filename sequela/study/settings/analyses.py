@@ -27,6 +27,7 @@ from .fields import (
     exactly_one,
 )
 from .records import Records
+from .site import SelectionKeys, SpectrumScalingKeys
 
 
 class AnalysisKeys(Section):
@@ -63,6 +64,7 @@ class ImportedAnalysis(AnalysisKeys):
     capacity: str | int | None = None
     intensity_units: str | None = None
     demand_units: str | None = None
+    records: Records | None = None  # the accelerograms that the record column names
 
 
 def _not_zero(scales: Sweep) -> Sweep:
@@ -130,6 +132,14 @@ class StripesAnalysis(Analysis):
     scale: bool = True
 
 
+class SelectedStripesAnalysis(Analysis, SelectionKeys):
+    kind: Literal["selected-stripes"]
+
+
+class SpectrumScaledAnalysis(Analysis, SpectrumScalingKeys):
+    kind: Literal["spectrum-scaled"]
+
+
 class AftershocksAnalysis(Analysis):
     kind: Literal["aftershocks"]
     sequence: Records | None = None
@@ -177,6 +187,13 @@ class LivesAnalysis(SimulationKeys):
     years: Annotated[int, Field(ge=1, le=1000)] | None = None
     skip_weak: bool = True
     aftershocks: Clusters | None = None
+    site_weighted: bool = False
+
+    @model_validator(mode="after")
+    def _one_way_to_draw(self) -> "LivesAnalysis":
+        if self.site_weighted and "nearest_records" in self.model_fields_set:
+            raise InputError("site_weighted and nearest_records exclude each other. Remove one.")
+        return self
 
 
 class SimulatedDaysAnalysis(SimulationKeys):
@@ -199,6 +216,8 @@ AnyAnalysis = Annotated[
     | SequentialCloudAnalysis
     | IdaAnalysis
     | StripesAnalysis
+    | SelectedStripesAnalysis
+    | SpectrumScaledAnalysis
     | ImportedAnalysis
     | AftershocksAnalysis
     | BackToBackAnalysis

@@ -27,6 +27,7 @@ from .fields import (
     shorthand,
 )
 from .records import Records
+from .site import Scenario
 from .structures import AnyStructure
 
 Keys = TypeVar("Keys", bound=AnalysisKeys)
@@ -59,6 +60,7 @@ class Fragility(Section):
     capacity_dispersion: NotNegative = 0.0
     modelling_dispersion: NotNegative = 0.0
     non_crossing: bool = False
+    site_adjusted: bool = False
     bootstrap: Annotated[int, Field(ge=0, le=100_000)] | None = None
     confidence: Annotated[float, Field(gt=0, lt=1)] = 0.9
     seed: Annotated[int, Field(ge=0)] = 0
@@ -108,23 +110,44 @@ class Hazard(Section):
     sources: Annotated[list[HazardSource], Field(min_length=1)] | None = None
     ground_motion_model: str | None = None
     site_conditions: dict[str, float | str | bool] = Field(default_factory=dict)
+    ground_motion_table: Name | None = None
     truncation: Positive | None = None
+    disaggregation: Annotated[list[Name], Field(min_length=1), BeforeValidator(listed)] | None = (
+        None
+    )
+    scenarios: Annotated[list[Scenario], Field(min_length=1)] | None = None
 
     @model_validator(mode="after")
     def _read_or_computed(self) -> "Hazard":
         exactly_one(self, "file", "sources")
-        computed = {"sources", "ground_motion_model", "site_conditions", "truncation"}
+        of_model = {"ground_motion_model", "ground_motion_table", "site_conditions"}
+        computed = {"sources", "truncation"}
         given = self.model_fields_set
-        stray = given - computed if self.sources else given & computed
+        stray = given - computed - of_model if self.sources else given & computed
         if stray:
             raise InputError(
                 f"{min(stray)} does not go with {'sources' if self.sources else 'file'}. Remove it."
             )
-        if self.sources and self.ground_motion_model is None:
+        if not self.has_site and given & of_model:
             raise InputError(
-                'sources need a ground_motion_model, such as "SabettaPugliese1996". Add it.'
+                f"{min(given & of_model)} does not go with file alone. Remove it, or add a "
+                "disaggregation or scenarios."
             )
+        if self.disaggregation:
+            exactly_one(self, "disaggregation", "scenarios")
+        if self.has_site and not (self.ground_motion_model or self.ground_motion_table):
+            raise InputError(
+                f"{'sources need' if self.sources else 'the site needs'} a ground_motion_model, "
+                'such as "SabettaPugliese1996", or a ground_motion_table. Add one.'
+            )
+        if self.has_site:
+            exactly_one(self, "ground_motion_model", "ground_motion_table")
         return self
+
+    @property
+    def has_site(self) -> bool:
+        """Whether it says which earthquakes bring the hazard."""
+        return bool(self.sources or self.disaggregation or self.scenarios)
 
     @property
     def has_event_rate(self) -> bool:
