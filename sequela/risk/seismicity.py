@@ -1,7 +1,7 @@
 """Sources of earthquakes, and the hazard curves that they give."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -96,17 +96,29 @@ def compute_hazard(
     every = [sources] if isinstance(sources, Source) else list(sources)
     if not every or not isinstance(model, GroundMotionModel):
         raise InputError("give at least one Source, and then a GroundMotionModel.")
+    curve = hazard_of(every, model, measure, levels, truncation)
+    warn_of_ranges(every, model)
+    return curve
+
+
+def hazard_of(
+    sources: Sequence[Source],
+    model: GroundMotionModel,
+    measure: str,
+    levels: ArrayLike | None,
+    truncation: float | None,
+) -> HazardCurve:
+    """As ``compute_hazard``, for a caller that has already warned of the model's ranges."""
     im = _LEVELS if levels is None else checks.vector("levels", levels)
     checks.require("levels", im, im > 0, "Give intensities above zero.")
     tail = 0.0 if truncation is None else ndtr(-checks.positive("truncation", truncation))
     rates = np.zeros(im.size)
-    for source in every:
+    for source in sources:
         magnitude, distance, chance = source.scenarios()
         mean, sigma = model._predict(measure, magnitude, distance, source.depth_km)
         exceeds = (ndtr((mean - np.log(im)[:, None]) / sigma) - tail) / (1 - 2 * tail)
         rates += source.rate * np.clip(exceeds, 0, 1) @ chance
-    warn_of_ranges(every, model)
-    total = sum(source.rate for source in every)
+    total = sum(source.rate for source in sources)
     # Rounding must not make the curve rise, or pass the rate of all events.
     return HazardCurve(
         im, np.minimum.accumulate(np.minimum(rates, total)), measures.standard(measure), total

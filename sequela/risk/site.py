@@ -16,7 +16,7 @@ from .durations import duration_note
 from .ground_motion import GroundMotionModel
 from .hazard import HazardCurve
 from .ruptures import Ruptures
-from .seismicity import Source, compute_hazard, warn_of_ranges
+from .seismicity import Source, hazard_of, warn_of_ranges
 
 # The site's shapes are tabulated at these ln(g). They are nearly straight between them.
 LOG_LEVELS = np.linspace(np.log(1e-4), np.log(30), 51)
@@ -199,7 +199,7 @@ class Site:
         return self.hazard(measures.spectral(period))
 
     def _find_hazard(self, measure: str) -> HazardCurve:
-        return compute_hazard(self._sources, self.model, measure, None, self._truncation)
+        return hazard_of(self._sources, self.model, measure, None, self._truncation)
 
     def _shares(
         self, measure: str, log_levels: Floats, epsilon: Floats, sigma: Floats, exceeding: bool

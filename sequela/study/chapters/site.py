@@ -12,7 +12,7 @@ from ...risk.reweighting import FEW_EFFECTIVE, JUDGED_AT, effective_records
 from ..assessment.shapes import StoredShapes
 from ..assessment.site import RecordsAtSite, checked_analysis, lives_weights, records_at_site
 from ..inputs.plan import Plan
-from ..inputs.site import MOST_CHECKED, matches_records, rows_by_period, site_measure
+from ..inputs.site import MOST_CHECKED, ida_analysis, matches_records, rows_by_period, site_measure
 from ..settings.analyses import LivesAnalysis
 from .chapter import Chapter, Column, ReportTable, Row, sentences
 
@@ -37,6 +37,9 @@ def site_chapter(plan: Plan, store: Store) -> Chapter:
             found.append(records_at_site(plan, store, shapes, name or "", row))
         except InputError as error:
             unchecked.append(f"The records are not checked against the site: {error}")
+
+    if store.shapes is None and ida_analysis(plan) and plan.settings.limit_states:
+        unchecked = []  # The chapter on the adjusted fit says what is missing.
 
     effective = _effective_rows(plan, store, shapes, rows)
     tables = [_earthquakes_table(plan, rows), _check_table(found), _effective_table(effective)]
@@ -109,9 +112,10 @@ def _check_warnings(plan: Plan, found: list[RecordsAtSite]) -> list[str]:
     failed = [each.check for each in found if each.check.fails]
     if not failed or plan.settings.fragility.site_adjusted:
         return []
-    ratios = listing([f"{each.ratio:.2g} times at {each.period:.3g} s" for each in failed])
+    ratios = listing([f"{each.ratio:.2g} at {each.period:.3g} s" for each in failed])
     return [
-        f"The records do not suit the site: they imply a hazard that is {ratios} the site's own. "
+        "The records do not suit the site. The hazard that they imply, over the site's own, is "
+        f"{ratios}. "
         "Rates of severe damage are likely to be off in the same direction. Use the site-adjusted "
         "fit of an IDA, or select records from a larger library."
     ]
