@@ -14,10 +14,15 @@ def read_design_spectrum(path: FilePath) -> tuple[Floats, Floats]:
     """Periods in s and accelerations in g. The header must state the accelerations' unit."""
     with located(path):
         table = read_table(path)
-        unit = acceleration_unit_in(table.header[1]) if len(table.header) == 2 else None
-        if table.width != 2 or unit is None:
-            cause = "the unit is not stated" if table.width == 2 else "it has not two columns"
-            raise InputError(f"{cause}. Give two columns, headed 'period (s)' and 'Sa (g)'.")
-        if not table.header[0].lower().endswith(("(sec)", "[sec]")):
-            require_unit(table, 0, "s")
-        return checked_spectrum(table.numbers(0), table.numbers(1) * to_m_s2(unit) / G)
+        advice = "Give two columns, headed 'period (s)' and 'Sa (g)'."
+        if table.width != 2:
+            raise InputError(f"each row has {table.width} values. {advice}")
+        units = [acceleration_unit_in(name) for name in table.header]
+        stated = [(column, unit) for column, unit in enumerate(units) if unit]
+        if len(stated) != 1:
+            raise InputError(f"the unit is not stated for just one column. {advice}")
+        [(column, unit)] = stated
+        periods = 1 - column
+        if not table.header[periods].lower().endswith(("(sec)", "[sec]")):
+            require_unit(table, periods, "s")
+        return checked_spectrum(table.numbers(periods), table.numbers(column) * to_m_s2(unit) / G)

@@ -11,7 +11,7 @@ from ..model.checks import Floats
 from ..model.library import Library
 from ..model.units import G
 from .labels import key_of
-from .named_columns import narrowed, table_with
+from .named_columns import narrowed, require_rows, table_with
 from .source import FilePath, open_source
 from .table import Table, read_sheet
 
@@ -98,6 +98,7 @@ def _library(table: Table, layout: _Layout) -> Library:
         for key, patterns in groups.items()
     }
     used = [*by_period.values(), *(column for group in columns.values() for column in group)]
+    _require_whole_rows(table, layout, columns["corners"])
     numeric = narrowed(table, used)
 
     def known(column: int) -> Floats:
@@ -110,6 +111,8 @@ def _library(table: Table, layout: _Layout) -> Library:
             values = np.where(np.isnan(values), known(column), values)
         return values
 
+    for column in columns["magnitude"]:
+        require_rows(table, column, ~(known(column) > 10), "Give a magnitude of at most 10.")
     corner = np.full(len(table.rows), np.nan)
     for column in columns["corners"]:
         corner = np.fmax(corner, known(column))
@@ -126,6 +129,20 @@ def _library(table: Table, layout: _Layout) -> Library:
         usable_period=1 / (layout.margin * _above_zero(corner)),
         details={key: table.cells(column) for key, column in details.items() if column is not None},
     )
+
+
+def _require_whole_rows(table: Table, layout: _Layout, corners: list[int]) -> None:
+    """A row's last cells may be empty, but every recording has a name and has been filtered."""
+    named = [table.find(pattern) or 0 for pattern in layout.identity]
+    for row in table.rows:
+        if len(row.cells) <= min(corners, default=0):
+            raise InputError(
+                f"line {row.line} has {len(row.cells)} cells where the header has "
+                f"{len(table.header)}. Complete the line or remove it."
+            )
+    for column in named:
+        filled = np.array([bool(cell) for cell in table.cells(column)])
+        require_rows(table, column, filled, "Name the recording, or remove the line.")
 
 
 def _spectral_columns(table: Table, layout: _Layout) -> dict[float, int]:

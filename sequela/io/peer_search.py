@@ -1,14 +1,16 @@
 """``_SearchResults.csv``, which describes the records of a download from PEER."""
 
 import re
-from dataclasses import dataclass
-from pathlib import PurePosixPath
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, located, warn
+from ..model.record import Record
 from .named_columns import narrowed, require_rows
-from .source import Source
+from .source import Source, open_source
 from .table import Row, Sheet, Table, read_sheet
 
 NAME = "_searchresults.csv"
@@ -30,6 +32,56 @@ class SearchResult:
     distance_km: float | None  # to the rupture
     usable_period: float | None  # s
     scale: float | None
+
+
+class PeerSearches:
+    """Finds the search results beside each AT2 file, in its folder or in its archive."""
+
+    def __init__(self, scaled: bool = False) -> None:
+        self._scaled = scaled  # whether records get the search's scale factors
+        self._by_folder: dict[Path, dict[str, SearchResult]] = {}
+
+    def add_archive(self, members: Iterable[Source]) -> None:
+        for member in members:
+            if member.path.name.lower() == NAME:
+                self._by_folder[member.path.parent] = self._read(member.path, member)
+
+    def describe(self, record: Record, path: Path) -> Record:
+        """With what the search says of the record in that file."""
+        result = None
+        if path.suffix.lower() == ".at2":
+            result = self._beside(path).get(path.stem.lower())
+        if self._scaled and not (result and result.scale):
+            raise InputError(
+                "no _SearchResults.csv beside it gives its scale factor. Keep that file of the "
+                "download with the records, or do not ask for PEER's factors."
+            )
+        if result is None:
+            return record
+        scale = result.scale if self._scaled and result.scale else 1.0
+        return replace(
+            record,
+            acceleration=record.acceleration * scale,
+            magnitude=result.magnitude,
+            distance_km=result.distance_km,
+        )
+
+    def _beside(self, path: Path) -> dict[str, SearchResult]:
+        folder = path.parent
+        if folder not in self._by_folder:
+            found = [each for each in folder.glob("_*") if each.name.lower() == NAME]
+            self._by_folder[folder] = self._read(found[0]) if found else {}
+        return self._by_folder[folder]
+
+    def _read(self, path: Path, source: Source | None = None) -> dict[str, SearchResult]:
+        try:
+            with located(path):
+                return read_search_results(source or open_source(path))
+        except InputError as error:
+            if self._scaled:
+                raise
+            warn(f"The records get no magnitudes or distances. {error}")
+            return {}
 
 
 def read_search_results(source: Source) -> dict[str, SearchResult]:
@@ -74,9 +126,10 @@ def _records_block(sheet: Sheet) -> Table:
             "there is no list of records under 'Result ID'. Download it again, or remove it."
         )
     header = sheet.rows[start]
+    number = header.find("result_id") or 0
     rows: list[Row] = []
     for row in sheet.rows[start + 1 :]:
-        if not re.fullmatch(r"\d+([.,]0*)?", row.cells[0]):
+        if len(row.cells) <= number or not re.fullmatch(r"\d+([.,]0*)?", row.cells[number]):
             break
         # The last cell is the vertical component's file, which some recordings lack.
         if not len(header.cells) - 1 <= len(row.cells) <= len(header.cells):

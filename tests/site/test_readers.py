@@ -8,7 +8,7 @@ import pytest
 import sequela as sq
 from sequela import risk
 from sequela.io.design_spectrum import read_design_spectrum
-from sequela.io.peer_search import read_search_results
+from sequela.io.peer_search import PeerSearches, read_search_results
 from sequela.io.source import open_source
 
 from .conftest import DATA, needs_data, table_text
@@ -128,8 +128,14 @@ def test_flatfiles_give_spectra_in_g_with_nan_for_what_is_missing(saved):
     assert esm.spectra == pytest.approx(np.array([[1, 0.1]]))
     facts = esm.magnitude, esm.distance_km, esm.duration, esm.usable_period
     assert np.ravel(facts) == pytest.approx([6.1, 25.5, 12.5, 4])
-    with pytest.raises(sq.InputError, match="no flatfile"):
-        sq.read_flatfile(saved(OPENQUAKE))
+    for faulty, words in (
+        (OPENQUAKE, "no flatfile"),
+        (NGA_WEST2.replace("Town", "To\nwn"), "line 3 has 3 cells"),
+        (NGA_WEST2.replace("Town,7", "Town,70"), "line 3.*at most 10"),
+        (ESM.replace("AAA", ""), "Name the recording"),
+    ):
+        with pytest.raises(sq.InputError, match=words):
+            sq.read_flatfile(saved(faulty))
 
 
 @pytest.mark.filterwarnings("ignore:The library")
@@ -156,9 +162,27 @@ def test_search_results_describe_each_component(saved, padding):
     }
 
 
+def test_a_download_describes_its_records_and_scales_them_on_request(tmp_path):
+    record = sq.Record([0, 1, -2], 0.01)
+    path = tmp_path / "RSN6_A180.AT2"
+    assert PeerSearches().describe(record, path) is record
+    with pytest.raises(sq.InputError, match="gives its scale factor"):
+        PeerSearches(scaled=True).describe(record, path)
+
+    (tmp_path / "_SearchResults.csv").write_text(SEARCH)
+    plain = PeerSearches().describe(record, path)
+    assert (plain.magnitude, plain.distance_km, plain.pga) == (6.95, 6.09, record.pga)
+    assert PeerSearches(scaled=True).describe(record, path).acceleration.tolist() == [0, 2.5, -5]
+
+    (tmp_path / "_SearchResults.csv").write_text("something else")
+    with pytest.warns(sq.SequelaWarning, match="no magnitudes.*_SearchResults.csv"):
+        assert PeerSearches().describe(record, path) is record
+
+
 def test_a_design_spectrum_needs_its_unit(saved):
     _, accelerations = read_design_spectrum(saved("T (s),Se (m/s2)\n0,9.80665\n1,4.903325\n"))
     assert accelerations == pytest.approx([1, 0.5])
+    assert read_design_spectrum(saved("Sa (g),T (s)\n1,0\n0.5,2\n"))[0].tolist() == [0, 2]
     with pytest.raises(sq.InputError, match="unit is not stated"):
         read_design_spectrum(saved("T,Se\n0,1.5\n1,0.5\n"))
 

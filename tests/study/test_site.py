@@ -1,9 +1,10 @@
 """Studies with a site, held to the same calculations made through the Python interface."""
 
 import csv
-import shutil
 import subprocess
 import sys
+import tomllib
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -12,12 +13,16 @@ import pytest
 import sequela as sq
 from sequela import risk
 from sequela.model.shape import RATIOS
+from sequela.study.compute.shapes import records_named
+from sequela.study.inputs.records import load_records
+from sequela.study.settings.records import Records
 from tests.site.conftest import SOURCE, motions_at, table_text
 
 SOURCES = """\
 ground_motion_table = "model.csv"
 sources = [{ rate = 0.2, b_value = 1, min_magnitude = 5, max_magnitude = 7.5, radius_km = 60 }]
 """
+SYNTHETIC = "synthetic = { count = 32, magnitude = [5.5, 6.8], distance_km = [5, 35], seed = 1 }"
 IDA = '[analyses.ida]\nkind = "ida"\n'
 SELECTED = """\
 [analyses.msa]
@@ -34,9 +39,7 @@ limit_states = [
 ]
 
 [records]
-files = ["motions/*.txt"]
-dt = 0.01
-units = "m/s2"
+{SYNTHETIC}
 
 [hazard]
 {SOURCES}
@@ -54,7 +57,7 @@ costs = {{ initial = 0, replacement = 100 }}
 ADJUSTED = ("[fragility]", "[fragility]\nsite_adjusted = true")
 FROM_FILE = (SOURCES, 'file = "curve.csv"\nevent_rate = 0.2\n')
 FRAME = sq.Oscillator.elastoplastic(0.5, 1.2)
-RECORDS = [sq.synthetic_record(5.5 + 0.04 * i, 5 + 7 * (i % 5), i) for i in range(32)]
+RECORDS = load_records(Records.model_validate(tomllib.loads(SYNTHETIC)), Path(), "records")
 
 # The simulator's records are all much alike.
 pytestmark = pytest.mark.filterwarnings("ignore::sequela.SequelaWarning")
@@ -65,9 +68,6 @@ def site(study, monkeypatch):
     # The examples and the tutorial draw these figures.
     monkeypatch.setattr("sequela.study.output.files.render_report", lambda results: "")
     (study.folder / "model.csv").write_text(table_text())
-    (study.folder / "motions").mkdir()
-    for index, record in enumerate(RECORDS):
-        np.savetxt(study.folder / "motions" / f"m{index:02}.txt", record.acceleration)
     found = risk.Site(SOURCE, sq.read_ground_motion_table(study.folder / "model.csv"))
     curve = found.hazard("SA(0.5)")
     rows = [f"{x:.12g},{y:.12g}" for x, y in zip(curve.levels, curve.rates, strict=True)]
@@ -114,7 +114,6 @@ def test_both_figures_are_shown_and_the_key_chooses_which_leads(run, study, site
     assert warned(before, "differ by over 1.5") == (np.abs(np.log(ratios)).max() > np.log(1.5))
     assert not warned(before, "assume that the records suit")
 
-    shutil.rmtree(study.folder / "motions")
     after = run(ADJUSTED, subcommand="risk")
     assert after["tables"]["site_adjusted"][1] == row
     assert after["tables"]["fragility"][1]["annual_rate"] == row["adjusted_rate"]
@@ -126,7 +125,7 @@ def test_both_figures_are_shown_and_the_key_chooses_which_leads(run, study, site
     assert command("export", study.path, "--out", study.out).status == 0
     assert 'format="discrete"' in (study.out / "export" / "fragility.xml").read_text()
 
-    # Neither the records nor the compiler are needed.
+    # No spectrum is computed, so the records are not needed.
     script = "import sys; from sequela.study.workflow import *; "
     script += "redo_risk(Path(sys.argv[1]), Path(sys.argv[2])); assert 'numba' not in sys.modules"
     subprocess.run([sys.executable, "-c", script, study.path, study.out], check=True)
@@ -194,9 +193,9 @@ def test_average_sa_over_a_range_runs_and_exports(run, study, site, command):
 def test_imported_capacities_are_adjusted_with_their_records(study, site):
     ida, _ = collapse_ida()
     points = zip(ida.record, ida.intensity, ida.peak, strict=True)
-    rows = [f"m{record:02}.txt,{level},{peak}" for record, level, peak in points]
+    rows = [f"{RECORDS[record].name},{level},{peak}" for record, level, peak in points]
     (study.folder / "ida.csv").write_text("\n".join(["record,SA(0.5) (g),demand (m)", *rows[::-1]]))
-    records = 'records = { files = ["motions/*.txt"], dt = 0.01, units = "m/s2" }\n'
+    records = f"records = {{ {SYNTHETIC} }}\n"
     text = f"""\
 intensity_measure = "SA(0.5)"
 limit_states = [{{ name = "collapse", displacement = {6 * FRAME.yield_displacement} }}]
@@ -213,7 +212,9 @@ file = "ida.csv"
     rate = study.results()["tables"]["fragility"][0]["annual_rate"]
     assert rate == pytest.approx(adjusted_rate(site), rel=1e-6)
     assert "need their accelerograms" in study.run((records, ""), text=text).err
-    assert "no accelerogram for m31.txt" in study.run(("*.txt", "m[012]*.txt"), text=text).err
+    assert "no accelerogram for synthetic" in study.run(("seed = 1", "seed = 2"), text=text).err
+    named = [sq.Record([0, 1], 0.01, name) for name in ("RSN6_I.ELC180", "b")]
+    assert records_named(["gm\\B.txt", "rsn6_i.elc180"], named) == named[::-1]
 
 
 def test_selected_stripes_run_what_the_python_interface_selects(run, study, site):
@@ -267,8 +268,7 @@ def test_a_flatfile_gives_a_list_to_download_before_there_is_any_record(study, s
     rows = [",".join(map(str, [number, *row])) for number, row in enumerate(spectra)]
     flatfile = study.folder / "flatfile.csv"
     flatfile.write_text("\n".join([",".join(header), *rows]))
-    shutil.rmtree(study.folder / "motions")
-    study.path.write_text(STUDY.replace(IDA, SELECTED))
+    study.path.write_text(STUDY.replace(IDA, SELECTED).replace(SYNTHETIC, 'files = "absent/*.AT2"'))
     out = study.folder / "list.csv"
     done = command("select", study.path, flatfile, "--out", out)
     assert done.status == 0, done.err
