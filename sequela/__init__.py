@@ -11,6 +11,7 @@ from .errors import InputError, SequelaWarning
 
 # Loaded on first use, so that the command line starts quickly and risk work never loads Numba.
 _HOMES = {
+    "CapacityCurve": "model.capacity_curve",
     "Catalogue": "model.catalogue",
     "Demands": "model.demands",
     "DesignProblem": "design",
@@ -26,6 +27,7 @@ _HOMES = {
     "equivalent_sdof": "model.equivalent",
     "intensity": "analysis.intensity",
     "process_record": "model.processing",
+    "read_capacity_curves": "io.capacity_curves",
     "read_catalogue": "io.catalogue",
     "read_disaggregation": "io.disaggregation",
     "read_flatfile": "io.flatfile",
@@ -57,6 +59,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "CapacityCurve",
     "Catalogue",
     "Demands",
     "DesignProblem",
@@ -75,6 +78,7 @@ __all__ = [
     "equivalent_sdof",
     "intensity",
     "process_record",
+    "read_capacity_curves",
     "read_catalogue",
     "read_disaggregation",
     "read_flatfile",
@@ -118,6 +122,7 @@ if TYPE_CHECKING:
     from .analysis.spectra import response_spectrum, rotd50
     from .analysis.synthetic import synthetic_record
     from .design import DesignProblem
+    from .io.capacity_curves import read_capacity_curves
     from .io.catalogue import read_catalogue
     from .io.disaggregation import read_disaggregation
     from .io.download_list import write_selection
@@ -131,6 +136,7 @@ if TYPE_CHECKING:
     from .io.records.collection import read_records
     from .io.store import read_store
     from .io.suites import record_suite
+    from .model.capacity_curve import CapacityCurve
     from .model.catalogue import Catalogue
     from .model.demands import Demands, History
     from .model.equivalent import equivalent_sdof

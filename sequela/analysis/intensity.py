@@ -157,6 +157,27 @@ class Measure:
         return Engine(bilinear, self._records, threads=self._threads)
 
 
+class OwnMeasures(Measure):
+    """Accelerations that differ from oscillator to oscillator, as one measure.
+
+    ``position`` has the place in ``parts`` of each oscillator's measure.
+    """
+
+    def __init__(self, parts: Sequence[Measure], position: Indices) -> None:
+        self.name = measures.EACH_OWN
+        self._records = parts[0]._records
+        self._parts = parts
+        self._position = position
+
+    def _unscaled(self, oscillator: Indices, record: Indices) -> Floats:
+        values = np.empty(record.size)
+        position = self._position[oscillator]
+        for index in np.unique(position):
+            rows = position == index
+            values[rows] = self._parts[index]._unscaled(oscillator[rows], record[rows])
+        return values
+
+
 def _running_integral(values: Floats, dt: float) -> Floats:
     return np.r_[0.0, np.cumsum(values[1:] + values[:-1]) * dt / 2]
 

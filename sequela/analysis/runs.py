@@ -14,10 +14,12 @@ from ..model import checks
 from ..model.checks import Floats
 from ..model.demands import Demands, History
 from ..model.hysteresis import Elastoplastic
+from ..model.labelled import Labels, label
 from ..model.oscillator import Oscillator
 from ..model.record import Record
 from .columns import joined
 from .engine import Engine, Indices, Outcome
+from .strength_ratios import scales_for_ratios
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +35,7 @@ class State:
     _memory: np.ndarray = field(repr=False)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SequenceDemands(Demands):
     """The demands of each event, and the state after it."""
 
@@ -47,20 +49,61 @@ def run_grid(
     substeps: int | None = None,
     rest: float | None = None,
     threads: int | None = None,
+    *,
+    strength_ratios: ArrayLike | None = None,
 ) -> Demands:
     """Run every oscillator under every record at every scale factor.
 
-    The demands have the shape (oscillator, record, scale). ``substeps`` is the number of
-    integration steps for each step of a record and ``rest`` the seconds of free vibration after
-    it; None chooses either for accuracy. ``threads`` defaults to all cores and never changes a
-    result.
+    ``scales`` is one list for all the records, or an array of shape (record, n) or (oscillator,
+    record, n). ``strength_ratios`` may take its place: each record is then scaled so that its
+    elastic force, at the oscillator's own period and damping, is R times the yield force.
+
+    ``substeps`` is the number of integration steps for each step of a record and ``rest`` the
+    seconds of free vibration after it; None chooses either for accuracy. ``threads`` defaults to
+    all cores and never changes a result.
+
+    Returns demands of shape (oscillator, record, scale).
     """
     engine, states = prepare(oscillators, records, substeps=substeps, rest=rest, threads=threads)
-    factors = checks.vector("scales", scales)
-    oscillator, record, scale = grid_indices(engine, factors)
+    dimensions = "oscillator", "record", "scale"
+    coordinates: dict[str, Any] = {}
+    if strength_ratios is None:
+        factors = _grid_scales(scales, len(engine.oscillators), len(engine.records))
+    elif np.shape(scales) != (1,) or np.any(np.not_equal(scales, 1)):
+        raise InputError("scales and strength_ratios exclude each other. Give one of them.")
+    else:
+        ratios = checks.vector("strength_ratios", strength_ratios)
+        checks.require("strength_ratios", ratios, ratios > 0, "Give ratios above zero.")
+        factors = scales_for_ratios(engine.oscillators, engine.records, ratios, threads)
+        coordinates["strength_ratio"] = dimensions[2:], ratios
+    coordinates["scale"] = dimensions[-factors.ndim :], factors
+
+    shape = len(engine.oscillators), len(engine.records), factors.shape[-1]
+    oscillator, record, _ = np.indices(shape, dtype=np.int64).reshape(3, -1)
+    scale = np.broadcast_to(factors, shape).flatten()
     flat = engine.run(oscillator, record, scale, (states, oscillator)).demands
-    shape = len(engine.oscillators), len(engine.records), factors.size
-    return Demands(**{name: column.reshape(shape) for name, column in vars(flat).items()})
+    demands = Demands(**{name: column.reshape(shape) for name, column in vars(flat).items()})
+    return label(demands, labels_of(engine, dimensions, **coordinates))
+
+
+def _grid_scales(scales: ArrayLike, oscillators: int, records: int) -> Floats:
+    factors = np.atleast_1d(checks.floats("scales", scales))
+    if factors.size == 0 or factors.shape[:-1] not in ((), (records,), (oscillators, records)):
+        raise InputError(
+            f"scales has shape {factors.shape}. Give a flat list of numbers, or a row of factors "
+            f"for each record, of shape ({records}, n) or ({oscillators}, {records}, n)."
+        )
+    return factors
+
+
+def labels_of(engine: Engine, dimensions: tuple[str, ...], **coordinates: Any) -> Labels:
+    """For results of the engine's oscillators and records."""
+    return Labels(
+        dimensions=dimensions,
+        coordinates=coordinates,
+        oscillators=engine.oscillators,
+        record_names=tuple(record.name for record in engine.records),
+    )
 
 
 def run_sequence(
@@ -94,7 +137,15 @@ def run_sequence(
                 _memory=outcome.states,
             )
         )
-    return SequenceDemands(**joined(parts), states=tuple(states))
+    along = ("event",)
+    labels = labels_of(
+        engine,
+        along,
+        oscillator=(along, np.zeros(events, np.int64)),
+        record=(along, np.arange(events)),
+        scale=(along, factors),
+    )
+    return label(SequenceDemands(**joined(parts), states=tuple(states)), labels)
 
 
 def run_events(

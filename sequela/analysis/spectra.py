@@ -1,6 +1,6 @@
 """Elastic spectra, on the same engine as everything else."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal, get_args
 
 import numpy as np
@@ -14,7 +14,7 @@ from ..model.oscillator_array import OscillatorArray
 from ..model.record import Record
 from ..model.units import G
 from .engine import Engine
-from .runs import time_history
+from .runs import listed, time_history
 
 Interpolation = Literal["auto", "linear", "band-limited"]
 
@@ -32,13 +32,15 @@ COARSE_STEP = 0.02
 
 
 def response_spectrum(
-    record: Record,
+    record: Record | Iterable[Record],
     periods: ArrayLike,
     damping: float = 0.05,
     *,
     interpolation: Interpolation = "auto",
 ) -> Floats:
     """Pseudo-acceleration in g at each period in s. A period of zero gives the PGA.
+
+    ``record`` is one record, or many. With many, the result has a row for each record.
 
     A record with a step over 0.02 s is resampled as a band-limited signal for periods under ten
     steps. ``interpolation="band-limited"`` does that for any step, and ``"linear"`` for none.
@@ -47,9 +49,18 @@ def response_spectrum(
         raise InputError(
             f"interpolation is {interpolation!r}. Use 'auto', 'linear' or 'band-limited'."
         )
-    values = checked_periods(periods, record)
-    spectrum = spectra([record], values.ravel(), checks.damping_ratio(damping), None, interpolation)
-    return spectrum.reshape(values.shape)
+    records = one_or_many(record)
+    values = checked_periods(periods, *records)
+    table = spectra(records, values.ravel(), checks.damping_ratio(damping), None, interpolation)
+    if isinstance(record, Record):
+        return table.reshape(values.shape)
+    return table.T.reshape(len(records), *values.shape)
+
+
+def one_or_many(record: Record | Iterable[Record]) -> Sequence[Record]:
+    if isinstance(record, np.ndarray | str) or not isinstance(record, Record | Iterable):
+        raise InputError(f"record is of type {type(record).__name__}. Give a sequela.Record.")
+    return listed("record", record, (Record,))
 
 
 def spectra(

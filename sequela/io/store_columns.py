@@ -74,6 +74,7 @@ OSCILLATORS = {
     "structure": ("text", "Name of the structure in the study"),
     "direction": ("text", "The direction of loading, or empty"),
     "model": ("text", "elastoplastic, pinching4 or imported"),
+    "intensity_measure": ("text", "The measure of its demands' intensity, where structures differ"),
     "collapse_demand": ("as peak", "Imported: a larger demand counts as collapse"),
     "period": ("s", "Elastic period, from the initial stiffness of the positive side"),
     "mass": ("kg", "Mass"),

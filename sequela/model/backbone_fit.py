@@ -46,6 +46,8 @@ class Overrides:
 
 
 def fit_backbone(branch: Branch, overrides: Overrides) -> Backbone:
+    if overrides == Overrides() and _is_a_backbone(branch):
+        return tuple(zip(branch.displacement[1:].tolist(), branch.force[1:].tolist(), strict=True))
     curve = _Curve(branch)
     fixed = [overrides.fixed(index) for index in range(3)]
     spans = curve.search_spans()
@@ -77,6 +79,14 @@ def fit_backbone(branch: Branch, overrides: Overrides) -> Backbone:
         ]
     assert best is not None
     return tuple((float(f"{x:.10g}"), float(f"{y:.10g}")) for x, y in best)
+
+
+def _is_a_backbone(branch: Branch) -> bool:
+    """Whether the curve is four points beyond the origin that Pinching4 can take as they are."""
+    x = branch.displacement
+    if x.size != 5:
+        return False
+    return bool((np.diff(x) > 1e-3 * x[1:]).all() and (branch.force[1:4] > 0).all())
 
 
 class _Curve:

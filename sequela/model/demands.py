@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .checks import Floats
+from .labelled import Labelled
 
 
-@dataclass(frozen=True, eq=False)
-class Demands:
+@dataclass(frozen=True, eq=False, repr=False)
+class Demands(Labelled):
     """Arrays of one shape with an element for each event. Displacements are in m from the origin.
 
     Where ``collapsed`` is set the analysis was stopped: its peaks and energy are lower bounds, and
@@ -25,7 +26,7 @@ class Demands:
     substeps: NDArray[np.int64]  # integration steps for each step of the record
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class History:
     """One analysis at every integration step. It ends early if the oscillator collapses."""
 
@@ -34,3 +35,8 @@ class History:
     force: Floats  # N, in the spring
     residual: float  # m, at rest
     collapsed: bool
+
+    def __repr__(self) -> str:
+        ending = "collapse" if self.collapsed else f"a residual of {self.residual:.3g} m"
+        peak = np.abs(self.displacement).max()
+        return f"<History of {self.time.size:,} steps: a peak of {peak:.3g} m and {ending}>"

@@ -171,8 +171,11 @@ def doubtful_rows(backbone: checks.Floats, damage: checks.Floats) -> list[int]:
 
     The shapes are (row, side, point, 2) and (row, index, term).
     """
+    if damage.strides[0] == 0:  # Every row has the same terms.
+        damage = damage[:1]
+    displacement = backbone[..., 0]
     found = [
-        (np.diff(backbone[..., 0]) <= 0).any(axis=(1, 2)),
+        (displacement[..., 1:] <= displacement[..., :-1]).any(axis=(1, 2)),
         (damage[:, 0, 4] >= 1) & (backbone[:, :, 3, 1] == 0).any(axis=1),
         *((damage[..., 1] > 0) & (damage[..., 3] == 0)).T,
     ]

@@ -29,6 +29,8 @@ _UNITS = {"PGV": "m/s", "IA": "m/s", "SDI": "m", "D5-95": "s"}
 
 # Sa at 5% damping and at each oscillator's own elastic period.
 OWN_PERIOD = "SA(T)"
+# Stands for a study's measure where its structures are each in their own.
+EACH_OWN = "own measure"
 CHOICES = (
     "PGA, PGV, IA, D5-95, SDI, or SA, AvgSA or RotD50 with a period, as in SA(0.8) or SA(T), or "
     "AvgSA with a rising range, as in AvgSA(0.16-2.4) or AvgSA(0.2T-3T)"

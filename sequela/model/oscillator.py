@@ -1,11 +1,20 @@
 """A single-degree-of-freedom oscillator."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from ..errors import InputError
 from . import checks
+from .cyclic_rules import cyclic_rules
 from .hysteresis import Elastoplastic, Pinching4
+from .normalised_backbone import (
+    USUAL_RESIDUAL_STRENGTH,
+    USUAL_SOFTENING,
+    check_shape,
+    normalised_backbone,
+)
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,46 @@ class Oscillator:
         stiffness = (2 * math.pi / checks.positive("period", period)) ** 2
         strength = checks.positive("yield_acceleration", yield_acceleration)
         spring = Elastoplastic(stiffness, strength, hardening, collapse_displacement)
+        return cls(spring, 1.0, damping)
+
+    @classmethod
+    def pinching(
+        cls,
+        period: float,
+        yield_acceleration: float,
+        ductility: float,
+        damping: float = 0.05,
+        *,
+        hardening: float = 0.0,
+        softening: float = USUAL_SOFTENING,
+        residual_strength: float = USUAL_RESIDUAL_STRENGTH,
+        pinching: str | Sequence[float] = "moderate",
+        degradation: str | None = None,
+        **options: Any,
+    ) -> "Oscillator":
+        """A Pinching4 oscillator of 1 kg, from its period in s and its yield strength in m/s².
+
+        It hardens from yield up to ``ductility`` times the yield displacement, and then softens
+        down to ``residual_strength`` times the yield strength. ``hardening`` and ``softening`` are
+        the sizes of those two slopes over the elastic stiffness. ``damping`` is a share of
+        critical.
+
+        ``pinching`` is (rDisp, rForce, uForce), or one of "none", "light", "moderate" and "heavy".
+        ``degradation`` is one of "none", "moderate", "severe" and "gem". ``options`` are any other
+        keywords of ``Pinching4``. The oscillator collapses where it reaches its residual strength,
+        unless ``collapse_displacement`` gives another displacement in m, or None for no collapse.
+        """
+        check_shape(ductility, hardening, softening, residual_strength)
+        backbone = normalised_backbone(
+            period=checks.positive("period", period),
+            yield_acceleration=checks.positive("yield_acceleration", yield_acceleration),
+            ductility=ductility,
+            hardening=hardening,
+            softening=softening,
+            residual_strength=residual_strength,
+        )[0].tolist()
+        options.setdefault("collapse_displacement", backbone[3][0])
+        spring = Pinching4(backbone, **cyclic_rules(pinching, degradation, options))
         return cls(spring, 1.0, damping)
 
     @property

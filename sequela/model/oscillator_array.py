@@ -71,7 +71,10 @@ class OscillatorArray(Sequence[Oscillator]):
 
     @classmethod
     def pinching4(cls, count: int, like: Oscillator, **changed: Any) -> "OscillatorArray":
-        """``like``, with other arguments of its own or its spring's. A number may be a column."""
+        """``like``, with other arguments of its own or its spring's.
+
+        A number may be a column, and a list may be an array whose first axis is the rows.
+        """
         spring = vars(like.hysteresis) | changed
         own = {key: _stacked(value) for key, value in PINCHING4.fields(spring).items()}
         first_displacement, first_force = own["backbone"][:, 0, 0].T
@@ -84,6 +87,25 @@ class OscillatorArray(Sequence[Oscillator]):
             "stiffness": first_force / first_displacement,
         }
         return cls._filled(count, common | own)
+
+    @classmethod
+    def shaped_like(
+        cls, like: Oscillator, period: Floats, yield_acceleration: float
+    ) -> "OscillatorArray":
+        """Oscillators of 1 kg whose backbones are that of ``like``, stretched along both axes."""
+        one = cls.of([like])
+        stiffness = (2 * np.pi / period) ** 2
+        stretch = yield_acceleration / stiffness / like.yield_displacement
+        force_factor = yield_acceleration / (one.stiffness * one.yield_displacement)
+        factors = np.stack(np.broadcast_arrays(stretch, force_factor), axis=-1)
+        changed = {
+            "mass": 1.0,
+            "stiffness": stiffness,
+            "collapse": one.collapse * stretch,
+            "yield_force": one.yield_force * force_factor,
+            "backbone": one.backbone * factors[:, None, None],
+        }
+        return cls._filled(period.size, vars(one) | changed)
 
     @classmethod
     def joined(cls, parts: Sequence["OscillatorArray"]) -> "OscillatorArray":
@@ -141,6 +163,11 @@ class OscillatorArray(Sequence[Oscillator]):
         return self._by_model(lambda model: model.yield_displacements(vars(self))[0])
 
     @property
+    def yield_acceleration(self) -> Floats:
+        """The force at the yield displacement, over the mass."""
+        return self.yield_displacement * self.stiffness / self.mass
+
+    @property
     def elastic_limit(self) -> Floats:
         """The yield displacement of the side that yields first."""
         return self._by_model(lambda model: np.minimum(*model.yield_displacements(vars(self))))
@@ -149,6 +176,21 @@ class OscillatorArray(Sequence[Oscillator]):
     def strength(self) -> Floats:
         """The largest force of the positive backbone, or the yield force."""
         return self._by_model(lambda model: model.strength(vars(self)))
+
+    def stored_columns(self, models: Sequence[SpringModel] | None = None) -> dict[str, np.ndarray]:
+        """The parameters as flat columns, for the ``models`` or else for those in use."""
+        columns = {
+            "model": np.array([model.name for model in MODELS])[self.model],
+            "period": self.period,
+            "mass": self.mass,
+            "damping": self.damping,
+            "yield_displacement": self.yield_displacement,
+            "yield_acceleration": self.yield_acceleration,
+            "collapse_displacement": self.collapse,
+        }
+        for model in models or self.models:
+            columns |= model.stored_columns(vars(self))
+        return columns
 
     def _by_model(self, values: Callable[[SpringModel], Floats]) -> Floats:
         found = np.empty(len(self))
@@ -175,5 +217,8 @@ def _fields(oscillator: Oscillator) -> dict[str, Any]:
 def _stacked(nested: Any) -> Floats:
     """Nested lists of numbers and columns, with the rows as the first axis."""
     if isinstance(nested, list | tuple):
+        if all(item is nested[0] for item in nested):  # Two equal sides share their memory.
+            first = _stacked(nested[0])[:, None]
+            return np.broadcast_to(first, (len(first), len(nested), *first.shape[2:]))
         return np.stack(np.broadcast_arrays(*map(_stacked, nested)), axis=1)
     return np.atleast_1d(np.asarray(nested, float))

@@ -42,6 +42,8 @@ def load_plan(path: Path) -> Plan:
         method = _fitting_method(study, analysis)
 
         variants = expand(study, folder)
+        study = _with_structures_measure(study, variants)
+        kinds = kinds_of(study)
         for kind in kinds:
             kind.check_size(len(variants))
         _check_baseline(study, variants)
@@ -121,6 +123,21 @@ def _check_sources(study: StudyFile) -> None:
             raise InputError(
                 f"'{measure}' is not a measure that Sequela computes. Use {measures.CHOICES}."
             )
+
+
+def _with_structures_measure(study: StudyFile, variants: Variants) -> StudyFile:
+    """The study, in the measure that its structures share, or else marked as having several."""
+    used = variants.measures
+    if len(used) == 1:
+        return study.model_copy(update={"intensity_measure": used[0]})
+    for family in variants.families:
+        if measures.units_of(family.measure) != "g":
+            raise InputError(
+                f"structures: '{family.structure.label}' is in {family.measure}, and others are in "
+                "other measures. Measures that differ must all be accelerations in g. Give it a "
+                "study of its own."
+            )
+    return study.model_copy(update={"intensity_measure": measures.EACH_OWN}) if used else study
 
 
 def _fitted_analysis(study: StudyFile) -> str | None:

@@ -11,7 +11,6 @@ import numpy as np
 
 from ...analysis.batch import Runner, run_batch
 from ...analysis.engine import Engine
-from ...analysis.intensity import Measure
 from ...errors import InputError, located
 from ...io import store_columns
 from ...io.chunk_files import chunk_files
@@ -25,7 +24,7 @@ from ..kinds.base import Kind, Rig, Work
 from .chunks import Chunks
 from .imported import import_store
 from .loops import loops_table
-from .record_measures import check_record_measures, record_measures, spectra_table
+from .record_measures import check_record_measures, record_measures, spectra_table, study_measure
 from .shapes import shapes_tables
 from .tables import described, oscillator_table, record_table
 
@@ -135,7 +134,7 @@ def _prepare(
                 )
                 engine.check_steps()
                 names = plan.settings.measures
-                used = [Measure(name, oscillators, records, threads) for name in names]
+                used = [study_measure(name, plan, records, threads) for name in names]
                 own = motions.own[leader.name]
                 rigs[key] = Rig(engine=engine, measures=used, record_rows=rows, own=own)
             work = kind.work(plan, rigs[key])

@@ -55,12 +55,19 @@ def run_digest(plan: Plan, motions: Motions) -> str:
     parts += [each.tolist() for each in shapes_to_store(plan, len(motions.records))]
     for kind in kinds_of(study):
         parts += [kind.name, kind.attributes(plan), *kind.depends_on(plan, motions.shared)]
-    parts += [(each.structure.name, each.structure.label) for each in plan.variants.families]
+    parts += [
+        (each.structure.name, each.structure.label, each.measure, each.labels)
+        for each in plan.variants.families
+    ]
     digest = sha256(repr(parts).encode())
     swept = [item for family in plan.variants.families for item in family.swept.items()]
     for key, column in [*swept, *vars(plan.variants.oscillators).items()]:
         digest.update(f"{key} {len(column)}".encode())
-        digest.update((column if column.strides[0] else column[:1]).tobytes())
+        if column.strides[0] == 0:  # Every row is the same.
+            digest.update(column[:1].tobytes())
+            continue
+        for rows in oscillator_blocks(plan.variants):
+            digest.update(column[rows].tobytes())
     return digest.hexdigest()
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...analysis.inelastic_spectra import constant_ductility_spectrum, constant_strength_spectrum
-from ...analysis.intensity import Measure
+from ...analysis.intensity import Measure, OwnMeasures
 from ...analysis.spectra import check_period_length, integration_steps, spectra
 from ...errors import located
 from ...io import store_columns
@@ -58,8 +58,23 @@ def record_measures(plan: Plan, records: Sequence[Record], threads: int | None) 
     return StoredTable(columns, about)
 
 
+def study_measure(name: str, plan: Plan, records: Sequence[Record], threads: int | None) -> Measure:
+    """One of the measures that the demands are stored with."""
+    variants = plan.variants
+    if name != measures.EACH_OWN:
+        return Measure(name, variants.oscillators, records, threads)
+    parts = [Measure(each, variants.oscillators, records, threads) for each in variants.measures]
+    places = {each: index for index, each in enumerate(variants.measures)}
+    positions = [places[family.measure] for family in variants.families]
+    sizes = [len(family.rows) for family in variants.families]
+    return OwnMeasures(parts, np.repeat(positions, sizes))
+
+
 def _measures(plan: Plan, records: Sequence[Record], threads: int | None) -> list[Measure]:
-    names = dict.fromkeys([*ALWAYS, *plan.settings.measures, *plan.settings.stored_measures])
+    study = plan.settings
+    names = dict.fromkeys(
+        [*ALWAYS, *plan.variants.measures, *study.compare_measures, *study.stored_measures]
+    )
     return [Measure(name, plan.variants.oscillators, records, threads) for name in names]
 
 
@@ -85,11 +100,8 @@ def spectra_table(
             ("constant-ductility", constant_ductility_spectrum, settings.ductilities),
         ):
             for value in values:
-                found = [
-                    function(record, periods, value, *shared, threads=threads) for record in records
-                ]
-                strength = np.array([each.yield_acceleration_g for each in found])
-                parts.append((kind, value, strength, np.array([each.ductility for each in found])))
+                found = function(records, periods, value, *shared, threads=threads)
+                parts.append((kind, value, found.yield_acceleration_g, found.ductility))
     spectrum, record, period = np.indices((len(parts), *elastic.shape)).reshape(3, -1)
     kinds, targets, strengths, ductilities = map(np.array, zip(*parts, strict=True))
     columns = {

@@ -8,7 +8,6 @@ from ...analysis.columns import Columns
 from ...io import store_columns
 from ...io.store import StoredTable, Stream
 from ...model.record import Record, content_hash
-from ...model.spring_models import MODELS
 from ..inputs.variants import Variants
 
 _ROWS_AT_ONCE = 20_000
@@ -50,18 +49,9 @@ def oscillator_parameters(variants: Variants, rows: slice) -> Columns:
     if not variants.oscillators:
         limits = np.array([variant.collapse_demand for variant in variants[rows]])
         return {"model": np.full(limits.size, "imported"), "collapse_demand": limits}
-    part = variants.oscillators[rows]
-    columns = {
-        "model": np.array([model.name for model in MODELS])[part.model],
-        "period": part.period,
-        "mass": part.mass,
-        "damping": part.damping,
-        "yield_displacement": part.yield_displacement,
-        "yield_acceleration": part.yield_displacement * part.stiffness / part.mass,
-        "collapse_displacement": part.collapse,
-    }
-    for model in variants.oscillators.models:
-        columns |= model.stored_columns(vars(part))
+    columns = variants.oscillators[rows].stored_columns(variants.oscillators.models)
+    if len(variants.measures) > 1:
+        columns["intensity_measure"] = np.array([each.family.measure for each in variants[rows]])
     return columns
 
 

@@ -35,15 +35,19 @@ def load_hazards(
         )
         for measure in study.measures:
             try:
-                # The SA of hazard curves is that of ground-motion models, most often RotD50.
-                hazards[measure] = [
-                    find(measure.replace("RotD50", "SA"), each) for each in variants
-                ]
+                hazards[measure] = [find(_of_hazard(measure, each), each) for each in variants]
             except InputError as error:
                 if measure == study.intensity_measure:
                     raise
                 warn(f"{measure} is compared without its risk: {error}")
     return hazards
+
+
+def _of_hazard(measure: str, variant: Variant) -> str:
+    """The SA of hazard curves is that of ground-motion models, most often RotD50."""
+    if measure == measures.EACH_OWN:
+        measure = variant.family.measure
+    return measure.replace("RotD50", "SA")
 
 
 def model_of(settings: Hazard, folder: Path) -> GroundMotionModel:

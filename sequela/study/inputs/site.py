@@ -44,7 +44,7 @@ def load_site(
     with located("hazard"):
         if settings.sources:
             return risk.Site(*sources_of(settings, folder), settings.truncation)
-        own = site_measures(study, variants)
+        own = site_measures(variants)
         curves = dict(zip(own, hazards, strict=True))
         site = DisaggregatedSite(
             curves.__getitem__, _disaggregations(settings, folder), model_of(settings, folder)
@@ -74,22 +74,29 @@ def _disaggregations(settings: Hazard, folder: Path) -> list[risk.Disaggregation
 def _extreme_rows(variants: Variants) -> list[int]:
     if not variants.oscillators:
         return [0]
-    return [int(variants.periods.argmin()), int(variants.periods.argmax())]
+    rows = [int(variants.periods.argmin()), int(variants.periods.argmax())]
+    if len(variants.measures) > 1:
+        rows += {family.measure: family.rows[0] for family in variants.families}.values()
+    return rows
 
 
-def site_measures(study: StudyFile, variants: Variants) -> list[str]:
+def site_measures(variants: Variants) -> list[str]:
     """The study's measure for each variant, as a ground-motion model knows it."""
-    measure = study.intensity_measure.replace("RotD50", "SA")
-    if not measures.has_own_period(measure):
-        return [measure] * len(variants)
-    periods = variants.periods.tolist()
-    named = {period: measures.at_period(measure, period) for period in set(periods)}
-    return [named[period] for period in periods]
+    found = []
+    for family in variants.families:
+        measure = family.measure.replace("RotD50", "SA")
+        if measures.has_own_period(measure):
+            periods = variants.periods[family.rows.start : family.rows.stop].tolist()
+            named = {period: measures.at_period(measure, period) for period in set(periods)}
+            found += [named[period] for period in periods]
+        else:
+            found += [measure] * len(family.rows)
+    return found
 
 
 def site_measure(plan: Plan, row: int) -> str:
-    measure = plan.settings.intensity_measure.replace("RotD50", "SA")
-    return measures.at_period(measure, plan.variants[row].period)
+    variant = plan.variants[row]
+    return measures.at_period(variant.family.measure.replace("RotD50", "SA"), variant.period)
 
 
 def reference_period(plan: Plan, row: int) -> float | None:
@@ -102,9 +109,16 @@ def reference_period(plan: Plan, row: int) -> float | None:
 def rows_by_period(plan: Plan, most: int | None = None) -> list[int]:
     """The first variant of each period that the site is asked about, or a spread of them."""
     measure = plan.settings.intensity_measure
-    if not (plan.variants.oscillators and (measures.has_own_period(measure) or measure == "PGA")):
+    if measure == measures.EACH_OWN:
+        places = zip(site_measures(plan.variants), plan.variants.periods.tolist(), strict=True)
+        first: dict[tuple[str, float], int] = {}
+        for row, (own, period) in enumerate(places):
+            first.setdefault((own, period if own == "PGA" else 0.0), row)
+        rows = np.array(list(first.values()))
+    elif plan.variants.oscillators and (measures.has_own_period(measure) or measure == "PGA"):
+        rows = np.unique(plan.variants.periods, return_index=True)[1]
+    else:
         return [0] if plan.variants else []
-    rows = np.unique(plan.variants.periods, return_index=True)[1]
     return (rows if most is None else rows[spread(rows.size, most)]).tolist()
 
 

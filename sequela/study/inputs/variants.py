@@ -3,57 +3,73 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, located, suggest
-from ...model import checks
+from ...errors import InputError, located
+from ...model import checks, measures
+from ...model.capacity_curve import CapacityCurve
 from ...model.checks import Floats
 from ...model.equivalent import EquivalentSdof
-from ...model.hysteresis import Pinching4, doubtful_rows, opensees_keywords
+from ...model.hysteresis import DAMAGE_INDICES, Pinching4, doubtful_rows, opensees_keywords
+from ...model.normalised_backbone import normalised_backbone
 from ...model.oscillator import Oscillator
 from ...model.oscillator_array import OscillatorArray
 from ...model.units import G
+from ..settings.checks import require_distinct
+from ..settings.choices import Choices
 from ..settings.fields import Sweep
 from ..settings.limits import check_sizes
 from ..settings.structures import (
+    AnyStructure,
     CyclicRules,
     ElastoplasticStructure,
     ImportedStructure,
-    Pinching4Structure,
+    NormalisedStructure,
     PushoverStructure,
     SimulatedStructure,
 )
-from ..settings.study_file import LimitState, StudyFile
-from .pushover import idealise, numbers_of
+from ..settings.study_file import StudyFile
+from .limit_states import Corners, capacities_of
+from .named_rows import Member, members
+from .pushover import idealise
 from .sampling import Combinations, combinations
 
 MOST_OSCILLATORS = 1_000_000
 
-AnyStructure = ElastoplasticStructure | Pinching4Structure | PushoverStructure | ImportedStructure
-
+_SHAPE = ("ductility", "hardening", "softening", "residual_strength")
 # The keys that go into an oscillator, from the one that varies slowest.
 _PARAMETERS = (
-    *("period", "yield_acceleration", "yield_acceleration_g", "hardening"),
+    *("period", "yield_acceleration", "yield_acceleration_g", *_SHAPE),
     *("mass", "opensees", "backbone", "backbone_negative"),
     *(key for key in CyclicRules.model_fields if key not in SimulatedStructure.model_fields),
     *("damping", "collapse_displacement"),
 )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Family:
     """The oscillators of one structure in one direction."""
 
     structure: AnyStructure
     building: EquivalentSdof | None
+    curve: CapacityCurve | None
     participation_factor: float
+    measure: str  # the intensity measure of its fragilities
     swept: Mapping[str, Floats]  # the parameters that vary, with a value for each oscillator
+    labels: Mapping[str, tuple[str, ...]]  # of the options, where the values are their positions
     rows: range  # among all the study's oscillators
+
+    def values_of(self, row: int) -> dict[str, float | str]:
+        """The swept parameters of one of its oscillators, with a label for each option."""
+        values: dict[str, float | str] = {}
+        for key, value in _row(self.swept, row).items():
+            values[key] = self.labels[key][int(value) - 1] if key in self.labels else value
+        return values
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +89,11 @@ class Variants(Sequence["Variant"]):
             return [self[each] for each in row]
         family = self.families[bisect_right(self.families, row, key=lambda each: each.rows[0]) - 1]
         return Variant(self, family, row)
+
+    @cached_property
+    def measures(self) -> list[str]:
+        """The different intensity measures that the structures are in."""
+        return list(dict.fromkeys(family.measure for family in self.families))
 
     @cached_property
     def periods(self) -> Floats:
@@ -96,12 +117,17 @@ class Variant:
         return _row(self.family.swept, self.row - self.family.rows[0])
 
     @property
+    def labelled(self) -> dict[str, float | str]:
+        """As ``swept``, with a label in place of the position of each option."""
+        return self.family.values_of(self.row - self.family.rows[0])
+
+    @property
     def capacities(self) -> tuple[float, ...]:
         return tuple(self.variants.capacities[self.row].tolist())
 
     @property
     def name(self) -> str:
-        return self.structure.label + _suffix(self.swept)
+        return self.structure.label + _suffix(self.labelled)
 
     @property
     def period(self) -> float:
@@ -121,26 +147,31 @@ class Variant:
     @property
     def option(self) -> str:
         """The name that its directions share."""
-        return self.structure.name + _suffix(self.swept)
+        return self.structure.name + _suffix(self.labelled)
 
 
 def _row(columns: Mapping[str, Floats], row: int) -> dict[str, float]:
     return {key: column.item(row) for key, column in columns.items()}
 
 
-def _suffix(swept: Mapping[str, float]) -> str:
-    values = ", ".join(f"{key} = {value:.12g}" for key, value in swept.items())
-    return f" ({values})" if values else ""
+def _suffix(swept: Mapping[str, float | str]) -> str:
+    parts = []
+    for key, value in swept.items():
+        parts.append(f"{key} = {value}" if isinstance(value, str) else f"{key} = {value:.12g}")
+    return f" ({', '.join(parts)})" if parts else ""
 
 
 def expand(study: StudyFile, folder: Path) -> Variants:
     """In the order of the structures; within one, the later parameter varies faster."""
+    listed = [member for structure in study.structures for member in members(structure, folder)]
+    require_distinct("structures", (member.structure.label for member in listed))
     combined = []
-    for structure in study.structures:
-        with located(f"structures[{structure.label!r}]"):
-            drawn = getattr(structure, "sample", None), getattr(structure, "table", None)
-            sweeps = dict(_sweeps(_parameters(structure)))
-            combined.append(combinations(sweeps, *drawn, folder))
+    for member in listed:
+        with located(member.place):
+            sample = getattr(member.structure, "sample", None)
+            table = getattr(member.structure, "table", None)
+            sweeps = dict(_sweeps(_parameters(member.structure)))
+            combined.append(combinations(sweeps, sample, table, folder))
     count = sum(each.count for each in combined)
     if count > MOST_OSCILLATORS:
         raise InputError(
@@ -151,45 +182,57 @@ def expand(study: StudyFile, folder: Path) -> Variants:
     families: list[Family] = []
     arrays = []
     capacities: list[Floats] = [np.empty((0, len(study.limit_states)))]
-    for structure, values in zip(study.structures, combined, strict=True):
-        with located(f"structures[{structure.label!r}]"):
-            family = _family(structure, values, families[-1].rows.stop if families else 0, folder)
-            oscillators = _oscillators(family)
-            capacities.append(_capacities(family, oscillators, study.limit_states, folder))
+    for member, values in zip(listed, combined, strict=True):
+        with located(member.place):
+            first = families[-1].rows.stop if families else 0
+            family = _family(member, values, first, study.intensity_measure, folder)
+            oscillators = _oscillators(family, values)
+            corners = _corners(family, oscillators)
+            if oscillators:
+                oscillators = _with_collapse(family, oscillators, corners)
+                arrays.append(oscillators)
+            own_capacities = capacities_of(
+                family.structure,
+                study.limit_states,
+                count=values.count,
+                oscillators=oscillators,
+                corners=corners,
+                participation_factor=family.participation_factor,
+                row_place=values.place_of,
+                folder=folder,
+            )
+        capacities.append(own_capacities)
         families.append(family)
-        if oscillators:
-            arrays.append(oscillators)
     every = OscillatorArray.joined(arrays) if arrays else OscillatorArray.of([])
     return Variants(families, every, np.concatenate(capacities))
 
 
-def _family(structure: AnyStructure, values: Combinations, first: int, folder: Path) -> Family:
-    swept = values.columns()
-    if (row := values.repeated_row()) is not None:
+def _family(
+    member: Member, values: Combinations, first: int, usual_measure: str, folder: Path
+) -> Family:
+    structure = member.structure
+    measure = getattr(structure, "intensity_measure", None)
+    if measure is not None and not measures.is_defined(measure):
         raise InputError(
-            f"'{structure.label}{_suffix(_row(swept, row))}' appears 2 times or more. "
-            "Make each one different."
+            f"'{measure}' is not a measure that Sequela computes. Use {measures.CHOICES}."
         )
     building = idealise(structure, folder) if isinstance(structure, PushoverStructure) else None
-    gamma = getattr(building or structure, "participation_factor", 1.0)
-    return Family(structure, building, gamma, swept, range(first, first + values.count))
-
-
-def _own_limit_states(structure: AnyStructure, names: list[str], folder: Path) -> dict[str, float]:
-    if not isinstance(structure.limit_states, dict):
-        values = numbers_of(structure.limit_states, folder)
-        checks.require("limit_states", values, values > 0, "Give values above zero.")
-        if values.size != len(names):
-            raise InputError(
-                f"there are {values.size} values for the study's {len(names)} limit states. "
-                "Give one for each, and name them at the top of the study: limit_states = [...]."
-            )
-        return dict(zip(names, values.tolist(), strict=True))
-    for name in structure.limit_states:
-        if name not in names:
-            advice = suggest(name, names) if names else "Add a [[limit_states]] table for it."
-            raise InputError(f"the study has no limit state '{name}'. {advice}")
-    return structure.limit_states
+    family = Family(
+        structure=structure,
+        building=building,
+        curve=member.curve,
+        participation_factor=getattr(building or structure, "participation_factor", 1.0),
+        measure=measure or usual_measure,
+        swept=values.columns(),
+        labels=values.labels,
+        rows=range(first, first + values.count),
+    )
+    if (row := values.repeated_row()) is not None:
+        raise InputError(
+            f"{values.place_of(row)}'{structure.label}{_suffix(family.values_of(row))}' appears 2 "
+            "times or more. Make each one different."
+        )
+    return family
 
 
 def _parameters(structure: AnyStructure) -> dict[str, Any]:
@@ -211,6 +254,8 @@ def _sweeps(value: Any, path: str = "") -> Iterator[tuple[str, Sweep]]:
 def _choose(value: Any, path: str, swept: Mapping[str, Any]) -> Any:
     if isinstance(value, list):
         return [_choose(item, f"{path}[{index}]", swept) for index, item in enumerate(value)]
+    if isinstance(value, Choices):
+        return value.pick(swept.get(path, 1))
     if not isinstance(value, Sweep):
         return value
     return swept[path] if path in swept else value.values[0]
@@ -223,6 +268,16 @@ def _arguments(family: Family, swept: Mapping[str, Any]) -> dict[str, Any]:
         chosen["collapse_displacement"] = (
             chosen["collapse_displacement"] / family.participation_factor
         )
+    if "degradation" in chosen:
+        indices = chosen.pop("degradation")
+        if isinstance(indices, np.ndarray):
+            indices = np.moveaxis(indices, 1, 0)
+        chosen |= dict(zip(DAMAGE_INDICES, indices, strict=True))
+    if "yield_acceleration_g" in chosen:
+        strength = chosen.pop("yield_acceleration_g")
+        if np.ndim(strength) == 0:
+            checks.positive("yield_acceleration_g", strength)
+        chosen["yield_acceleration"] = strength * G
     return chosen
 
 
@@ -230,11 +285,12 @@ def _oscillator(family: Family, row: int) -> Oscillator:
     chosen = _arguments(family, _row(family.swept, row))
     if family.building is not None:
         return family.building.oscillator(**chosen)
+    if family.curve is not None:
+        return family.curve.oscillator(**chosen)
     if isinstance(family.structure, ElastoplasticStructure):
-        if "yield_acceleration_g" in chosen:
-            strength = checks.positive("yield_acceleration_g", chosen.pop("yield_acceleration_g"))
-            chosen["yield_acceleration"] = strength * G
         return Oscillator.elastoplastic(**chosen)
+    if isinstance(family.structure, NormalisedStructure):
+        return Oscillator.pinching(**chosen)
     mass = chosen.pop("mass")
     damping = chosen.pop("damping")
     if "opensees" in chosen:
@@ -242,62 +298,60 @@ def _oscillator(family: Family, row: int) -> Oscillator:
     return Oscillator(Pinching4(**chosen), mass, damping)
 
 
-def _oscillators(family: Family) -> OscillatorArray | None:
+def _checked(family: Family, values: Combinations, row: int) -> Oscillator:
+    try:
+        return _oscillator(family, row)
+    except InputError as error:
+        raise InputError(f"{values.place_of(row)}{error}") from None
+
+
+def _oscillators(family: Family, values: Combinations) -> OscillatorArray | None:
     """The rows that come nearest to breaking a rule are built one by one, which checks them."""
     if isinstance(family.structure, ImportedStructure):
         return None
-    ends = {int(end(column)) for column in family.swept.values() for end in (np.argmin, np.argmax)}
-    like, *_ = [_oscillator(family, row) for row in sorted({0, *ends})]
+    like, *_ = [_checked(family, values, row) for row in values.telling_rows()]
     chosen = _arguments(family, family.swept)
     count = len(family.rows)
     if isinstance(family.structure, ElastoplasticStructure):
-        if "yield_acceleration_g" in chosen:
-            chosen["yield_acceleration"] = chosen.pop("yield_acceleration_g") * G
         return OscillatorArray.elastoplastic(np.broadcast_to(chosen.pop("period"), count), **chosen)
+    if isinstance(family.structure, NormalisedStructure):
+        shape = {key: chosen.pop(key) for key in ("period", "yield_acceleration", *_SHAPE)}
+        chosen["backbone"] = normalised_backbone(**shape)
+        chosen.setdefault("collapse_displacement", chosen["backbone"][:, 3, 0])
     if "opensees" in chosen:
         chosen |= opensees_keywords(chosen.pop("opensees")[:-1])
     for key in {"backbone", "pinching"} & chosen.keys():
         chosen.setdefault(f"{key}_negative", chosen[key])
     array = OscillatorArray.pinching4(count, like, **chosen)
     for row in doubtful_rows(array.backbone, array.damage):
-        _oscillator(family, row)
+        _checked(family, values, row)
     return array
 
 
-def _capacities(
-    family: Family, oscillators: OscillatorArray | None, states: list[LimitState], folder: Path
-) -> Floats:
-    with located("limit_states"):
-        own = _own_limit_states(family.structure, [state.name for state in states], folder)
-    gamma = family.participation_factor
-    capacities = np.empty((len(family.rows), len(states)))
-    collapse = oscillators.collapse if oscillators else np.full(1, math.inf)
-    for index, state in enumerate(states):
-        if (displacement := own.get(state.name, state.displacement)) is not None:
-            capacities[:, index] = displacement / gamma
-        elif state.ductility is not None and oscillators is not None:
-            capacities[:, index] = state.ductility * oscillators.yield_displacement
-        else:
-            raise InputError(
-                f"the limit state '{state.name}' has no displacement. Add it to the structure's "
-                "limit_states, or give the limit state a displacement or a ductility."
-            )
-        capacity = capacities[:, index]
-        before = capacities[:, max(index - 1, 0)]
-        if (capacity < before).any():
-            row = np.argmax(capacity < before)
-            raise InputError(
-                f"the limit states are out of order: '{state.name}' comes after "
-                f"'{states[index - 1].name}' but has the smaller displacement "
-                f"({capacity[row] * gamma:.4g} against {before[row] * gamma:.4g}). "
-                "List them from the mildest to collapse."
-            )
-        beyond = capacity > collapse * (1 + 1e-9)
-        if beyond.any():
-            row = np.argmax(beyond)
-            raise InputError(
-                f"the limit state '{state.name}' is at {capacity[row] * gamma:.4g} m, past the "
-                f"collapse displacement, which is at {collapse[row] * gamma:.4g} m in the same "
-                "terms. Lower the limit state, or give a larger collapse_displacement."
-            )
-    return capacities
+def _corners(family: Family, oscillators: OscillatorArray | None) -> Corners:
+    if oscillators is None:
+        return Corners()
+    if family.curve is not None:
+        return Corners(family.curve.yield_displacement, family.curve.ultimate_displacement)
+    if isinstance(family.structure, ElastoplasticStructure):
+        return Corners(oscillators.yield_force / oscillators.stiffness)
+    points = oscillators.backbone[:, 0, :, 0]
+    if isinstance(family.structure, NormalisedStructure):
+        return Corners(points[:, 0], points[:, 2])
+    if family.building is not None:
+        return Corners(points[:, 1], points[:, 2])
+    return Corners(points[:, 1], points[:, 3])  # as for a capacity curve of four points
+
+
+def _with_collapse(
+    family: Family, oscillators: OscillatorArray, corners: Corners
+) -> OscillatorArray:
+    """With the collapse displacement that the structure gives as multiples, if it does."""
+    multiples = getattr(family.structure, "collapse", None)
+    if multiples is None:
+        return oscillators
+    with located("collapse"):
+        collapse = np.broadcast_to(corners.combined(multiples), len(oscillators))
+    if isinstance(family.structure, ElastoplasticStructure):  # It may lose all its strength first.
+        collapse = np.minimum(collapse, oscillators.collapse)
+    return replace(oscillators, collapse=collapse)

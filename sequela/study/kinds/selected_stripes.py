@@ -66,7 +66,7 @@ class SelectedStripes(Kind[SelectedStripesAnalysis]):
             measure = site_measure(plan, row)
             records[measure] = [select_for(library, each, self.keys).rows for each in targets]
             levels[measure] = np.repeat([each.level for each in targets], self.keys.count)
-        own = site_measures(self.study, plan.variants)
+        own = site_measures(plan.variants)
         record = np.ravel([records[measure] for measure in own])
         level = np.ravel([levels[measure] for measure in own])
         oscillator = np.repeat(np.arange(len(own)), record.size // len(own))

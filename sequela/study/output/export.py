@@ -62,9 +62,8 @@ def _intact_fragilities(plan: Plan, store: Store) -> tuple[Fragilities, dict[str
 
 
 def _measures(plan: Plan) -> dict[str, str]:
-    measure = plan.settings.intensity_measure
     return {
-        variant.name: measures.at_period(measure, float(f"{variant.period:.4g}"))
+        variant.name: measures.at_period(variant.family.measure, float(f"{variant.period:.4g}"))
         for variant in plan.variants
     }
 

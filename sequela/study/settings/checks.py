@@ -4,16 +4,17 @@ from collections import Counter
 from collections.abc import Iterable
 
 from ...errors import InputError, suggest
+from .analyses import LivesAnalysis
 from .checks_aftershocks import check_aftershocks, check_chain, check_cumulative_damage
 from .structures import ElastoplasticStructure, ImportedStructure, Structure
 from .study_file import StudyFile
 
 
 def check_names(study: StudyFile) -> None:
-    _require_distinct("structures", (structure.label for structure in study.structures))
-    _require_distinct("limit_states", study.state_names)
-    _require_distinct("mechanisms", (mechanism.name for mechanism in study.mechanisms))
-    _require_distinct("analyses", (name.lower() for name in study.analyses))
+    require_distinct("structures", (structure.label for structure in study.structures))
+    require_distinct("limit_states", study.state_names)
+    require_distinct("mechanisms", (mechanism.name for mechanism in study.mechanisms))
+    require_distinct("analyses", (name.lower() for name in study.analyses))
 
 
 def check_tables(study: StudyFile) -> None:
@@ -23,13 +24,14 @@ def check_tables(study: StudyFile) -> None:
         _check_mechanisms(study, structure)
     if study.hazard and not (study.limit_states or study.mechanisms):
         raise InputError("hazard: there is no limit state to use it on. Add [[limit_states]].")
+    _check_own_measures(study)
     _check_life_cycle(study)
     check_aftershocks(study)
     check_cumulative_damage(study)
     check_chain(study)
 
 
-def _require_distinct(key: str, names: Iterable[str]) -> None:
+def require_distinct(key: str, names: Iterable[str]) -> None:
     for name, count in Counter(names).items():
         if count > 1:
             raise InputError(f"{key}: '{name}' appears {count} times. Make each one different.")
@@ -53,6 +55,23 @@ def _check_mechanisms(study: StudyFile, structure: Structure) -> None:
     demands = [study.fragility.demand, *(each.demand for each in study.mechanisms)]
     if imported and "residual" in demands:
         raise InputError(f"{place}: imported demands have no residual. Import it as the demand.")
+
+
+def _check_own_measures(study: StudyFile) -> None:
+    """Some parts of a study draw earthquakes, or compare measures, for all structures alike."""
+    parts = {
+        "compare_measures": study.compare_measures,
+        "[aftershocks]": study.aftershocks,
+        "[recovery]": study.recovery,
+        "an analysis of kind 'lives'": study.of_kind(LivesAnalysis),
+    }
+    needing_one = [name for name, part in parts.items() if part]
+    for structure in study.structures:
+        if needing_one and getattr(structure, "intensity_measure", None):
+            raise InputError(
+                f"structures[{structure.label!r}].intensity_measure: {needing_one[0]} needs one "
+                "measure for all the structures. Give intensity_measure at the top of the study."
+            )
 
 
 def _check_life_cycle(study: StudyFile) -> None:

@@ -127,7 +127,7 @@ def _range(given: dict[str, Any]) -> tuple[float, ...]:
     return tuple(float(f"{value:.12g}") for value in spaced(start, stop, count))
 
 
-def _name(text: str) -> str:
+def printable_name(text: str) -> str:
     if not text.strip() or re.search(r"[\x00-\x1f\x7f-\x9f]", text):
         raise InputError(f"{text!r} is blank or holds a control character. Give a printable name.")
     return text
@@ -135,7 +135,7 @@ def _name(text: str) -> str:
 
 Swept = Annotated[Sweep, PlainValidator(to_sweep), PlainSerializer(lambda sweep: sweep.values)]
 Parameter = Annotated[Sweep, PlainValidator(to_parameter)]
-Name = Annotated[str, AfterValidator(_name)]
+Name = Annotated[str, AfterValidator(printable_name)]
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
 Count = Annotated[int, Field(ge=1)]

@@ -2,9 +2,14 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
 from ...errors import InputError
+from ...model import measures
+from ...model.cyclic_rules import PINCHING
+from ...model.hysteresis import DAMAGE_INDICES
+from ...model.normalised_backbone import USUAL_RESIDUAL_STRENGTH, USUAL_SOFTENING
+from .choices import NAMED_DEGRADATION, Choices, sets_of_numbers
 from .fields import (
     TAGGED,
     Count,
@@ -17,6 +22,7 @@ from .fields import (
     Section,
     Sweep,
     exactly_one,
+    listed,
     to_parameter,
 )
 
@@ -28,10 +34,34 @@ class OptionCosts(Section):
     downtime_per_year: NotNegative = 0.0
 
 
+class FromColumn(Section):
+    """A value that each row of the structure's table gives for itself."""
+
+    column: str
+
+
+class Multiples(Section):
+    """A displacement, as a sum of multiples of a structure's yield and ultimate displacements."""
+
+    yield_multiple: NotNegative | None = None
+    ultimate_multiple: NotNegative | None = None
+
+    @model_validator(mode="after")
+    def _above_zero(self) -> "Multiples":
+        if not (self.yield_multiple or self.ultimate_multiple):
+            raise InputError("give yield_multiple, ultimate_multiple or both, above zero.")
+        return self
+
+
+MeasureName = Annotated[str, AfterValidator(measures.standard)]
+
+
 class Structure(Section):
     name: Name
     direction: Name | None = None
-    limit_states: dict[str, Positive] | Numbers = Field(default_factory=dict)
+    limit_states: dict[str, Positive | Multiples | FromColumn] | Numbers = Field(
+        default_factory=dict
+    )
     capacities: dict[str, Positive] = Field(default_factory=dict)  # by mechanism
     costs: OptionCosts | None = None
 
@@ -54,13 +84,18 @@ class SampleKeys(Section):
 class SimulatedStructure(Structure):
     sample: SampleKeys | None = None
     table: Name | None = None
+    row_names: FromColumn | None = None
+    intensity_measure: MeasureName | FromColumn | None = None
     damping: Parameter = Sweep((0.05,))
     collapse_displacement: Parameter | None = None
+    collapse: Multiples | None = None
 
     @model_validator(mode="after")
     def _one_list_of_oscillators(self) -> "SimulatedStructure":
         if self.sample:
             exactly_one(self, "sample", "table")
+        if self.collapse:
+            exactly_one(self, "collapse", "collapse_displacement")
         return self
 
 
@@ -79,9 +114,21 @@ class ElastoplasticStructure(SimulatedStructure):
 
 
 _Point = Annotated[list[Parameter], Field(min_length=2, max_length=2)]
-_Backbone = Annotated[list[_Point], Field(min_length=4, max_length=4)]
-_Ratios = Annotated[list[Parameter], Field(min_length=3, max_length=3)]
-_Damage = Annotated[list[Parameter], Field(min_length=5, max_length=5)]
+_Backbone = Annotated[
+    list[_Point],
+    Field(min_length=4, max_length=4),
+    sets_of_numbers("backbone", (4, 2), "four [displacement, force] points", {}),
+]
+_Ratios = Annotated[
+    list[Parameter],
+    Field(min_length=3, max_length=3),
+    sets_of_numbers("pinching", (3,), "the three ratios [rDisp, rForce, uForce]", PINCHING),
+]
+_Damage = Annotated[
+    list[Parameter],
+    Field(min_length=5, max_length=5),
+    sets_of_numbers("damage", (5,), "the five terms [g1, g2, g3, g4, gLim]", {}),
+]
 _Argument = Annotated[
     Sweep | str,
     PlainValidator(lambda given: given if isinstance(given, str) else to_parameter(given)),
@@ -91,11 +138,41 @@ _Argument = Annotated[
 class CyclicRules(SimulatedStructure):
     pinching: _Ratios | None = None
     pinching_negative: _Ratios | None = None
+    degradation: Annotated[Choices, NAMED_DEGRADATION] | None = None
     unloading_damage: _Damage | None = None
     reloading_damage: _Damage | None = None
     strength_damage: _Damage | None = None
     energy_capacity: Parameter | None = None
     damage_by: Literal["energy", "cycle"] | None = None
+
+    @model_validator(mode="after")
+    def _one_degradation(self) -> "CyclicRules":
+        if self.degradation is not None:
+            for key in DAMAGE_INDICES:
+                exactly_one(self, "degradation", key)
+        return self
+
+
+class NormalisedStructure(CyclicRules):
+    model: Literal["pinching"]
+    participation_factor: Positive = 1.0
+    period: Parameter
+    yield_acceleration: Parameter | None = None
+    yield_acceleration_g: Parameter | None = None
+    ductility: Parameter
+    hardening: Parameter = Sweep((0.0,))
+    softening: Parameter = Sweep((USUAL_SOFTENING,))
+    residual_strength: Parameter = Sweep((USUAL_RESIDUAL_STRENGTH,))
+
+    @model_validator(mode="after")
+    def _one_strength(self) -> "NormalisedStructure":
+        exactly_one(self, "yield_acceleration_g", "yield_acceleration")
+        return self
+
+
+class CapacityStructure(CyclicRules):
+    model: Literal["capacity-curves"]
+    curves: FromColumn | Annotated[list[Name], Field(min_length=1), BeforeValidator(listed)]
 
 
 class Pinching4Structure(CyclicRules):
@@ -145,7 +222,12 @@ class PushoverStructure(CyclicRules):
 
 
 AnyStructure = Annotated[
-    ElastoplasticStructure | Pinching4Structure | PushoverStructure | ImportedStructure,
+    ElastoplasticStructure
+    | NormalisedStructure
+    | Pinching4Structure
+    | PushoverStructure
+    | CapacityStructure
+    | ImportedStructure,
     Field(discriminator="model"),
     TAGGED,
 ]

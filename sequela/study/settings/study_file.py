@@ -28,7 +28,7 @@ from .fields import (
 )
 from .records import Records
 from .site import Scenario
-from .structures import AnyStructure
+from .structures import AnyStructure, MeasureName, Multiples
 
 Keys = TypeVar("Keys", bound=AnalysisKeys)
 
@@ -41,6 +41,8 @@ class LimitState(Section):
     name: Name
     displacement: Positive | None = None
     ductility: Positive | None = None
+    yield_multiple: NotNegative | None = None
+    ultimate_multiple: NotNegative | None = None
     repair_years: NotNegative | None = None
     repair_cost_ratio: NotNegative | None = None
 
@@ -48,7 +50,22 @@ class LimitState(Section):
     def _one_default(self) -> "LimitState":
         if self.displacement is not None:
             exactly_one(self, "displacement", "ductility")
+        if self.yield_multiple is not None or self.ultimate_multiple is not None:
+            if self.displacement or self.ductility:
+                raise InputError(
+                    "a displacement, a ductility and multiples exclude each other. Keep one."
+                )
+            if self.multiples is None:
+                raise InputError("give yield_multiple, ultimate_multiple or both, above zero.")
         return self
+
+    @property
+    def multiples(self) -> Multiples | None:
+        if not (self.yield_multiple or self.ultimate_multiple):
+            return None
+        return Multiples(
+            yield_multiple=self.yield_multiple, ultimate_multiple=self.ultimate_multiple
+        )
 
 
 class Fragility(Section):
@@ -174,15 +191,12 @@ def _analysis_name(name: str) -> str:
     return name
 
 
-_Measure = Annotated[str, AfterValidator(measures.standard)]
-
-
 class StudyFile(Section):
     title: str = ""
     description: str = ""
-    intensity_measure: _Measure = measures.OWN_PERIOD
-    compare_measures: list[_Measure] = Field(default_factory=list)
-    stored_measures: list[_Measure] = Field(default_factory=list)
+    intensity_measure: MeasureName = measures.OWN_PERIOD
+    compare_measures: list[MeasureName] = Field(default_factory=list)
+    stored_measures: list[MeasureName] = Field(default_factory=list)
     records: Records | None = None
     structures: Annotated[list[AnyStructure], Field(min_length=1)] = Field(default_factory=list)
     analyses: Annotated[
