@@ -25,6 +25,7 @@ _HOMES = {
     "constant_ductility_spectrum": "analysis.inelastic_spectra",
     "constant_strength_spectrum": "analysis.inelastic_spectra",
     "equivalent_sdof": "model.equivalent",
+    "forecast_days": "forecast",
     "intensity": "analysis.intensity",
     "process_record": "model.processing",
     "read_capacity_curves": "io.capacity_curves",
@@ -41,11 +42,13 @@ _HOMES = {
     "record_suite": "io.suites",
     "response_spectrum": "analysis.spectra",
     "rotd50": "analysis.spectra",
+    "run_back_to_back": "analysis.repeated_shocks",
     "run_grid": "analysis.runs",
     "run_ida": "analysis.incremental",
     "run_lives": "analysis.lives",
     "run_random_sequences": "analysis.random_sequences",
     "run_sequence": "analysis.runs",
+    "run_sequential_cloud": "analysis.repeated_shocks",
     "run_stripes": "analysis.incremental",
     "run_study": "study.workflow",
     "spectral_shape": "analysis.library",
@@ -76,6 +79,7 @@ __all__ = [
     "constant_ductility_spectrum",
     "constant_strength_spectrum",
     "equivalent_sdof",
+    "forecast_days",
     "intensity",
     "process_record",
     "read_capacity_curves",
@@ -93,11 +97,13 @@ __all__ = [
     "response_spectrum",
     "risk",
     "rotd50",
+    "run_back_to_back",
     "run_grid",
     "run_ida",
     "run_lives",
     "run_random_sequences",
     "run_sequence",
+    "run_sequential_cloud",
     "run_stripes",
     "run_study",
     "spectral_shape",
@@ -118,10 +124,12 @@ if TYPE_CHECKING:
     from .analysis.library import record_library, spectral_shape
     from .analysis.lives import run_lives
     from .analysis.random_sequences import run_random_sequences
+    from .analysis.repeated_shocks import run_back_to_back, run_sequential_cloud
     from .analysis.runs import State, run_grid, run_sequence, time_history
     from .analysis.spectra import response_spectrum, rotd50
     from .analysis.synthetic import synthetic_record
     from .design import DesignProblem
+    from .forecast import forecast_days
     from .io.capacity_curves import read_capacity_curves
     from .io.catalogue import read_catalogue
     from .io.disaggregation import read_disaggregation

@@ -13,6 +13,7 @@ from ..model.oscillator_array import OscillatorArray
 from ..model.record import Record
 from ..model.units import G
 from .engine import Engine, Indices
+from .incremental_velocity import fiv3
 from .runs import listed
 from .spectra import rotd50, spectra
 
@@ -28,7 +29,8 @@ def intensity(
     """A measure of each record, such as ``"PGV"``, ``"IA"``, ``"D5-95"`` or ``"AvgSA(0.8)"``.
 
     ``"SDI"`` and the measures with T for a period need the ``oscillator``. For RotD50, each two
-    records in turn are a pair. Accelerations are in g, PGV and IA in m/s, SDI in m and D5-95 in s.
+    records in turn are a pair. Accelerations are in g. PGV, CAV, FIV3 and IA are in m/s, PGD and
+    SDI in m, and D5-95 in s.
     """
     motions = listed("records", records, (Record,))
     own = [] if oscillator is None else listed("oscillator", oscillator, (Oscillator,))
@@ -139,6 +141,8 @@ class Measure:
         if self._kind == "RotD50":
             pairs = zip(self._records[::2], self._records[1::2], strict=True)
             return np.repeat([rotd50(*pair, periods) for pair in pairs], 2, axis=0).T
+        if self._kind == "FIV3":
+            return np.array([[fiv3(each, period) for each in self._records] for period in periods])
         if self._kind == "SA":
             return spectra(self._records, periods, threads=self._threads)
         ends = measures.averaged_range(self.name)
@@ -186,6 +190,15 @@ def _pgv(record: Record) -> float:
     return float(np.abs(_running_integral(record.acceleration, record.dt)).max())
 
 
+def _pgd(record: Record) -> float:
+    velocity = _running_integral(record.acceleration, record.dt)
+    return float(np.abs(_running_integral(velocity, record.dt)).max())
+
+
+def _cav(record: Record) -> float:
+    return float(_running_integral(np.abs(record.acceleration), record.dt)[-1])
+
+
 def _arias(record: Record) -> float:
     return float(np.pi / (2 * G) * _running_integral(record.acceleration**2, record.dt)[-1])
 
@@ -202,6 +215,8 @@ def _significant_duration(record: Record) -> float:
 _OF_A_RECORD = {
     "PGA": lambda record: record.pga,
     "PGV": _pgv,
+    "PGD": _pgd,
+    "CAV": _cav,
     "IA": _arias,
     "D5-95": _significant_duration,
 }

@@ -4,14 +4,16 @@ A spring's response scales with its strength. Scaling the record up to R times t
 therefore gives the ductility of the oscillator whose strength is 1/R of the record's demand.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ..errors import InputError
+from ..kernels.layout import WIDTH
 from ..model.checks import Floats
 from ..model.oscillator_array import OscillatorArray
 from ..model.record import Record
+from .columns import Columns
 from .engine import Engine
 
 _NEVER_YIELDS = 1e100  # m/s²
@@ -24,11 +26,33 @@ def scales_for_ratios(
     threads: int | None = None,
 ) -> Floats:
     """The scale factors, of shape (oscillator, record, ratio)."""
+    require_motion(records)
+    elastic = elastic_peaks(oscillators, records, threads)
+    return (oscillators.yield_displacement[:, None] / elastic)[..., None] * ratios
+
+
+def require_motion(records: Sequence[Record]) -> None:
     for record in records:
         if not record.acceleration.any():
             raise InputError(f"the record {record.name!r} has no motion to scale. Remove it.")
-    elastic = elastic_peaks(oscillators, records, threads)
-    return (oscillators.yield_displacement[:, None] / elastic)[..., None] * ratios
+
+
+def ratio_parts(engine: Engine, ratios: Floats, rows_at_once: int) -> Iterator[Columns]:
+    """Every oscillator under every record at every ratio, some oscillators at a time."""
+    each = len(engine.records) * ratios.size
+    at_once = WIDTH * max(1, rows_at_once // (each * WIDTH))  # whole blocks of lanes
+    for first in range(0, len(engine.oscillators), at_once):
+        part = engine.oscillators[first : first + at_once]
+        scales = scales_for_ratios(part, engine.records, ratios, engine.threads)
+        oscillator, record, which = np.indices(scales.shape, np.int64).reshape(3, -1)
+        oscillator += first
+        yield {
+            "oscillator": oscillator,
+            "record": record,
+            "scale": scales.ravel(),
+            "strength_ratio": ratios[which],
+            **vars(engine.run(oscillator, record, scales.ravel()).demands),
+        }
 
 
 def elastic_peaks(

@@ -5,10 +5,9 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from ..model.checks import Floats
-from ..model.spread import spread
+Floats = NDArray[np.floating[Any]]
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes do the same in print.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000")
@@ -98,8 +97,3 @@ def grouped_bars(
         hatch = _HATCHES[i % len(_HATCHES)]
         panel.add("bars", name, x, values[:, i], width=width, color=colour(i), hatch=hatch)
     return panel
-
-
-def sample_rows(count: int) -> list[int]:
-    """The oscillators that get a panel: all of a few, or else a spread of them."""
-    return spread(count, count if count <= MOST_SERIES else 6)

@@ -7,6 +7,7 @@ DEMANDS = {
     "oscillator": ("1", "Row of /oscillators, from 0"),
     "record": ("1", "Row of /records, from 0"),
     "scale": ("1", "Factor on the record"),
+    "strength_ratio": ("1", "R: the elastic force under the scaled record, over the yield force"),
     "intensity": ("g", "The scaled record's intensity, in the table's intensity_measure"),
     "peak": ("m", "Largest |u| in the event; a lower bound where collapsed"),
     "peak_positive": ("m", "Largest u in the event, or 0"),

@@ -7,6 +7,7 @@ from ..model.record import Record
 from ..model.units import G
 
 SUITES = {
+    "p695": ("farfield", "nearfield_pulse", "nearfield_no_pulse"),
     "p695-far-field": ("farfield",),
     "p695-near-field": ("nearfield_pulse", "nearfield_no_pulse"),
     "p695-near-field-pulse": ("nearfield_pulse",),

@@ -1,7 +1,8 @@
 """Names of intensity measures, in one spelling.
 
-PGA, PGV, IA (Arias) and D5-95 (significant duration) belong to a record alone. SA, AvgSA and RotD50
-take a period, as in SA(0.8), or T for an oscillator's own. SDI is always an oscillator's own.
+PGA, PGV, PGD, CAV, IA (Arias) and D5-95 (significant duration) belong to a record alone. SA, AvgSA,
+RotD50 and FIV3 take a period, as in SA(0.8), or T for an oscillator's own. SDI is always an
+oscillator's own.
 AvgSA may take a range instead, as in AvgSA(0.16-2.4) or AvgSA(0.2T-3T).
 """
 
@@ -16,7 +17,9 @@ _PLAIN |= dict.fromkeys(("d5-95", "d595", "rsd595"), "D5-95") | {
     "avgsa": "AvgSA",
     "sa_avg": "AvgSA",
 }
+_PLAIN |= {"pgd": "PGD", "cav": "CAV"}
 _KINDS = {"sa": "SA", "avgsa": "AvgSA", "sa_avg": "AvgSA", "saavg": "AvgSA", "rotd50": "RotD50"}
+_KINDS |= {"fiv3": "FIV3"}
 _WITH_PERIOD = re.compile(
     rf"({'|'.join(_KINDS)})(?:\((t)1?\)|_?[(\[]?(?:t1?=)?(\d+[.,]?\d*|[.,]\d+)(?:s|sec)?[)\]]?)",
     re.A,
@@ -26,14 +29,15 @@ _WITH_RANGE = re.compile(
     rf"(?:avgsa|sa_avg|saavg)[(\[]{_NUMBER}(t?)s?(?:-|–|to){_NUMBER}(t?)s?[)\]]", re.A
 )
 _UNITS = {"PGV": "m/s", "IA": "m/s", "SDI": "m", "D5-95": "s"}
+_UNITS |= {"PGD": "m", "CAV": "m/s", "FIV3": "m/s"}
 
 # Sa at 5% damping and at each oscillator's own elastic period.
 OWN_PERIOD = "SA(T)"
 # Stands for a study's measure where its structures are each in their own.
 EACH_OWN = "own measure"
 CHOICES = (
-    "PGA, PGV, IA, D5-95, SDI, or SA, AvgSA or RotD50 with a period, as in SA(0.8) or SA(T), or "
-    "AvgSA with a rising range, as in AvgSA(0.16-2.4) or AvgSA(0.2T-3T)"
+    "PGA, PGV, PGD, CAV, IA, D5-95, SDI, or SA, AvgSA, RotD50 or FIV3 with a period, as in SA(0.8) "
+    "or SA(T), or AvgSA with a rising range, as in AvgSA(0.16-2.4) or AvgSA(0.2T-3T)"
 )
 
 
@@ -48,7 +52,12 @@ def measure_name(text: str) -> str | None:
         return _PLAIN[word]
     if match := _WITH_PERIOD.fullmatch(re.sub(r"(?<=\d)p(?=\d)", ".", word)):
         kind = _KINDS[match[1]]
-        return f"{kind}(T)" if match[2] else spectral(float(match[3].replace(",", ".")), kind)
+        if match[2]:
+            return f"{kind}(T)"
+        period = float(match[3].replace(",", "."))
+        if period == 0 and kind == "FIV3":  # Only an acceleration becomes the PGA there.
+            return None
+        return spectral(period, kind)
     if match := _WITH_RANGE.fullmatch(word):
         low, high = (float(match[group].replace(",", ".")) for group in (1, 3))
         if 0 < low < high < np.inf and match[2] == match[4]:
@@ -114,7 +123,7 @@ def averaged_periods(period: float) -> Floats:
 
 
 def units_of(measure: str) -> str:
-    return _UNITS.get(measure, "g")
+    return _UNITS.get(kind_of(measure), "g")
 
 
 def column_name(measure: str) -> str:

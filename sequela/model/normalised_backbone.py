@@ -10,6 +10,7 @@ from .checks import Floats
 
 USUAL_SOFTENING = 0.1
 USUAL_RESIDUAL_STRENGTH = 0.2
+_ROWS_AT_ONCE = 8192  # Their work stays in the processor's cache.
 
 
 def normalised_backbone(
@@ -25,23 +26,38 @@ def normalised_backbone(
     The points are yield, the middle of the hardening branch, capping and the residual point.
     Capping comes third because Pinching4 takes point 3 as the start of softening.
     """
-    rows = np.broadcast(period, yield_acceleration, ductility, hardening, softening).size
-    rows = max(rows, np.size(residual_strength))
-    # The rows are the last axis while it is filled in place, which keeps a large sweep light.
+    given = period, yield_acceleration, ductility, hardening, softening, residual_strength
+    rows = np.broadcast(*given).size
     points = np.empty((4, 2, rows))
-    displacement = points[:, 0]
-    force = points[:, 1]
-    # First as multiples of the yield displacement and the yield force.
-    points[0] = 1.0
-    displacement[2] = ductility
-    force[2] = 1 + hardening * (ductility - 1)
-    np.add(points[2], 1.0, out=points[1])
-    points[1] /= 2
-    force[3] = residual_strength
-    displacement[3] = ductility + (force[2] - residual_strength) / np.abs(softening)
-    displacement *= yield_acceleration * (period / (2 * np.pi)) ** 2
-    force *= yield_acceleration
+    for first in range(0, rows, _ROWS_AT_ONCE):
+        part = slice(first, first + _ROWS_AT_ONCE)
+        _fill(points[..., part], *(each[part] if np.ndim(each) else each for each in given))
     return np.moveaxis(points, -1, 0)
+
+
+def _fill(
+    points: Floats,
+    period: Any,
+    strength: Any,
+    ductility: Any,
+    hardening: Any,
+    softening: Any,
+    residual_strength: Any,
+) -> None:
+    """``points`` has the shape (point, 2, row)."""
+    yielding = strength * (period / (2 * np.pi)) ** 2
+    peak_ratio = 1 + hardening * (ductility - 1)
+    end_ductility = ductility + (peak_ratio - residual_strength) / np.abs(softening)
+    # As multiples of the yield displacement and of the yield strength.
+    shape = (
+        (1.0, 1.0),
+        ((1 + ductility) * 0.5, (1 + peak_ratio) * 0.5),
+        (ductility, peak_ratio),
+        (end_ductility, residual_strength),
+    )
+    for point, (displacement, force) in zip(points, shape, strict=True):
+        np.multiply(displacement, yielding, out=point[0])
+        np.multiply(force, strength, out=point[1])
 
 
 def check_shape(ductility: Any, hardening: Any, softening: Any, residual_strength: Any) -> None:

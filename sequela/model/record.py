@@ -3,16 +3,20 @@
 import hashlib
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, printable
+from ..figures import subjects
 from . import checks
 from .catalogue import as_utc
 from .checks import Floats
 from .units import G
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -79,6 +83,15 @@ class Record:
     def pga(self) -> float:
         """Peak ground acceleration in g."""
         return float(np.abs(self.acceleration).max()) / G
+
+    def plot(self, axes: "Axes | None" = None, **look: Any) -> "Axes":
+        """Draw the acceleration in g against time in s, and return the axes.
+
+        ``axes`` defaults to Matplotlib's current ones, and ``look`` is its keywords for the line.
+        """
+        time = np.arange(self.acceleration.size) * self.dt
+        look = subjects.with_defaults(look, label=self.name, linewidth=0.7)
+        return subjects.show_line(subjects.record_panel(), axes, time, self.acceleration / G, look)
 
 
 def content_hash(record: Record) -> str:

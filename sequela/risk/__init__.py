@@ -27,6 +27,7 @@ from .sequential_cloud import fit_sequential_cloud
 from .simulation import Estimate, SimulatedCost, simulated_cost, simulated_probability
 from .site import Site
 from .site_adjusted import fit_site_adjusted
+from .state_fragility import fit_state_fragilities
 from .stripes import fit_stripes
 
 __all__ = [
@@ -72,6 +73,7 @@ __all__ = [
     "fit_omori",
     "fit_sequential_cloud",
     "fit_site_adjusted",
+    "fit_state_fragilities",
     "fit_stripes",
     "ida_capacities",
     "ida_intervals",

@@ -142,7 +142,7 @@ def test_chopra_constant_ductility(public_data):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: sq.intensity(RECORDS, "CAV"), "not a measure"),
+        (lambda: sq.intensity(RECORDS, "MMI"), "not a measure"),
         (lambda: sq.intensity(RECORDS, "AvgSA"), "not a measure"),
         (lambda: sq.intensity(RECORDS, "SA(T)"), "depends on the oscillator"),
         (lambda: sq.intensity(RECORDS[:3], "RotD50(1)"), "needs pairs"),

@@ -178,3 +178,28 @@ def test_each_class_is_fitted_and_exported_in_its_own_measure(study, save, varia
         variants(text, TABLE.replace("PGA", "PGV"))
     with pytest.raises(sq.InputError, match=r"line 2 \('wall'\): 'MMI' is not a measure"):
         variants(text, TABLE.replace("PGA", "MMI"))
+
+
+def test_displacement_ratios_over_period_and_pinching(study):
+    text = HEAD.replace('"scaled"', '"strength-ratios"\nratios = [3, 1]')
+    text += NORMALISED.replace("0.5", "[1.0, 0.4]") + 'pinching = ["none", "heavy"]\n'
+    done = study.run(text=text + '[analyses.plain]\nkind = "scaled"')
+    assert done.status == 0, done.err
+    tables = study.results()["tables"]
+    assert [row["pinching"] for row in tables["demands_plain"]] == ["none", "heavy"] * 2
+    elastic = sq.response_spectrum(RECORDS, 1.0) * 9.80665 / (2 * np.pi) ** 2
+    ratios = []
+    for record, peak in zip(RECORDS, elastic, strict=True):
+        weak = sq.Oscillator.pinching(1.0, peak * (2 * np.pi) ** 2 / 3, 4, pinching="heavy")
+        ratios.append(sq.run_grid(weak, record).peak.item() / peak)
+    rows = tables["displacement_ratios_cloud"]
+    assert (rows[3]["period"], rows[3]["pinching"], rows[3]["strength_ratio"]) == (1, "heavy", 3)
+    assert rows[3]["displacement_ratio_median"] == pytest.approx(np.median(ratios), rel=5e-3)
+    assert rows[2]["displacement_ratio_median"] == pytest.approx(1, rel=1e-3)
+    assert (study.out / "figures/displacement_ratios_cloud_1.csv").exists()
+
+
+def test_named_options_can_be_the_axis_of_a_figure(study):
+    done = study.run(text=f'{HEAD}{NORMALISED}pinching = ["none", "heavy"]\ndamping = [0.02, 0.1]')
+    assert done.status == 0, done.err
+    assert ",heavy," in (study.out / "figures/ductility_cloud_1.csv").read_text()

@@ -52,7 +52,7 @@ def assert_refused(done, *parts):
         ("limit_states = { collapse = 0.012 }", "", "'collapse' has no displacement"),
         ("collapse = 0.12", "collapse = 0.3", "past the collapse displacement"),
         ('"SA(0.5)"', '"PGA"', "the hazard is for SA(0.5), but the intensity measure is PGA"),
-        ('"SA(0.5)"', '"CAV"', "not a measure that Sequela computes"),
+        ('"SA(0.5)"', '"MMI"', "not a measure that Sequela computes"),
         ("event_rate = 0.5", "event_rate = 0.1", "below the hazard curve's highest rate"),
         ("event_rate = 0.5", "", "Add [hazard] with file and event_rate"),
         ("hazard.csv", "gone.csv", "gone.csv: there is no such file"),

@@ -13,6 +13,7 @@ from ...model.checks import Floats
 from ...risk.fragility import Curve
 from ...risk.loss import Vulnerability
 from ..atomic import write_text
+from ..openquake_units import openquake_unit
 from ..source import FilePath
 from .common import (
     Fragilities,
@@ -25,7 +26,7 @@ from .common import (
 )
 
 _TOOL = "OpenQuake"
-_KINDS = ("PGA", "PGV", "IA", "SA", "AvgSA")
+_KINDS = ("PGA", "PGV", "PGD", "CAV", "IA", "SA", "AvgSA", "FIV3")
 _UNREACHABLE = 1e10  # g or m/s, above any table's levels
 _NOT_XML = r"\x00-\x1f\ud800-\udfff\ufffe\uffff"
 
@@ -202,7 +203,7 @@ def _discrete(function: Element, curves: dict[str, Curve], measure: str) -> None
 
 
 def _their_units(measure: str) -> float:
-    return 100.0 if measure == "PGV" else 1.0  # cm/s
+    return 1 / openquake_unit(measure)
 
 
 def _model(kind: str, description: str) -> tuple[Element, Element]:

@@ -32,5 +32,7 @@ class Entry:
     imt: str | None = None
     site: Site = field(default_factory=Site)
     pgv_in_m_s: float | None = None  # the size of the levels' unit, should they be PGV
+    # Of the levels of PGD, CAV and FIV3: already in m and m/s, or in OpenQuake's units.
+    units: Literal["ours", "openquake"] | None = None
     doubt: str = ""  # why values of no stated kind cannot be taken as annual rates
     statistic: str = ""  # "mean" or a fractile, where the file gives several

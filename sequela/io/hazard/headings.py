@@ -56,7 +56,7 @@ def level_score(name: str) -> int:
 def with_stated_levels(entry: Entry, name: str, titles: str) -> Entry:
     """Give the entry the measure that the file names, and put its levels in that measure's unit."""
     imt = measure_in(name) or ("PGA" if re.match(r"ag\b", name, re.I) else None)
-    if imt is None and (other := re.match(r"(sd|p?sv|pgd)(?![a-z])", name, re.I)):
+    if imt is None and (other := re.match(r"(sd|p?sv)(?![a-z])", name, re.I)):
         imt = other[1]  # Sequela has no such measure, so the curve will match no other.
     if imt is None:
         found = re.findall(r"\bPG[AV]\b|\b(?:Avg)?SA ?\([^()]{1,20}\)", titles, re.I)
@@ -79,7 +79,7 @@ def with_stated_levels(entry: Entry, name: str, titles: str) -> Entry:
             f"{imt if known else 'acceleration'}. Convert them to "
             f"{', '.join(known or ['g', 'm/s2', 'cm/s2'])} and say so in the header."
         )
-    return replace(entry, levels=entry.levels * factor, imt=imt)
+    return replace(entry, levels=entry.levels * factor, imt=imt, units="ours")
 
 
 def _unit_of_titles(titles: str) -> str | None:

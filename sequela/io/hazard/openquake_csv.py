@@ -58,6 +58,7 @@ def read(source: Source) -> list[Entry]:
             imt=imt,
             site=Site(ids[i] if ids else "", lon[i], lat[i]),
             pgv_in_m_s=CM_PER_S,
+            units="openquake",
         )
         for i in range(len(table.rows))
     ]

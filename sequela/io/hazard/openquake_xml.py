@@ -46,6 +46,7 @@ def read(source: Source) -> list[Entry]:
                     imt=measure,
                     site=site,
                     pgv_in_m_s=CM_PER_S,
+                    units="openquake",
                 )
             )
     if not entries:

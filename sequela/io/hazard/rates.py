@@ -8,6 +8,7 @@ from ...errors import InputError, warn
 from ...model import checks, measures
 from ...model.checks import Floats
 from ...risk.hazard import HazardCurve
+from ..openquake_units import openquake_unit
 from ..source import FilePath
 from .entry import Entry, Values
 
@@ -51,6 +52,15 @@ def to_curve(
                 "the units of PGV are not stated. Name the column 'PGV (cm/s)' or 'PGV (m/s)'."
             )
         levels = levels * entry.pgv_in_m_s
+    elif measures.kind_of(measures.standard(measure or "")) in ("PGD", "CAV", "FIV3"):
+        name = measures.standard(measure or "")
+        if entry.units == "openquake":
+            levels = levels * openquake_unit(name)
+        elif entry.units is None:
+            warn(
+                f"{path}: the units of {name} are not stated, and its levels are left as they are. "
+                f"Sequela computes it in {measures.units_of(name)}. State the unit in the header."
+            )
     if levels.size != ordinates.size:
         raise InputError(
             f"there are {levels.size} levels and {ordinates.size} values. Export it again."

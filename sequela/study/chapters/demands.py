@@ -13,7 +13,7 @@ from ...model.spread import spread
 from ...risk.percentiles import demand_percentiles
 from ..assessment.fitting import rows_by_oscillator
 from ..inputs.plan import Plan
-from ..inputs.variants import Family
+from ..inputs.variants import Family, Variants
 from .chapter import Chapter, Column, ReportTable, in_brackets, none_if_nan
 from .maps import AXIS_LABELS, sweep_maps
 
@@ -24,9 +24,8 @@ def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...
     table = store.demands[name]
     variants = plan.variants
     shape = len(variants), table.rows // (len(variants) * len(scales)), len(scales)
-    peak, residual, collapses = _summaries(table, shape)
+    peak, residual, collapses = summaries(table, shape)
     ductility = peak[1] / variants.oscillators.yield_displacement[:, None]
-    swept = list(dict.fromkeys(key for family in variants.families for key in family.swept))
 
     def row(index: int) -> dict[str, Any]:
         i, j = divmod(index, len(scales))
@@ -34,7 +33,7 @@ def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...
         return {
             "oscillator": i,
             "structure": variant.structure.label,
-            **variant.swept,
+            **variant.labelled,
             "scale": scales[j],
             "peak_16_m": none_if_nan(peak[0, i, j]),
             "peak_median_m": none_if_nan(peak[1, i, j]),
@@ -48,7 +47,7 @@ def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...
     columns = [
         Column("oscillator"),
         Column("structure", "Structure"),
-        *(Column(key, AXIS_LABELS.get(key, key), "g") for key in swept),
+        *swept_columns(variants),
         Column("scale", "Scale", "g"),
         Column("peak_16_m"),
         Column("peak_median_m", "Median peak (m)", "#.3g"),
@@ -92,6 +91,16 @@ def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...
     )
 
 
+def swept_columns(variants: Variants) -> list[Column]:
+    """One for each parameter that any structure sweeps."""
+    columns = {}
+    for family in variants.families:
+        for key in family.swept:
+            form = "" if key in family.labels else "g"
+            columns[key] = Column(key, AXIS_LABELS.get(key, key), form)
+    return list(columns.values())
+
+
 def _summary(name: str, medians: Floats, collapses: int, analyses: int) -> str:
     known = medians[np.isfinite(medians)]
     peaks = (
@@ -100,7 +109,7 @@ def _summary(name: str, medians: Floats, collapses: int, analyses: int) -> str:
     return f"{peaks}Of the {analyses:,} analyses of '{name}', {collapses:,} end in collapse."
 
 
-def _summaries(table: StoredTable, shape: tuple[int, int, int]) -> tuple[Floats, Floats, Floats]:
+def summaries(table: StoredTable, shape: tuple[int, int, int]) -> tuple[Floats, Floats, Floats]:
     """Percentiles of the peak, the median residual and the collapses, by oscillator and scale."""
     each = shape[1] * shape[2]
     parts = []
@@ -130,18 +139,26 @@ def _sweep_plot(name: str, family: Family, ductility: Floats, scales: tuple[floa
 
     shades = colormaps["viridis"](np.linspace(0, 0.88, len(lines)))
     labels = [AXIS_LABELS.get(key, key) for key in keys]
+    options = family.labels.get(keys[0], ())
+    x = np.arange(len(options)) if options else np.array(values[0])[order]
     panels = []
     for level in levels:
         panel = Panel(labels[0], "Median ductility demand", f"Scale {scales[level]:g}", log="y")
+        panel.groups = options
         for line, shade in zip(lines, shades, strict=True):
-            place = np.array(values[0])[order], grid[order, line, level]
-            label = f"{series[line]:g}" if keys[1:] else "Median"
-            panel.line(label, *place, legend=len(keys) > 1, marker=".", color=shade)
-        panel.add("horizontal", "Yield", y=1, legend=False, color="#777777", linewidth=0.8)
+            label = _shown(family, keys[1], series[line]) if keys[1:] else "Median"
+            y = grid[order, line, level]
+            panel.line(label, x, y, legend=len(keys) > 1, marker=".", color=shade)
+        if not options:  # With named options, every series needs a value for each.
+            panel.add("horizontal", "Yield", y=1, legend=False, color="#777777", linewidth=0.8)
         panels.append(panel)
-    held = "".join(f", at {key} = {family.swept[key][0]:g}" for key in keys[2:])
+    held = "".join(f", at {key} = {_shown(family, key, family.swept[key][0])}" for key in keys[2:])
     caption = f"{family.structure.label}: median peak over yield displacement{held}."
     return Plot(name, caption, panels, height=3.4, sharey=True, legend_title="".join(labels[1:2]))
+
+
+def _shown(family: Family, key: str, value: float) -> str:
+    return family.labels[key][int(value) - 1] if key in family.labels else f"{value:g}"
 
 
 def imported_chapter(plan: Plan, store: Store, name: str) -> Chapter:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ...figures import MOST_SERIES, Panel, Plot, colour, sample_rows
+from ...figures import MOST_SERIES, Panel, Plot, colour
 from ...io.store import Store
+from ...model.spread import sample_rows
 from ...model.units import G
 from ..inputs.plan import Plan
 from ..inputs.variants import Variant

@@ -10,6 +10,12 @@ AXIS_LABELS = {
     "period": "Period (s)",
     "yield_acceleration_g": "Yield acceleration (g)",
     "yield_acceleration": "Yield acceleration (m/s²)",
+    "ductility": "Ductility capacity",
+    "softening": "Softening",
+    "residual_strength": "Residual strength",
+    "pinching": "Pinching",
+    "degradation": "Degradation",
+    "backbone": "Backbone",
     "mass": "Mass (kg)",
     "collapse_displacement": "Collapse displacement (m)",
 }
@@ -20,9 +26,10 @@ def sweep_maps(plan: Plan, name: str, values: Floats, label: str) -> list[Plot]:
     plots = []
     for number, family in enumerate(plan.variants.families[:MOST_SERIES], 1):
         structure = family.structure
-        keys = list(family.swept)
+        # Named options have no order, so they cannot make an axis.
+        keys = sorted(family.swept, key=lambda key: key in family.labels)
         rows = slice(family.rows.start, family.rows.stop)
-        if len(keys) > 1 and (values[rows] > 0).any():
+        if len(keys) > 1 and keys[1] not in family.labels and (values[rows] > 0).any():
             x, y = (family.swept[key] for key in keys[:2])
             caption = f"{structure.label}: {label[0].lower()}{label[1:]}. Grey has no value."
             if keys[2:]:

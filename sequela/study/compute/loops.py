@@ -6,10 +6,10 @@ import numpy as np
 
 from ...analysis.columns import joined
 from ...analysis.sample_loop import sample_loop
-from ...figures import sample_rows
 from ...io import store_columns
 from ...io.store import StoredTable
 from ...model.record import Record
+from ...model.spread import sample_rows
 from ..inputs.variants import Variants
 from .tables import described
 

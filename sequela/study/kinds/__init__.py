@@ -16,12 +16,14 @@ from .sequential_cloud import SequentialCloud
 from .simulated_days import SimulatedDays
 from .simulated_recovery import SimulatedRecovery
 from .spectrum_scaled import SpectrumScaled
+from .strength_ratios import StrengthRatios
 from .stripes import Stripes
 
 KINDS: dict[str, type[Kind[Any]]] = {
     "scaled": Scaled,
     "sequence": Sequence,
     "sequential-cloud": SequentialCloud,
+    "strength-ratios": StrengthRatios,
     "ida": Ida,
     "stripes": Stripes,
     "selected-stripes": SelectedStripes,

@@ -110,6 +110,11 @@ def _above_zero(sweep: Sweep) -> Sweep:
 Levels = Annotated[Swept, AfterValidator(_above_zero)]
 
 
+class StrengthRatiosAnalysis(Analysis):
+    kind: Literal["strength-ratios"]
+    ratios: Levels
+
+
 class IdaAnalysis(Analysis):
     kind: Literal["ida"]
     levels: Levels | None = None
@@ -214,6 +219,7 @@ AnyAnalysis = Annotated[
     ScaledAnalysis
     | SequenceAnalysis
     | SequentialCloudAnalysis
+    | StrengthRatiosAnalysis
     | IdaAnalysis
     | StripesAnalysis
     | SelectedStripesAnalysis

@@ -1,0 +1,141 @@
+"""Sequential clouds and back-to-back analyses of one oscillator, without a study."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..errors import InputError
+from ..model import checks, measures
+from ..model.checks import Floats
+from ..model.demands import Demands
+from ..model.labelled import label
+from ..model.oscillator import Oscillator
+from ..model.record import Record
+from .back_to_back import back_to_back, run_first_shocks
+from .engine import Engine, Indices
+from .intensity import Measure
+from .runs import labels_of, listed
+from .sequential_cloud import Clouds, automatic_scales, run_sequential_clouds
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EventDemands(Demands):
+    """A flat element for each event."""
+
+    oscillator: Indices
+    sequence: Indices  # the copy of the structure that the event struck
+    event: Indices  # from 0
+    record: Indices
+    scale: Floats
+    intensity: Floats
+    residual_before: Floats  # m
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CloudDemands(EventDemands):
+    branch: NDArray[np.bool_]  # The event struck a survivor, whose sequence goes on without it.
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BackToBackDemands(EventDemands):
+    damage_state: Indices  # the number of limit states that the first shock passed
+
+
+def run_sequential_cloud(
+    oscillator: Oscillator,
+    records: Iterable[Record],
+    capacity: float,
+    events: int = 12,
+    *,
+    scales: ArrayLike | None = None,
+    measure: str = measures.OWN_PERIOD,
+    substeps: int | None = None,
+    rest: float | None = None,
+    threads: int | None = None,
+) -> CloudDemands:
+    """Repeat each record on its own copy of the oscillator, up to ``events`` times.
+
+    A copy stops when it passes ``capacity``, the limit state's displacement in m. Its record then
+    strikes the surviving copies instead. ``scales`` is one factor, or one for each record. Without
+    it, one factor is chosen so that about 30% of the records pass the capacity in the first event.
+
+    Returns flat demands with ``event``, ``sequence``, ``record``, ``scale``, ``branch``,
+    ``residual_before`` in m and ``intensity`` in the ``measure``.
+    ``risk.fit_sequential_cloud`` fits them.
+    """
+    engine = engine_of_one(oscillator, records, substeps, rest, threads)
+    intensity = Measure(measure, engine.oscillators, engine.records, threads)
+    limit = np.array([checks.positive("capacity", capacity)])
+    count = checks.count("events", events)
+    clouds = Clouds(np.zeros(1, np.int64), limit)
+    factors = (
+        automatic_scales(engine, clouds) if scales is None else checks.vector("scales", scales)
+    )
+    if factors.size not in (1, len(engine.records)):
+        raise InputError(
+            f"scales has {factors.size} factors for {len(engine.records)} records. Give one "
+            "factor, or one for each record."
+        )
+    checks.require("scales", factors, factors > 0, "Give factors above zero.")
+    by_record = np.broadcast_to(factors, (1, len(engine.records)))
+    columns = run_sequential_clouds(engine, clouds, by_record, count)
+    del columns["cloud"], columns["capacity"]
+    columns["intensity"] = intensity.of(columns["oscillator"], columns["record"], columns["scale"])
+    return label(CloudDemands(**columns), labels_of(engine, ("analysis",)))
+
+
+def run_back_to_back(
+    oscillator: Oscillator,
+    records: Iterable[Record],
+    limit_states: ArrayLike,
+    levels: ArrayLike,
+    *,
+    first_shocks: int = 10,
+    measure: str = measures.OWN_PERIOD,
+    substeps: int | None = None,
+    rest: float | None = None,
+    threads: int | None = None,
+) -> BackToBackDemands:
+    """Run an IDA on the intact oscillator, and again after first shocks to each damage state.
+
+    ``limit_states`` are rising displacements in m. For each but the last, ``first_shocks`` of the
+    records are scaled until they just reach it. Every record then follows each of those, at each
+    of the ``levels`` of the ``measure``.
+
+    Returns flat demands with ``damage_state``, ``record``, ``scale``, ``intensity`` and
+    ``residual_before`` in m. ``event`` is 0 for a first shock and 1 for a second, and ``sequence``
+    is the record of the first shock. ``risk.fit_state_fragilities`` fits them.
+    """
+    engine = engine_of_one(oscillator, records, substeps, rest, threads)
+    scaler = Measure(measure, engine.oscillators, engine.records, threads)
+    scaler.require_scalable()
+    capacities = rising_limit_states(limit_states)
+    targets = np.unique(checks.vector("levels", levels))
+    checks.require("levels", targets, targets > 0, "Give intensities above zero.")
+    wanted = checks.count("first_shocks", first_shocks)
+    first = run_first_shocks(engine, scaler, capacities[None], wanted)
+    columns = back_to_back(engine, scaler, targets, first)
+    return label(BackToBackDemands(**columns), labels_of(engine, ("analysis",)))
+
+
+def engine_of_one(
+    oscillator: Oscillator,
+    records: Iterable[Record],
+    substeps: int | None,
+    rest: float | None,
+    threads: int | None,
+) -> Engine:
+    if not isinstance(oscillator, Oscillator):
+        raise InputError(f"oscillator is of type {type(oscillator).__name__}. Give one Oscillator.")
+    motions = listed("records", records, (Record,))
+    return Engine([oscillator], motions, substeps=substeps, rest=rest, threads=threads)
+
+
+def rising_limit_states(limit_states: ArrayLike) -> Floats:
+    capacities = checks.vector("limit_states", limit_states)
+    checks.require("limit_states", capacities, capacities > 0, "Give displacements above zero.")
+    in_order = np.diff(capacities, prepend=0) >= 0
+    checks.require("limit_states", capacities, in_order, "List them from the mildest to collapse.")
+    return capacities
