@@ -131,7 +131,7 @@ def records_at_site(
     return RecordsAtSite(
         check=check,
         target=plan.site.conditional_spectrum(measure, level, periods),
-        names=[library.names[index] for index in used],
+        names=[library.names[index] for index in used.tolist()],
         spectra=level * np.exp(library.log_spectra(periods) - log_intensity[:, None])[used],
         weights=weights.weights[nearest, used],
     )

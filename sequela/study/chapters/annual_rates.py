@@ -85,8 +85,8 @@ def annual_rates_chapter(plan: Plan, store: Store, assessed: list[list[Assessmen
     units = in_brackets(fitted_table(plan, store).about["peak"][0])
     label = f"{plan.settings.fragility.demand.capitalize()} demand{units}"
     places = [Column("structure", "Structure"), Column("limit_state", "Limit state")]
-    hazard = plan.settings.hazard
-    source = plan.site.model.name if plan.site and hazard and hazard.sources else None
+    settings = plan.settings.hazard
+    source = plan.site.model.name if plan.site and settings and settings.sources else None
     return Chapter(
         "Hazard and annual rates",
         (f"The hazard is computed from the study's sources with {source}. " if source else "")

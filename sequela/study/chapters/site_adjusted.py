@@ -148,7 +148,7 @@ def _ratio_warnings(rows: list[Row], decides: bool) -> Iterator[str]:
     far = [row for row in rows if not 1 / FAR_APART <= row.get("ratio", 1) <= FAR_APART]
     if far:
         far.sort(key=lambda row: -abs(np.log(max(row["ratio"], 1e-300))))
-        labels = [f"{row['structure']}, {row['limit_state']} ({row['ratio']:.2g})" for row in far]
+        labels = [f"{row['structure']}, {row['limit_state']} ({row['ratio']:.2f})" for row in far]
         yield sentences(
             f"The plain IDA's annual rate and the site-adjusted one differ by over {FAR_APART:g} "
             f"times. Plain over adjusted: {listing(labels)}.",
