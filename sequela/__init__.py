@@ -11,6 +11,7 @@ from .errors import InputError, SequelaWarning
 
 # Loaded on first use, so that the command line starts quickly and risk work never loads Numba.
 _HOMES = {
+    "CapacityCurve": "model.capacity_curve",
     "Catalogue": "model.catalogue",
     "Demands": "model.demands",
     "DesignProblem": "design",
@@ -25,6 +26,8 @@ _HOMES = {
     "constant_strength_spectrum": "analysis.inelastic_spectra",
     "equivalent_sdof": "model.equivalent",
     "intensity": "analysis.intensity",
+    "process_record": "model.processing",
+    "read_capacity_curves": "io.capacity_curves",
     "read_catalogue": "io.catalogue",
     "read_disaggregation": "io.disaggregation",
     "read_flatfile": "io.flatfile",
@@ -56,6 +59,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "CapacityCurve",
     "Catalogue",
     "Demands",
     "DesignProblem",
@@ -73,6 +77,8 @@ __all__ = [
     "constant_strength_spectrum",
     "equivalent_sdof",
     "intensity",
+    "process_record",
+    "read_capacity_curves",
     "read_catalogue",
     "read_disaggregation",
     "read_flatfile",
@@ -116,6 +122,7 @@ if TYPE_CHECKING:
     from .analysis.spectra import response_spectrum, rotd50
     from .analysis.synthetic import synthetic_record
     from .design import DesignProblem
+    from .io.capacity_curves import read_capacity_curves
     from .io.catalogue import read_catalogue
     from .io.disaggregation import read_disaggregation
     from .io.download_list import write_selection
@@ -129,12 +136,14 @@ if TYPE_CHECKING:
     from .io.records.collection import read_records
     from .io.store import read_store
     from .io.suites import record_suite
+    from .model.capacity_curve import CapacityCurve
     from .model.catalogue import Catalogue
     from .model.demands import Demands, History
     from .model.equivalent import equivalent_sdof
     from .model.hysteresis import Pinching4
     from .model.lives import Lives
     from .model.oscillator import Oscillator
+    from .model.processing import process_record
     from .model.pushover import PushoverCurve
     from .model.record import Record
     from .study.workflow import run_study, study_figures
