@@ -62,6 +62,7 @@ class PeerSearches:
         return replace(
             record,
             acceleration=record.acceleration * scale,
+            source=record.source if scale == 1 else f"{record.source} × {scale:g}",
             magnitude=result.magnitude,
             distance_km=result.distance_km,
         )
@@ -76,7 +77,11 @@ class PeerSearches:
     def _read(self, path: Path, source: Source | None = None) -> dict[str, SearchResult]:
         try:
             with located(path):
-                return read_search_results(source or open_source(path))
+                file = source or open_source(path)
+                # A search that was saved without its records has nothing to say of them.
+                if not self._scaled and "result id" not in file.text.lower():
+                    return {}
+                return read_search_results(file)
         except InputError as error:
             if self._scaled:
                 raise

@@ -174,7 +174,7 @@ def test_a_download_describes_its_records_and_scales_them_on_request(tmp_path):
     assert (plain.magnitude, plain.distance_km, plain.pga) == (6.95, 6.09, record.pga)
     assert PeerSearches(scaled=True).describe(record, path).acceleration.tolist() == [0, 2.5, -5]
 
-    (tmp_path / "_SearchResults.csv").write_text("something else")
+    (tmp_path / "_SearchResults.csv").write_text(SEARCH.replace("6.95", "large"))
     with pytest.warns(sq.SequelaWarning, match="no magnitudes.*_SearchResults.csv"):
         assert PeerSearches().describe(record, path) is record
 

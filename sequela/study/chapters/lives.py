@@ -92,10 +92,13 @@ def lives_chapter(store: Store, simulated: Simulated[LivesAnalysis], assessed: A
 def _introduction(simulated: Simulated[LivesAnalysis], store: Store, is_priced: bool) -> str:
     plan = simulated.plan
     keys = simulated.keys
+    nearest = min(keys.nearest_records, store.records.rows)
+    drawn = f"one of the {nearest} records nearest its intensity"
+    if keys.site_weighted:
+        drawn = "a record by the weights that match the site at its intensity"
     parts = [
         f"{keys.lives:,} lives of {years_of(plan, keys)} years, the same for every structure. Each "
-        f"event takes one of the {min(keys.nearest_records, store.records.rows)} records nearest "
-        "its intensity, scaled to it.",
+        f"event takes {drawn}, scaled to it.",
         _POLICIES[keys.policy],
     ]
     if keys.aftershocks:
