@@ -181,6 +181,11 @@ def test_a_sweep_interpolates_its_shapes_closely(run, site):
     assert row["adjusted_rate"] == pytest.approx(adjusted_rate(site, 0.7), rel=0.05)
 
 
+def test_a_measure_far_from_the_structures_period_is_warned_of(run):
+    found = run(("period = 0.5\n", "period = [0.6, 1.2]\n"), ("bootstrap = 20", "bootstrap = 0"))
+    assert warned(found, "far from that of frame (period = 1.2) (1.2 s). ") == 1
+
+
 def test_average_sa_over_a_range_runs_and_exports(run, study, site, command):
     found = run(('"SA(0.5)"', '"AvgSA(0.2T-3T)"'), ADJUSTED)
     _, capacities = collapse_ida(measure="AvgSA(0.1-1.5)")

@@ -8,14 +8,17 @@ from ... import risk
 from ...errors import InputError, listing
 from ...figures import MOST_SERIES, Panel, Plot, colour
 from ...io.store import Store
+from ...model import measures
 from ...risk.site_adjusted import ALLOWANCE
 from ..assessment.fragility import Assessed, Assessment
 from ..assessment.site import IdaAtSite, Verdict, ida_at_site, ranked_options, verdict_of
 from ..inputs.plan import Plan
+from ..inputs.site import reference_period
 from .chapter import Chapter, Column, ReportTable, Row, sentences
 
 TITLE = "Site-adjusted fragility"
 FAR_APART = 1.5
+_OTHER_PERIOD = 2.0  # a ratio of periods
 _NEGLIGIBLE_RATE = 1e-9  # a year
 
 
@@ -33,6 +36,7 @@ def site_adjusted_chapter(plan: Plan, store: Store, assessed: Assessed) -> Chapt
     rows = list(_rows(plan, ida, assessed))
     tables = [_table(plan, rows)]
     warnings = [*_ratio_warnings(rows, decides), *_fit_warnings(ida.adjusted, decides)]
+    warnings += _period_warnings(plan)
     facts: Row = {"analysis": ida.analysis, "decides": decides}
 
     # The adjusted figure is set against the study's own, or against the plain one if it leads.
@@ -191,6 +195,23 @@ def _fit_warnings(adjusted: Assessed, decides: bool) -> Iterator[str]:
     if failed and not decides:  # If it decides, the chapter on fragilities says so.
         labels = listing([each.label for each in failed])
         yield f"There is no site-adjusted fit for {labels}. For the first, {failed[0].failure}"
+
+
+def _period_warnings(plan: Plan) -> Iterator[str]:
+    """The shapes are taken around the measure's period, which need not be the structure's."""
+    if measures.is_own(plan.settings.intensity_measure) or plan.imports_demands:
+        return
+    far = [
+        f"{variant.name} ({variant.period:.2g} s)"
+        for variant in plan.variants
+        if (period := reference_period(plan, variant.row))
+        and not 1 / _OTHER_PERIOD <= variant.period / period <= _OTHER_PERIOD
+    ]
+    if far:
+        yield (
+            f"The measure's period is far from that of {listing(far)}. The records' shapes then "
+            "miss the periods that matter, and the site adjustment is only partial. Use SA(T)."
+        )
 
 
 def _plots(plan: Plan, ida: IdaAtSite) -> list[Plot]:
