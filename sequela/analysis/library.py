@@ -35,7 +35,7 @@ def record_library(
         magnitude=np.array([record.magnitude for record in motions], float),
         distance_km=np.array([record.distance_km for record in motions], float),
         v_s30=np.full(len(motions), np.nan),
-        usable_period=np.array([getattr(each, "usable_period", None) for each in motions], float),
+        usable_period=np.array([record.usable_period for record in motions], float),
     )
 
 

@@ -65,6 +65,7 @@ class PeerSearches:
             source=record.source if scale == 1 else f"{record.source} × {scale:g}",
             magnitude=result.magnitude,
             distance_km=result.distance_km,
+            usable_period=result.usable_period,
         )
 
     def _beside(self, path: Path) -> dict[str, SearchResult]:

@@ -35,6 +35,7 @@ def record_suite(name: str) -> list[Record]:
         suite = load_ground_motions(part)
         for motion in suite.ground_motions.itertuples():
             event = suite.records.loc[motion.Index[0]]
+            frequency = float(event.LowestUsableFrequency)
             records.append(
                 Record(
                     motion.RecordedAcceleration * G,
@@ -43,6 +44,7 @@ def record_suite(name: str) -> list[Record]:
                     source=name,
                     magnitude=event.EarthquakeMagnitude,
                     distance_km=float(event.SiteDistanceClosestToPlane),
+                    usable_period=1 / frequency if frequency > 0 else None,
                 )
             )
     return records

@@ -65,7 +65,10 @@ def process_record(
                 f"zero-phase Butterworth filter of order {FILTER_ORDER}, {named}, "
                 f"with {pad * record.dt:g} s added at each end"
             )
-    return replace(record, acceleration=samples, processing="; ".join(steps))
+    usable = record.usable_period
+    if highpass_hz is not None:  # As in PEER's databases, from 1.25 times the corner frequency.
+        usable = min(usable or np.inf, 1 / (1.25 * highpass_hz))
+    return replace(record, acceleration=samples, processing="; ".join(steps), usable_period=usable)
 
 
 def _window(record: Record, start: float | None, end: float | None) -> tuple[int, int]:

@@ -25,7 +25,8 @@ class Record:
 
     Where they are known, ``source`` says where it was read from, and ``time`` (UTC), ``magnitude``
     and ``distance_km`` describe its earthquake. ``processing`` says what ``process_record`` has
-    done to the samples since they were read.
+    done to the samples since they were read. ``usable_period`` is the longest period, in s, that
+    filtering has left intact.
     """
 
     acceleration: Floats
@@ -36,6 +37,7 @@ class Record:
     magnitude: float | None
     distance_km: float | None
     processing: str
+    usable_period: float | None
 
     def __init__(
         self,
@@ -48,10 +50,13 @@ class Record:
         magnitude: float | None = None,
         distance_km: float | None = None,
         processing: str = "",
+        usable_period: float | None = None,
     ) -> None:
         samples = checks.vector("acceleration", acceleration)
         if samples.size < 2:
             raise InputError("acceleration has one sample. Give at least two.")
+        if usable_period is not None:
+            usable_period = checks.positive("usable_period", usable_period)
         self.__setstate__(
             {
                 "acceleration": samples,
@@ -64,6 +69,7 @@ class Record:
                 if distance_km is None
                 else checks.not_negative("distance_km", distance_km),
                 "processing": printable(str(processing)),
+                "usable_period": usable_period,
             }
         )
 

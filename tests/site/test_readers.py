@@ -1,6 +1,7 @@
 """Tables of ground motion, disaggregations, flatfiles and PEER's search results."""
 
 import csv
+import shutil
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from sequela import risk
 from sequela.io.design_spectrum import read_design_spectrum
 from sequela.io.peer_search import PeerSearches, read_search_results
 from sequela.io.source import open_source
+from tests.io.writers import at2, some_samples
 
 from .conftest import DATA, needs_data, table_text
 
@@ -177,6 +179,24 @@ def test_a_download_describes_its_records_and_scales_them_on_request(tmp_path):
     (tmp_path / "_SearchResults.csv").write_text(SEARCH.replace("6.95", "large"))
     with pytest.warns(sq.SequelaWarning, match="no magnitudes.*_SearchResults.csv"):
         assert PeerSearches().describe(record, path) is record
+
+
+@pytest.mark.filterwarnings("ignore:Only the AT2 files")
+def test_a_download_is_described_in_a_folder_a_pattern_or_an_archive(tmp_path):
+    folder = tmp_path / "download"
+    folder.mkdir()
+    (folder / "_SearchResults.csv").write_text(SEARCH)
+    (folder / "RSN6_A180.AT2").write_text(at2(some_samples(0), 0.01))
+    archive = shutil.make_archive(tmp_path / "download", "zip", folder)
+    for path in (folder, folder / "*.AT2", archive):
+        [plain] = sq.read_records(path)
+        assert (plain.magnitude, plain.distance_km, plain.usable_period) == (6.95, 6.09, 4)
+        assert sq.read_records(path, peer_scales=True)[0].pga == pytest.approx(2.5 * plain.pga)
+
+
+def test_suites_and_filters_give_usable_periods(far_field):
+    assert sq.spectral_shape(far_field[:1], 1.5).usable_period.tolist() == [4]
+    assert sq.process_record(far_field[0], highpass_hz=0.4).usable_period == 2
 
 
 def test_a_design_spectrum_needs_its_unit(saved):

@@ -10,6 +10,7 @@ from ...model.record import Record
 from ...model.units import to_m_s2
 from ..archive import is_zip, members
 from ..paths import Paths, expand_paths, is_system_file
+from ..peer_search import PeerSearches
 from ..source import Source, open_source
 from ..table import Table, read_sheet
 from ..workbook import is_workbook
@@ -41,14 +42,17 @@ def read_records(
     dt: float | None = None,
     units: str | None = None,
     component: int | str | None = None,
+    *,
+    peer_scales: bool = False,
 ) -> list[Record]:
     """Read files, folders, patterns, zip archives, MATLAB sets and list files.
 
     ``dt`` and ``units`` serve the files that do not state them. ``component`` is as in
     ``read_record``, or ``"all"``, or ``"horizontal"``. If any file cannot be read, the refusal
-    names each such file.
+    names each such file. A PEER download's ``_SearchResults.csv`` gives its records their
+    magnitudes and distances, and with ``peer_scales`` their scale factors.
     """
-    reading = _Reading(_Settings(dt, units, component))
+    reading = _Reading(_Settings(dt, units, component), PeerSearches(peer_scales))
     reading.add_all(expand_paths(paths))
     return reading.finish()
 
@@ -58,6 +62,7 @@ class _Reading:
     """Goes on after a refusal, so that one run names every file that needs attention."""
 
     settings: _Settings
+    searches: PeerSearches
     # What each file gave: a record or a refusal, with the file's path unless a list named it.
     results: list[tuple[Path | None, Record | str]] = field(default_factory=list)
     listed: set[Path] = field(default_factory=set)
@@ -108,6 +113,7 @@ class _Reading:
             packed = [member for member in members(source) if not is_system_file(member.path)]
             stations = tuple(member for member in packed if member.path.suffix.lower() == ".xml")
             sources = {member.path: replace(member, packed_with=stations) for member in packed}
+            self.searches.add_archive(packed)
             self.add_all(list(sources), sources)
         elif table:
             self._add_list(source, table)
@@ -153,7 +159,9 @@ class _Reading:
                     units = None
                 if (dt, units) != (settings.dt, settings.units):
                     self.notices["own"].append(source.path.name)
-            record = to_record(source, traces, index, dt, units)
+            record = self.searches.describe(
+                to_record(source, traces, index, dt, units), source.path
+            )
             if trace.vertical and (len(traces) == 1 or len(chosen) > 1):
                 self.notices["vertical"].append(record.name)
             yield record
@@ -179,8 +187,8 @@ def _as_listed(record: Record, item: list_file.Item) -> Record:
         acceleration=record.acceleration * scale,
         source=source,
         time=item.time,
-        magnitude=item.magnitude,
-        distance_km=item.distance_km,
+        magnitude=record.magnitude if item.magnitude is None else item.magnitude,
+        distance_km=record.distance_km if item.distance_km is None else item.distance_km,
     )
 
 

@@ -52,6 +52,7 @@ def run_digest(plan: Plan, motions: Motions) -> str:
         (each.name, each.source, each.time, each.magnitude, each.distance_km, content_hash(each))
         for each in motions.records
     ]
+    parts += [each.usable_period for each in motions.records]
     parts += [each.tolist() for each in shapes_to_store(plan, len(motions.records))]
     for kind in kinds_of(study):
         parts += [kind.name, kind.attributes(plan), *kind.depends_on(plan, motions.shared)]

@@ -94,6 +94,7 @@ def _settled(entry: RecordFiles, general: Records) -> FileSettings:
         units=entry.units or general.units,
         component=general.component if entry.component is None else entry.component,
         processing=Processing(**steps) if steps else None,
+        peer_scales=general.peer_scales if entry.peer_scales is None else entry.peer_scales,
     )
 
 
@@ -103,7 +104,13 @@ def _read(paths: list[Path], settings: FileSettings) -> list[Record]:
         if processing is not None and (processing.baseline or processing.highpass_hz):
             # These warnings ask for the very correction that follows.
             warnings.filterwarnings("ignore", NEEDS_CORRECTION, SequelaWarning)
-        records = read_records(paths, settings.dt, settings.units, settings.component)
+        records = read_records(
+            paths,
+            settings.dt,
+            settings.units,
+            settings.component,
+            peer_scales=bool(settings.peer_scales),
+        )
     if processing is None:
         return records
     with located("processing"):

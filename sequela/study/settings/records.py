@@ -41,6 +41,7 @@ class FileSettings(Section):
     units: str | None = None
     component: int | str | None = None
     processing: Processing | None = None
+    peer_scales: bool | None = None
 
 
 class RecordFiles(FileSettings):
