@@ -1,6 +1,6 @@
 """A prepared problem, which gives the risk of a whole population of designs in one call."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,20 +8,31 @@ from numpy.typing import ArrayLike
 from .analysis.engine import Engine
 from .analysis.incremental import limits_by_oscillator
 from .analysis.intensity import Measure
+from .analysis.library import spectral_shape
 from .analysis.runs import listed
-from .errors import InputError, warn
+from .errors import InputError, located, warn
 from .model import checks, measures
 from .model.checks import Floats
 from .model.oscillator import Oscillator
 from .model.record import Record
-from .risk import HazardCurve
+from .model.spectral_measures import central_period
+from .risk import Costs, HazardCurve, Site
+from .risk.conventions import Convention
+from .risk.cost import Structures, checked_terms, life_cycle_costs
+from .risk.hazard import annual_rates
+from .risk.ida_curves import IdaCurves, middles
+from .risk.samples import only
+from .risk.site_adjusted import fit_shapes, shapes_for
 
 _ANALYSES_AT_ONCE = 1_000_000
 _EXTRAPOLATED = 0.1  # the share of a rate that draws a warning
 
 
 class DesignProblem:
-    """Records scaled once to ``levels`` of the hazard's own measure, such as ``"AvgSA(0.8)"``."""
+    """Records scaled once to ``levels`` of the hazard's own measure, such as ``"AvgSA(0.8)"``.
+
+    With a ``site``, the rates are those of site-adjusted fits.
+    """
 
     def __init__(
         self,
@@ -30,6 +41,7 @@ class DesignProblem:
         levels: ArrayLike,
         *,
         threads: int | None = None,
+        site: Site | None = None,
     ) -> None:
         if not isinstance(hazard, HazardCurve) or not hazard.imt or measures.is_own(hazard.imt):
             raise InputError('the hazard must name one measure for all designs, as imt="SA(0.8)".')
@@ -41,40 +53,99 @@ class DesignProblem:
         self._record, level = np.indices((len(self._records), self._levels.size)).reshape(2, -1)
         measure = Measure(hazard.imt, [], self._records, threads)
         self._scale = measure.scale_for(level * 0, self._record, self._levels[level])
+        self._shapes = None
+        if site is not None:
+            period = central_period(hazard.imt)
+            if period is None:
+                raise InputError(f"a site needs a hazard in SA or AvgSA, and not {hazard.imt}.")
+            shape = spectral_shape(self._records, period)
+            self._shapes = shapes_for(shape, site, hazard.imt, len(self._records))
 
     def annual_rates(self, oscillators: Iterable[Oscillator], limit_states: ArrayLike) -> Floats:
         """Of shape (oscillator, limit state), for displacements in m: one list, or one for each.
 
         A rate is the mean, over the records, of the hazard at the intensity where the IDA curve
-        reaches the limit state. With no fit to fail, it varies steadily with the design.
+        reaches the limit state. With no fit to fail, it varies steadily with the design. With a
+        site, a design that gives no fit is refused.
         """
         designs = listed("oscillators", oscillators, (Oscillator,))
         limits = limits_by_oscillator(limit_states, len(designs))
-        size = max(1, _ANALYSES_AT_ONCE // self._scale.size)
-        parts = (slice(start, start + size) for start in range(0, len(designs), size))
-        capacity = np.concatenate([self._capacities(designs[i], limits[i]) for i in parts])
-        rates = self._hazard.rate(capacity)
-        extrapolated = np.where(capacity > self._levels[-1], rates, 0)
-        if (extrapolated.sum(axis=1) > _EXTRAPOLATED * rates.sum(axis=1)).any():
+        rates_of = self._mean_rates if self._shapes is None else self._adjusted_rates
+        return np.concatenate([rates_of(each, limits[rows]) for rows, each in self._idas(designs)])
+
+    def life_cycle_costs(
+        self,
+        annual_rates: ArrayLike,
+        years: int,
+        costs: Costs | Sequence[Costs],
+        *,
+        repair_times: ArrayLike,
+        repair_cost_ratios: ArrayLike,
+        discount_rate: float,
+        convention: Convention = "consistent",
+    ) -> Floats:
+        """Each design's total of ``risk.life_cycle_cost``, from its row of ``annual_rates``.
+
+        Give one ``Costs``, or one for each design. The hazard must have an ``event_rate``.
+        """
+        event_rate = self._hazard.event_rate
+        if event_rate is None:
+            raise InputError("the hazard curve has no event_rate, which costs need. Give it one.")
+        rates = checks.floats("annual_rates", annual_rates)
+        if rates.ndim != 2 or rates.size == 0:
+            raise InputError(f"annual_rates has shape {rates.shape}. Give a row for each design.")
+        checks.require("annual_rates", rates, rates >= 0, "Give rates of zero or more.")
+        prices = (
+            [costs] * len(rates) if isinstance(costs, Costs) else listed("costs", costs, (Costs,))
+        )
+        if len(prices) != len(rates):
+            raise InputError(
+                f"there are {len(prices)} costs for {len(rates)} designs. Give one each."
+            )
+        terms = checked_terms(
+            rates.shape[1], years, repair_times, repair_cost_ratios, discount_rate, convention
+        )
+        chances = np.minimum(rates / event_rate, 1)[:, :, None]
+        structures = Structures(chances=chances, event_rate=event_rate, costs=prices)
+        found = life_cycle_costs(structures, terms, every_year=False)
+        return np.array([each.total[-1] for each in found])
+
+    def _idas(self, designs: Sequence[Oscillator]) -> Iterator[tuple[slice, IdaCurves]]:
+        """Of some designs at a time."""
+        at_once = max(1, _ANALYSES_AT_ONCE // self._scale.size)
+        for first in range(0, len(designs), at_once):
+            rows = slice(first, first + at_once)
+            count = len(designs[rows])
+            engine = Engine(designs[rows], self._records, threads=self._threads)
+            design = np.repeat(np.arange(count), self._scale.size)
+            run = engine.run(design, np.tile(self._record, count), np.tile(self._scale, count))
+            peak = np.where(run.demands.collapsed, np.inf, run.demands.peak)
+            yield (
+                rows,
+                IdaCurves.from_points(self._levels, peak.reshape(count, -1, self._levels.size)),
+            )
+
+    def _mean_rates(self, curves: IdaCurves, limits: Floats) -> Floats:
+        capacity, never = middles(*curves.intervals(limits))
+        # A curve that falls short goes on along its secant.
+        reach = limits[:, :, None] / curves.demand[:, None, :, -1]
+        rates = self._hazard.rate(np.where(never, capacity * reach, capacity))
+        if (rates.sum(axis=2, where=never) > _EXTRAPOLATED * rates.sum(axis=2)).any():
             warn(
                 f"Some designs reach a limit state only above the highest level, "
                 f"{self._levels[-1]:g}, so their rates are extrapolated. Add higher levels."
             )
-        return rates.mean(axis=1)
+        return rates.mean(axis=2)
 
-    def _capacities(self, designs: Iterable[Oscillator], limits: Floats) -> Floats:
-        """Of shape (design, record, limit state), read off as ``risk.ida_capacities`` does."""
-        count = len(limits)
-        analyses = np.repeat(np.arange(count), self._scale.size), np.tile(self._record, count)
-        engine = Engine(list(designs), self._records, threads=self._threads)
-        demands = engine.run(*analyses, np.tile(self._scale, count)).demands
-        peak = np.where(demands.collapsed, np.inf, demands.peak)
-        peak = np.pad(peak.reshape(count, len(self._records), -1), ((0, 0), (0, 0), (1, 0)))
-        im = np.r_[0, self._levels]
-        limit = limits[:, None, :]
-        first = (peak[..., None] >= limit[:, :, None]).argmax(axis=2)  # 0 where never reached
-        below, above = (np.take_along_axis(peak, i, axis=2) for i in (first - 1, first))
-        with np.errstate(invalid="ignore", divide="ignore"):
-            share = np.where(np.isinf(above), 0.5, (limit - below) / (above - below))
-            crossing = im[first - 1] + share * (im[first] - im[first - 1])
-            return np.where(first > 0, crossing, im[-1] * limit / below)
+    def _adjusted_rates(self, curves: IdaCurves, limits: Floats) -> Floats:
+        assert self._shapes is not None
+        low, high = (each.reshape(limits.size, -1) for each in curves.intervals(limits))
+        results = fit_shapes(low, high, [self._shapes] * limits.size, np.ones(low.shape))
+        fits = []
+        for limit, result in zip(limits.flat, results, strict=True):
+            with located(f"a design, at {limit:g} m"):
+                fits.append(only([result]))
+        cautions = {topic: text for fit in fits for topic, text in fit.cautions().items()}
+        for caution in cautions.values():
+            warn(f"In the fit of some designs, {caution}")
+        return annual_rates(fits, self._hazard).reshape(limits.shape)

@@ -36,10 +36,13 @@ class DailyForecasts:
     at_damaged_period: bool  # whether T in the measure is the period after the mainshock
 
     def run(self, sequences: int, events: int, seed: int) -> Iterator[Columns]:
-        """The rows of each oscillator in turn. Day 0 holds the recorded events."""
+        """The rows of each oscillator and day in turn. Day 0 holds the recorded events."""
         for oscillator in range(len(self.engine.oscillators)):
             past = self._recorded_rows(oscillator)
-            days = [past]
+            name, period = self.measure(oscillator)
+            own = [self.engine.oscillators[oscillator]]
+            intensities = Measure(name, own, self.engine.records).of_records()
+            yield _described(past, oscillator, intensities, period)
             for day in self.open_days(oscillator):
                 pool = self.pool(day)
                 rng = np.random.default_rng([seed, day])
@@ -51,8 +54,8 @@ class DailyForecasts:
                     draws=pool[rng.integers(pool.size, size=(sequences, events))],
                     stop=self.last_limits[oscillator],
                 )
-                days.append(drawn | {"day": np.full_like(drawn["event"], day + 1)})
-            yield self._with_intensities(joined(days), oscillator)
+                drawn["day"] = np.full_like(drawn["event"], day + 1)
+                yield _described(drawn, oscillator, intensities, period)
 
     def open_days(self, oscillator: int) -> list[int]:
         """Those that start with the oscillator still within its last limit state."""
@@ -103,16 +106,15 @@ class DailyForecasts:
             "day": np.zeros_like(order),
         }
 
-    def _with_intensities(self, columns: Columns, oscillator: int) -> Columns:
-        record = columns["record"]
-        name, period = self.measure(oscillator)
-        measure = Measure(name, [self.engine.oscillators[oscillator]], self.engine.records)
-        return columns | {
-            "oscillator": np.full_like(record, oscillator),
-            "scale": np.ones(record.size),
-            "intensity": measure.of_records()[record],
-            "period": np.full(record.size, period),
-        }
+
+def _described(columns: Columns, oscillator: int, intensities: Floats, period: float) -> Columns:
+    record = columns["record"]
+    return columns | {
+        "oscillator": np.full_like(record, oscillator),
+        "scale": np.ones(record.size),
+        "intensity": intensities[record],
+        "period": np.full(record.size, period),
+    }
 
 
 def post_mainshock_period(oscillator: Oscillator, mainshock: Record) -> float:

@@ -1,6 +1,6 @@
 """Incremental dynamic analysis, at fixed levels or traced to limit states, and multiple stripes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -26,6 +26,7 @@ RUNG = 1.05
 RUNGS_A_ROUND = 32
 MOST_ROUNDS = 5
 SECTIONS = 6  # of a bracket, in each round of refinement
+_CURVES_AT_ONCE = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,24 +137,36 @@ def trace_ida(
     only: Indices | None = None,
 ) -> Columns:
     """``capacities`` has the shape (oscillator, limit state). ``only`` picks some records."""
+    return joined(list(trace_parts(engine, measure, capacities, tolerance, demand, only)))
+
+
+def trace_parts(
+    engine: Engine,
+    measure: Measure,
+    capacities: Floats,
+    tolerance: float,
+    demand: DemandKind,
+    only: Indices | None = None,
+) -> Iterator[Columns]:
+    """As ``trace_ida``, for some oscillators at a time."""
     if not 1e-6 <= checks.number("tolerance", tolerance) < 1:
         raise InputError(f"tolerance is {tolerance}. Give a share such as 0.01.")
     if demand not in ("peak", "residual"):
         raise InputError(f"demand is {demand!r}. Use 'peak' or 'residual'.")
     measure.require_scalable()
-    oscillator, record, _ = grid_indices(engine, np.ones(1))  # of each curve
-    if only is not None:
-        chosen = np.isin(record, only)
-        oscillator = oscillator[chosen]
-        record = record[chosen]
-
-    trace = _Trace(engine, oscillator, record, capacities[oscillator], demand)
-    trace.climb()
-    # Arias intensity goes with the square of the scale.
-    trace.narrow((1 + tolerance) ** (0.5 if measure.name == "IA" else 1))
-    columns = trace.rows()
-    intensity = measure.of(columns["oscillator"], columns["record"], columns["scale"])
-    return columns | {"intensity": intensity}
+    records = np.arange(len(engine.records)) if only is None else np.unique(only)
+    at_once = max(1, _CURVES_AT_ONCE // records.size)
+    for first in range(0, len(capacities), at_once):
+        rows = np.arange(first, min(first + at_once, len(capacities)))
+        oscillator = np.repeat(rows, records.size)  # of each curve
+        record = np.tile(records, rows.size)
+        trace = _Trace(engine, oscillator, record, capacities[oscillator], demand)
+        trace.climb()
+        # Arias intensity goes with the square of the scale.
+        trace.narrow((1 + tolerance) ** (0.5 if measure.name == "IA" else 1))
+        columns = trace.rows()
+        intensity = measure.of(columns["oscillator"], columns["record"], columns["scale"])
+        yield columns | {"intensity": intensity}
 
 
 class _Trace:

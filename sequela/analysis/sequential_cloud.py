@@ -6,6 +6,7 @@ further, so that the cloud keeps its strong records (step 7). Kept states make e
 one analysis.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +31,29 @@ class Clouds:
 
     oscillator: Indices
     capacity: Floats
+
+
+def cloud_parts(
+    engine: Engine, capacities: Floats, scales: Floats | None, events: int, rows_at_once: int
+) -> Iterator[Columns]:
+    """A cloud for each oscillator and limit state, some at a time.
+
+    ``scales`` has the shape (record, limit state). Without it the factors are automatic.
+    """
+    records = len(engine.records)
+    at_once = max(1, rows_at_once // (records * events))
+    for first in range(0, capacities.size, at_once):
+        number = np.arange(first, min(first + at_once, capacities.size))
+        oscillator, limit_state = np.divmod(number, capacities.shape[1])
+        clouds = Clouds(oscillator, capacities[oscillator, limit_state])
+        if scales is None:
+            own = np.repeat(automatic_scales(engine, clouds)[:, None], records, axis=1)
+        else:
+            own = scales.T[limit_state]
+        columns = run_sequential_clouds(engine, clouds, own, events)
+        columns["limit_state"] = limit_state[columns.pop("cloud")]
+        columns["sequence"] += first * records
+        yield columns
 
 
 def automatic_scales(engine: Engine, clouds: Clouds) -> Floats:

@@ -76,9 +76,11 @@ def run(
 def risk(study: Study, out: Out) -> None:
     """Redo the risk part from the stored demands, with no time history."""
     from ..study.workflow import redo_risk
-    from .terminal import show_summary
+    from .terminal import ProgressBar, show_summary
 
-    show_summary(redo_risk(study, out), out)
+    with ProgressBar() as progress:
+        results = redo_risk(study, out, progress)
+    show_summary(results, out)
 
 
 @app.command()

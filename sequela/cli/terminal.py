@@ -9,15 +9,17 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from ..study.chapters.chapter import ReportTable
-from ..study.compute.demands import Progress, RunEstimate
+from ..study.compute.demands import RunEstimate
+from ..study.inputs.progress import HISTORIES, Progress
 from ..study.output.result_names import REPORT
 from ..study.output.results import Results
 
 MOST_ROWS = 24
+_SHORT_STAGE_SECONDS = 1.0
 
 
 class ProgressBar(Progress):
-    """Counts time histories on standard error, from when the input has passed its checks."""
+    """Shows each stage on standard error, from when the input has passed its checks."""
 
     def __init__(self) -> None:
         self._bar = progress.Progress(
@@ -29,12 +31,21 @@ class ProgressBar(Progress):
             console=Console(stderr=True),
         )
 
-    def start(self, total: int) -> None:
+    def start(self, total: int, stage: str) -> None:
+        self._finish_stage()
         self._bar.start()
-        self._task = self._bar.add_task("Loading the kernels", total=total)
+        self._bar.add_task(stage, total=total)
 
-    def advance(self, analyses: int) -> None:
-        self._bar.update(self._task, advance=analyses, description="Time histories")
+    def advance(self, steps: int) -> None:
+        if self._bar.tasks:
+            self._bar.advance(self._bar.task_ids[-1], steps)
+
+    def _finish_stage(self) -> None:
+        """A sequential cloud can end before its last event. A short stage leaves no line."""
+        if self._bar.tasks:
+            task = self._bar.tasks[-1]
+            is_long = (task.elapsed or 0) > _SHORT_STAGE_SECONDS or task.description == HISTORIES
+            self._bar.update(task.id, total=task.completed, visible=is_long)
 
     def __enter__(self) -> "ProgressBar":
         return self
@@ -46,19 +57,25 @@ class ProgressBar(Progress):
         trace: TracebackType | None,
     ) -> None:
         if self._bar.tasks:
-            if error is None:  # A sequential cloud can end before its last event.
-                self._bar.update(self._task, total=self._bar.tasks[0].completed)
+            if error is None or self._bar.tasks[-1].description != HISTORIES:
+                self._finish_stage()
             self._bar.stop()
 
 
 def show_estimate(estimate: RunEstimate) -> None:
     console = Console(highlight=False)
-    seconds = estimate.seconds
     for name, count in estimate.counts.items():
         console.print(Text(f"{name}: {count:,} time histories"))
-    span = f"{seconds:.2g} s" if seconds < 90 else f"{seconds / 60:,.0f} min"
     console.print(f"A store of about {estimate.bytes / 1e6:,.1f} MB.")
-    console.print(f"About {span} for the time histories on this machine, before fits and report.")
+    console.print(
+        f"About {_span(estimate.seconds + estimate.risk_seconds)} on this machine: "
+        f"{_span(estimate.seconds)} for the time histories, and {_span(estimate.risk_seconds)} for "
+        "the fits, the risk and the report."
+    )
+
+
+def _span(seconds: float) -> str:
+    return f"{seconds:.2g} s" if seconds < 90 else f"{seconds / 60:,.0f} min"
 
 
 def show_summary(results: Results, folder: Path) -> None:

@@ -21,6 +21,7 @@ _SETTINGS = {
     "text.parse_math": False,  # A $ in a name is a dollar sign.
     "font.size": 9.5,
     "axes.titlesize": 10,
+    "axes.titley": 1.0,  # Otherwise Matplotlib measures every label to place the title.
     "figure.labelsize": 9.5,
     "legend.handlelength": 3,
     "lines.linewidth": 1.6,
@@ -127,7 +128,7 @@ def log_scale(axes: "Axes", which: str = "y") -> None:
 
 def _plain_ticks(axis: Any) -> None:
     """Label a logarithmic axis in plain numbers, because figures do not parse mathematics."""
-    from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+    from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
     low, high = axis.get_view_interval()
     most = 100 if axis.axis_name == "x" else 300  # Labels side by side need more room.
@@ -136,7 +137,7 @@ def _plain_ticks(axis: Any) -> None:
         axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     form = "g" if low >= 1e-4 and high > 0.01 else ".0e"
     axis.set_major_formatter(FuncFormatter(lambda value, _: format(value, form)))
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())  # They take long to draw, and the grid does their job.
 
 
 def arrange(figure: "Figure", panels: Sequence[Panel], entries: dict[str, Any], title: str) -> None:

@@ -67,9 +67,14 @@ class Plot:
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
         """The rows of its CSV file."""
+        for block in self._columns():
+            yield from zip(*(column.tolist() for column in block), strict=True)
+
+    def _columns(self) -> Iterator[list[np.ndarray]]:
+        """Those of ``DATA_COLUMNS``, for each series."""
         for index, panel in enumerate(self._panels):
             for each in panel.series:
-                x = panel.groups or each.x.tolist()
+                x = np.array(panel.groups, object) if panel.groups else each.x
                 place = index, panel.title, each.name, each.kind, panel.xlabel, panel.ylabel
-                points = zip(x, each.y.tolist(), each.z.tolist(), strict=True)
-                yield from ((*place, *point) for point in points)
+                labels = np.broadcast_to(np.array(place, object), (len(x), len(place)))
+                yield [*labels.T, x, each.y, each.z]

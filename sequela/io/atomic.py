@@ -1,19 +1,12 @@
 """Writing a file so that it appears whole or not at all."""
 
-import codecs
-import csv
 import errno
-import io
 import os
 import re
 import secrets
-import shutil
-import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import chain
 from pathlib import Path
-from typing import Any
 
 from ..errors import InputError
 
@@ -70,34 +63,10 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
-    with replacing(path) as beside:
-        beside.write_bytes(text.encode(errors="replace"))
+    write_lines(path, [text])
 
 
-def csv_cell(value: Any) -> Any:
-    """None and NaN are empty cells. Text that a spreadsheet would run starts with an apostrophe."""
-    if isinstance(value, str):
-        return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value
-    if isinstance(value, bool):
-        return str(value).lower()
-    is_nan = value != value
-    return None if is_nan else value
-
-
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
-    all_ascii = all(name.isascii() for name in header)
-
-    def cell(value: Any) -> Any:
-        nonlocal all_ascii
-        if isinstance(value, str) and not value.isascii():
-            all_ascii = False
-        return csv_cell(value)
-
-    with replacing(path) as beside, tempfile.TemporaryFile(dir=path.parent) as body:
-        text = io.TextIOWrapper(body, "utf-8", "replace", newline="")
-        csv.writer(text).writerows(map(cell, row) for row in chain([header], rows))
-        text.seek(0)
-        with open(beside, "wb") as file:
-            if not all_ascii:
-                file.write(codecs.BOM_UTF8)  # Excel needs this mark to read the file as UTF-8.
-            shutil.copyfileobj(text.detach(), file)
+def write_lines(path: Path, lines: Iterable[str]) -> None:
+    """Each brings its own line end."""
+    with replacing(path) as beside, open(beside, "wb") as file:
+        file.writelines(line.encode(errors="replace") for line in lines)

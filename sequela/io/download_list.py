@@ -7,7 +7,7 @@ from typing import Any
 from ..errors import InputError
 from ..model.library import Library
 from ..risk.selection import Selection
-from .atomic import write_csv
+from .csv_files import write_csv
 from .source import FilePath
 
 _FACTS = ("magnitude", "distance_km", "v_s30", "usable_period")

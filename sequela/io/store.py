@@ -25,7 +25,7 @@ FORMAT = "sequela-demands"
 FORMAT_VERSION = 1
 REQUIRED_COLUMNS = ("oscillator", "record", "scale", "peak", "residual", "collapsed")
 # Kinds of analysis whose tables can be of any length.
-STREAMED = ("scaled", "ida", "lives")
+STREAMED = ("scaled", "ida", "lives", "sequential-cloud", "aftershocks")
 _GROWTH = 8192  # rows in a chunk of a column whose length is not known at first
 
 

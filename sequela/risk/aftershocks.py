@@ -79,7 +79,8 @@ class AftershockDay:
         """``chances`` has a row for each event."""
         published = is_published(convention)
         if solution == "complete":
-            return first_excursion(np.minimum(chances, 1), self._events, published)  # eq. 3, 4
+            expected = np.array([self._events])
+            return first_excursion(np.minimum(chances, 1), expected, published)[0]  # eq. 3, 4
         return -np.expm1(-self._events * chances[0])  # eq. 9
 
 

@@ -5,6 +5,7 @@ Earthquake Engineering.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,9 +14,18 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..model import checks
+from ..model.checks import Floats
+from . import regression
 from .cloud import CloudFit
 from .fragility import Curve, log_intensity
 from .hazard import HazardCurve
+
+_ACROSS = np.linspace(-1, 1, 41)
+# By order, what turns values across a range into the three terms of their polynomial.
+_LEAST_SQUARES = {
+    order: np.pad(np.linalg.pinv(np.vander(_ACROSS, order + 1, True)), ((0, 2 - order), (0, 0)))
+    for order in (1, 2)
+}
 
 
 @dataclass(frozen=True)
@@ -37,12 +47,24 @@ def fit_hazard(hazard: HazardCurve, low: float, high: float, order: int = 1) -> 
         raise InputError(f"order is {order!r}. Use 1 or 2.")
     if not checks.positive("low", low) < checks.positive("high", high):
         raise InputError(f"low is {low:g} and high is {high:g}. Give a range that increases.")
-    x = np.linspace(math.log(low), math.log(high), 41)
-    terms = np.polynomial.Polynomial.fit(x, hazard.log_rate(x), order).convert().coef
-    terms = np.pad(terms, (0, 3 - terms.size))
-    if abs(terms[0]) > 700:
+    k0, k1, k2 = _hazard_terms(hazard, np.log([low]), np.log([high]), order)[:, 0].tolist()
+    if math.isnan(k0):
         raise InputError("the hazard bends too sharply there for a fit. Give a wider range.")
-    return HazardFit(math.exp(terms[0]), -float(terms[1]), -float(terms[2]) + 0.0)
+    return HazardFit(k0, k1, k2)
+
+
+def _hazard_terms(hazard: HazardCurve, log_low: Floats, log_high: Floats, order: int) -> Floats:
+    """k0, k1 and k2 of the fit over each range. k0 is NaN if it would overflow."""
+    centre = (log_high + log_low) / 2
+    reach = (log_high - log_low) / 2
+    log_rates = hazard.log_rate(centre + reach * _ACROSS[:, None])
+    # These are the terms of a polynomial in the position across the range, from −1 to 1.
+    level, slope, bend = np.einsum("tp,pr->tr", _LEAST_SQUARES[order], log_rates)
+    slope /= reach
+    bend /= reach**2
+    log_k0 = level - slope * centre + bend * centre**2
+    k0 = np.exp(np.where(np.abs(log_k0) > 700, np.nan, log_k0))
+    return np.array([k0, 2 * bend * centre - slope, 0.0 - bend])
 
 
 def closed_form_rate(
@@ -67,17 +89,21 @@ def closed_form_rate(
     mean = math.log(checks.positive("capacity", capacity) / checks.positive("a", a)) / b
     if checks.number("k2", k2) == 0:
         checks.not_negative("k1", k1)
-    spread = 1 + 2 * k2 * variance
-    # The mean of the hazard over a normal ln(im).
-    exponent = (0.5 * checks.number("k1", k1) ** 2 * variance - k1 * mean - k2 * mean**2) / (
-        spread or 1
-    )
-    if spread <= 0 or exponent > 700:
+    rate = _mean_hazard(checks.positive("k0", k0), checks.number("k1", k1), k2, mean, variance)
+    if math.isnan(rate):
         raise InputError(
             "the hazard rises too fast toward weak intensities for the rate to have a limit. "
             "Check k1, k2 and the dispersions."
         )
-    return checks.positive("k0", k0) * math.exp(exponent) / math.sqrt(spread)
+    return float(rate)
+
+
+def _mean_hazard(k0: Any, k1: Any, k2: Any, mean: Any, variance: Any) -> Any:
+    """The mean of the hazard over a normal ln(im). NaN where it has none."""
+    spread = np.where(1 + 2 * k2 * variance > 0, 1 + 2 * k2 * variance, np.nan)
+    exponent = (0.5 * k1**2 * variance - k1 * mean - k2 * mean**2) / spread
+    with np.errstate(over="ignore"):
+        return k0 * np.exp(np.where(exponent > 700, np.nan, exponent)) / np.sqrt(spread)
 
 
 def approximate_rate(
@@ -88,32 +114,41 @@ def approximate_rate(
     That range is centred on the intensities resisted, weighted by their rates. A dispersion that
     varies with intensity is read at the median.
     """
-    median = fragility.median
-    dispersion = fragility.dispersion
-    if isinstance(fragility, CloudFit) and fragility.collapse is None:
-        dispersion = float(fragility.sigma_at(median)) / fragility.slope
+    if order not in (1, 2):
+        raise InputError(f"order is {order!r}. Use 1 or 2.")
+    rate, *terms = approximate_rates([fragility], hazard)[order][:, 0].tolist()
+    if math.isnan(rate):
+        raise InputError(
+            "the hazard bends too sharply there, or rises too fast toward weak intensities, for "
+            "the closed form to have a limit. Use annual_rate."
+        )
+    return rate, HazardFit(*terms)
+
+
+def approximate_rates(fragilities: Sequence[Curve], hazard: HazardCurve) -> dict[int, Floats]:
+    """By order: the rate, k0, k1 and k2 of each fragility. All four are NaN where it has none."""
+    mean = np.log([each.median for each in fragilities])
+    dispersion = np.array([_dispersion_at_median(each) for each in fragilities])
     z = np.linspace(-30, 6, 721)
-    x = math.log(median) + dispersion * z
+    x = mean[:, None] + dispersion[:, None] * z
     log_weight = hazard.log_rate(x) - z**2 / 2
-    weight = np.exp(log_weight - log_weight.max())
-    centre = np.average(x, weights=weight)
+    weight = np.exp(log_weight - log_weight.max(axis=1, keepdims=True))
+    centre = regression.mean(x, weight)
     # An even spread with the same variance, and wide enough to see a slope.
-    reach = max(math.sqrt(3 * np.average((x - centre) ** 2, weights=weight)), 0.1)
-    low, high = np.exp(np.clip([centre - reach, centre + reach], -700, 700))
-    fit = fit_hazard(hazard, low, high, order)
-    k1 = max(fit.k1, 0.0) if order == 1 else fit.k1
-    # The intensity itself is the demand here, and the median its capacity.
-    rate = closed_form_rate(
-        fit.k0,
-        k1,
-        a=1,
-        b=1,
-        capacity=median,
-        demand_dispersion=dispersion,
-        capacity_dispersion=0,
-        k2=fit.k2,
-    )
-    return rate, fit
+    reach = np.maximum(np.sqrt(3 * regression.mean((x - centre[:, None]) ** 2, weight)), 0.1)
+
+    found = {}
+    for order in (1, 2):
+        k0, k1, k2 = _hazard_terms(hazard, centre - reach, centre + reach, order)
+        rate = _mean_hazard(k0, np.maximum(k1, 0) if order == 1 else k1, k2, mean, dispersion**2)
+        found[order] = np.where(np.isnan(rate), np.nan, [rate, k0, k1, k2])
+    return found
+
+
+def _dispersion_at_median(fragility: Curve) -> float:
+    if isinstance(fragility, CloudFit) and fragility.collapse is None:
+        return float(fragility.sigma_at(fragility.median)) / fragility.slope
+    return fragility.dispersion
 
 
 def series_bounds(probabilities: ArrayLike) -> tuple[float, float]:

@@ -3,6 +3,7 @@
 Equation numbers are those of Ebrahimian and Jalayer (2015), STRIT deliverable D.2.2.
 """
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -16,8 +17,8 @@ from ..model import checks
 from ..model.checks import Floats
 from . import regression
 from .fragility import log_intensity, log_quantile
-from .hazard import HazardCurve, annual_rate
-from .samples import FEWEST_POINTS, flags, intensities, same_length
+from .hazard import HazardCurve, annual_rates
+from .samples import FEWEST_POINTS, flags, intensities, only, same_length
 
 # Demands exactly proportional to the intensity have no scatter. Their fragility is a step.
 _LEAST_SIGMA = 1e-12
@@ -65,10 +66,9 @@ class CloudFit:
         return (self._log_quantile(1.0) - self._log_quantile(-1.0)) / 2
 
     def sigma_at(self, im: ArrayLike) -> Any:
+        intensity = checks.floats("im", im)
         ends = self.sigma, self.sigma if self.sigma_high is None else self.sigma_high
-        return np.hypot(
-            np.interp(checks.floats("im", im), self.im_range, ends), self.capacity_dispersion
-        )
+        return np.hypot(np.interp(intensity, self.im_range, ends), self.capacity_dispersion)
 
     def with_capacity(self, ratio: float = 1.0, dispersion: float = 0.0) -> "CloudFit":
         """For a lognormal capacity whose median is ``ratio`` times the one that was fitted."""
@@ -77,12 +77,21 @@ class CloudFit:
         return replace(self, intercept=float(shifted), capacity_dispersion=float(total))
 
     def _at(self, log_im: Any) -> Any:
-        sigma = self.sigma_at(np.exp(np.minimum(log_im, 700)))
+        sigma = math.hypot(self.sigma, self.capacity_dispersion)
+        if self.sigma_high is not None:
+            sigma = self.sigma_at(np.exp(np.minimum(log_im, 700)))
         exceeds = ndtr((self.intercept + self.slope * log_im) / sigma)
         if self.collapse is None:
             return exceeds
         collapses = expit(self.collapse[0] + self.collapse[1] * log_im)
         return collapses + (1 - collapses) * exceeds
+
+    @property
+    def _smooth_over(self) -> float:
+        if self.sigma_high is not None:  # The scatter has a kink at each end of the data.
+            return 0.0
+        width = math.hypot(self.sigma, self.capacity_dispersion) / self.slope
+        return width if self.collapse is None else min(width, 1 / abs(self.collapse[1]))
 
     def _log_quantile(self, deviations: float) -> float:
         on_line = -self.intercept / self.slope
@@ -98,13 +107,7 @@ def fit_cloud(im: ArrayLike, ratio: ArrayLike, collapsed: ArrayLike | None = Non
     measurements. The line through the others is combined with a logistic model of collapse. Where
     the data cannot fix that model, the collapses enter one regression as lower bounds instead.
     """
-    x, y, bound = _cloud(im, ratio, collapsed)
-    lost = bound != 0
-    intercept, slope, sigma = regression.least_squares(x[~lost], y[~lost])
-    collapse = regression.logistic(x, lost) if lost.any() and slope > 0 else None
-    if lost.any() and collapse is None:
-        (intercept, slope), sigma = regression.censored(x[:, None], y, bound)
-    return _checked(x, y, bound, intercept, slope, sigma, collapse=collapse)
+    return only(fit_clouds(_one_cloud(im, ratio, collapsed)))
 
 
 def fit_censored_cloud(
@@ -123,91 +126,167 @@ def fit_censored_cloud(
     zero, or over ``censor_above``, only that is taken as known. With ``varying_dispersion`` the
     scatter is a straight line in the intensity, held level outside the data.
     """
-    x, y, bound = _cloud(im, ratio, collapsed, drop_below, censor_below, censor_above)
-    if not varying_dispersion:
-        (intercept, slope), sigma = regression.censored(x[:, None], y, bound)
-        return _checked(x, y, bound, intercept, slope, sigma)
-    position = (np.exp(x) - np.exp(x.min())) / np.ptp(np.exp(x))
-    intercept, slope, low, high = regression.widening(x, y, bound, position)
-    return replace(_checked(x, y, bound, intercept, slope, low), sigma_high=high)
+    points = _one_cloud(im, ratio, collapsed)
+    given = {"drop_below": drop_below, "censor_below": censor_below, "censor_above": censor_above}
+    limits = {key: checks.positive(key, each) for key, each in given.items() if each is not None}
+    return only(fit_censored_clouds(points, varying_dispersion=varying_dispersion, **limits))
 
 
-def _cloud(
-    im: ArrayLike,
-    ratio: ArrayLike,
-    collapsed: ArrayLike | None,
-    drop_below: float | None = None,
-    censor_below: float | None = None,
-    censor_above: float | None = None,
-) -> tuple[Floats, Floats, NDArray[np.int64]]:
-    """Logarithms of the intensities and the ratios, and on which side each ratio is a bound."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CloudPoints:
+    """A row for each cloud. A point counts as many times as its weight."""
+
+    im: Floats
+    ratio: Floats
+    collapsed: NDArray[np.bool_]
+    weight: np.ndarray
+
+
+def _one_cloud(im: ArrayLike, ratio: ArrayLike, collapsed: ArrayLike | None) -> CloudPoints:
     levels = intensities(im)
     ratios = checks.vector("ratio", ratio)
     lost = flags("collapsed", collapsed, levels.size)
     same_length(im=levels, ratio=ratios, collapsed=lost)
-    drop = 0 if drop_below is None else checks.positive("drop_below", drop_below)
-    floor = 0 if censor_below is None else checks.positive("censor_below", censor_below)
-    ceiling = np.inf if censor_above is None else checks.positive("censor_above", censor_above)
-    valid = (ratios >= 0 if drop or floor else ratios > 0) | lost
-    checks.require("ratio", ratios, valid, "Give ratios above zero.")
-    ratios = np.where(lost, np.maximum(ratios, 1.0), ratios)
-    bound = np.where(lost | (ratios > ceiling), 1, np.where(ratios < floor, -1, 0))
-    kept = lost | (ratios >= drop)
-    x = np.log(levels[kept])
-    y = np.log(np.clip(ratios[kept], floor, ceiling))
-    bound = bound[kept]
-    measured = int((bound == 0).sum())
-    if measured < FEWEST_POINTS and bound.any():
-        raise InputError(
-            f"the cloud has {measured} points that are no bounds, and needs {FEWEST_POINTS}. Add "
-            "records, or change the scale factors."
+    weight = np.ones((1, levels.size))
+    return CloudPoints(im=levels[None], ratio=ratios[None], collapsed=lost[None], weight=weight)
+
+
+def fit_clouds(points: CloudPoints) -> list[CloudFit | InputError]:
+    """As ``fit_cloud``, with a fit or a refusal for each cloud."""
+    logs, results = _in_logarithms(points)
+    if logs.x.size == 0:
+        return results
+    lost = logs.bound != 0
+    lines = np.transpose(regression.least_squares(logs.x, logs.y, logs.weight * ~lost))
+    has_collapses = (lost & (logs.weight > 0)).any(axis=1)
+    collapse = np.full((len(lines), 2), np.nan)
+    rows = has_collapses & (lines[:, 1] > 0)
+    collapse[rows] = regression.logistic(logs.x[rows], lost[rows], logs.weight[rows])
+    rows = has_collapses & np.isnan(collapse[:, 0])
+    if rows.any():
+        lines[rows] = logs.likeliest_lines(rows)
+    return logs.described(lines, collapse, results)
+
+
+def fit_censored_clouds(
+    points: CloudPoints,
+    *,
+    drop_below: Any = 0.0,
+    censor_below: Any = 0.0,
+    censor_above: Any = np.inf,
+    varying_dispersion: bool = False,
+) -> list[CloudFit | InputError]:
+    """As ``fit_censored_cloud``. A limit is one ratio, or a column with one for each cloud."""
+    logs, results = _in_logarithms(points, drop_below, censor_below, censor_above)
+    count = len(logs.x)
+    if count == 0:
+        return results
+    if varying_dispersion:
+        lines = np.array([logs.widening_line(row) for row in range(count)])
+    else:
+        lines = logs.likeliest_lines(np.ones(count, bool))
+    return logs.described(lines, np.full((count, 2), np.nan), results)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Logarithms:
+    """Of the clouds that can be fitted. A line is an intercept, a slope and one or two scatters."""
+
+    positions: np.ndarray  # among all the clouds
+    x: Floats
+    y: Floats
+    bound: NDArray[np.int64]  # on which side each ratio is only a bound
+    weight: np.ndarray
+
+    def likeliest_lines(self, rows: NDArray[np.bool_]) -> Floats:
+        terms, sigma = regression.censored(
+            self.x[rows, :, None], self.y[rows], self.bound[rows], self.weight[rows]
         )
-    if measured < FEWEST_POINTS:
-        raise InputError(
-            f"the cloud has {measured} points, and needs {FEWEST_POINTS}. Add records."
-        )
-    if np.ptp(x[bound == 0]) < 1e-9:
-        raise InputError(
+        return np.c_[terms, sigma]
+
+    def widening_line(self, row: int) -> tuple[float, ...]:
+        times = self.weight[row].astype(int)
+        x, y, bound = (np.repeat(each[row], times) for each in (self.x, self.y, self.bound))
+        position = (np.exp(x) - np.exp(x.min())) / np.ptp(np.exp(x))
+        return regression.widening(x, y, bound, position)
+
+    def described(
+        self, lines: Floats, collapse: Floats, results: list[CloudFit | InputError]
+    ) -> list[CloudFit | InputError]:
+        """``results``, with each line's fit in its cloud's place."""
+        used = self.weight > 0
+        spans = np.exp(regression.extremes(self.x, used)).T.tolist()
+        least, most = regression.extremes(self.y, used)
+        points = self.weight.sum(axis=1)
+        collapses = (self.weight * (self.bound > 0)).sum(axis=1)
+        for row, (intercept, slope, sigma, *high) in enumerate(lines.tolist()):
+            if slope <= 0 or abs(intercept) > 500 * slope:
+                results[self.positions[row]] = InputError(
+                    f"the demand does not grow with the intensity (slope {slope:.3g}), so the "
+                    "cloud gives no fragility. Use more records, a wider range of intensities, or "
+                    "another measure."
+                )
+                continue
+            notes: tuple[str, ...] = ()
+            if most[row] < 0 or least[row] >= 0:
+                which = "no" if most[row] < 0 else "every"
+                notes = (f"{which} analysis reaches the limit state, so the fit is extrapolated",)
+            results[self.positions[row]] = CloudFit(
+                intercept=intercept,
+                slope=slope,
+                sigma=max(sigma, _LEAST_SIGMA),
+                collapse=None if np.isnan(collapse[row, 0]) else tuple(collapse[row].tolist()),
+                points=int(points[row]),
+                collapses=int(collapses[row]),
+                im_range=tuple(spans[row]),
+                notes=notes,
+                sigma_high=high[0] if high else None,
+            )
+        return results
+
+
+def _in_logarithms(
+    points: CloudPoints, drop: Any = 0.0, floor: Any = 0.0, ceiling: Any = np.inf
+) -> tuple[_Logarithms, list[Any]]:
+    """The clouds that can be fitted, and a list with the refusal of each other one."""
+    lost = points.collapsed
+    takes_zero = np.maximum(drop, floor) > 0
+    valid = lost | (points.ratio > 0) | (takes_zero & (points.ratio == 0))
+    ratio = np.where(lost, np.maximum(points.ratio, 1.0), points.ratio)
+    bound = np.select([lost | (ratio > ceiling), ratio < floor], [1, -1], 0)
+    kept = valid & (lost | (ratio >= drop))
+    weight = points.weight * kept
+    x = np.log(points.im)
+    y = np.log(np.where(kept, np.clip(ratio, floor, ceiling), 1.0))
+
+    refusals: list[InputError | None] = [None] * len(x)
+    weakest, strongest = regression.extremes(x, (weight > 0) & (bound == 0))
+    for row in np.flatnonzero(strongest - weakest < 1e-9):
+        refusals[row] = InputError(
             "all points of the cloud have the same intensity. Use records or scale factors that "
             "span a range of intensities."
         )
-    return x, y, bound
+    measured = (weight * (bound == 0)).sum(axis=1).astype(int)
+    for row in np.flatnonzero(measured < FEWEST_POINTS):
+        refusals[row] = _too_few(measured[row], has_bounds=measured[row] < weight[row].sum())
+    for row, point in np.argwhere(~valid & (points.weight > 0))[::-1]:
+        value = points.ratio[row, point]
+        refusals[row] = InputError(f"ratio[{point}] is {value:g}. Give ratios above zero.")
+    rows = np.flatnonzero([each is None for each in refusals])
+    logs = _Logarithms(positions=rows, x=x[rows], y=y[rows], bound=bound[rows], weight=weight[rows])
+    return logs, refusals
 
 
-def _checked(
-    x: Floats,
-    y: Floats,
-    bound: NDArray[np.int64],
-    intercept: float,
-    slope: float,
-    sigma: float,
-    collapse: tuple[float, float] | None = None,
-) -> CloudFit:
-    if slope <= 0 or abs(intercept) > 500 * slope:
-        raise InputError(
-            f"the demand does not grow with the intensity (slope {slope:.3g}), so the cloud gives "
-            "no fragility. Use more records, a wider range of intensities, or another measure."
+def _too_few(measured: int, has_bounds: bool) -> InputError:
+    if has_bounds:
+        return InputError(
+            f"the cloud has {measured} points that are no bounds, and needs {FEWEST_POINTS}. Add "
+            "records, or change the scale factors."
         )
-    notes: tuple[str, ...] = ()
-    if (y < 0).all() or (y >= 0).all():
-        notes = (
-            f"{'no' if y[0] < 0 else 'every'} analysis reaches the limit state, so the fit is "
-            "extrapolated",
-        )
-    return CloudFit(
-        intercept=intercept,
-        slope=slope,
-        sigma=max(sigma, _LEAST_SIGMA),
-        collapse=collapse,
-        points=x.size,
-        collapses=int((bound > 0).sum()),
-        im_range=(float(np.exp(x.min())), float(np.exp(x.max()))),
-        notes=notes,
-    )
+    return InputError(f"the cloud has {measured} points, and needs {FEWEST_POINTS}. Add records.")
 
 
 def demand_hazard(fit: CloudFit, hazard: HazardCurve, ratios: ArrayLike) -> Floats:
     """The annual rate at which one cloud's line exceeds each of ``ratios``, in the fit's units."""
-    return np.array(
-        [annual_rate(fit.with_capacity(each), hazard) for each in checks.vector("ratios", ratios)]
-    )
+    fits = [fit.with_capacity(each) for each in checks.vector("ratios", ratios)]
+    return annual_rates(fits, hazard)

@@ -68,7 +68,7 @@ def measure_quality(
     # Within a kilometre, distance makes no further difference.
     predictors = causes[0][used], np.log(np.maximum(causes[1][used], 1.0))
     tests = (_p_value(means(values), means(residual)) for values in predictors)
-    return MeasureQuality(float(np.exp(intercept)), slope, sigma, *tests)
+    return MeasureQuality(float(np.exp(intercept)), float(slope), float(sigma), *tests)
 
 
 def _p_value(x: Floats, y: Floats) -> float | None:

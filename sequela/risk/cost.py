@@ -3,8 +3,9 @@
 Equation numbers are those of Ebrahimian and Jalayer (2015), STRIT deliverable D.2.2.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,12 +14,14 @@ from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats
 from .conventions import Convention, is_published
-from .discounting import present_value
-from .lifetime import event_chances, limit_state_probability
-from .repairs import RepairedStructure, only_that_state
+from .discounting import TERMS_OF_INVERSION, present_value
+from .lifetime import event_chances, last_count, probabilities_over_time
+from .repairs import RepairedStructures, only_that_state
+from .samples import stacked
 
 # A limit state exceeded more often than this a year is more likely mistaken than real.
 FREQUENT_DAMAGE = 0.1
+_VALUES_AT_ONCE = 60_000
 
 
 @dataclass(frozen=True)
@@ -70,47 +73,133 @@ def life_cycle_cost(
     state, from the mildest to collapse. The consistent cost is the mean of lives under the
     ``"repair"`` policy, in which worse damage during a repair adds only the difference.
     """
-    published = is_published(convention)
     if not isinstance(event_probabilities, Sequence | np.ndarray):
         raise InputError("event_probabilities is no list. Give a list for each limit state.")
     chances = [event_chances(state) for state in event_probabilities]
+    terms = checked_terms(
+        len(chances), years, repair_times, repair_cost_ratios, discount_rate, convention
+    )
+    checks.not_negative("event_rate", event_rate)
+    structures = Structures(chances=stacked(chances)[None], event_rate=event_rate, costs=[costs])
+    return life_cycle_costs(structures, terms)[0]
+
+
+def checked_terms(
+    limit_states: int,
+    years: int,
+    repair_times: ArrayLike,
+    repair_cost_ratios: ArrayLike,
+    discount_rate: float,
+    convention: Convention,
+) -> "LifeTerms":
+    is_published(convention)
     times = checks.vector("repair_times", repair_times)
     ratios = checks.vector("repair_cost_ratios", repair_cost_ratios)
-    if not len(chances) == times.size == ratios.size:
+    if not limit_states == times.size == ratios.size:
         raise InputError(
-            f"there are {len(chances)} lists of event probabilities, {times.size} repair times and "
+            f"there are {limit_states} lists of event probabilities, {times.size} repair times and "
             f"{ratios.size} cost ratios. Give one of each for every limit state."
         )
     checks.require("repair_times", times, times >= 0, "Give zero or more years.")
     checks.require("repair_cost_ratios", ratios, ratios >= 0, "Give shares of zero or more.")
-    checks.not_negative("event_rate", event_rate)
-    life = np.arange(checks.count("years", years) + 1.0)
-    maintenance = costs.maintenance_per_year * present_value(life, discount_rate)
+    return LifeTerms(
+        years=checks.count("years", years),
+        repair_times=times.tolist(),
+        repair_cost_ratios=ratios.tolist(),
+        discount_rate=discount_rate,
+        convention=convention,
+    )
 
-    prices = ratios * costs.replacement
-    if published:
-        state_costs = prices + np.exp(-discount_rate * times) * costs.downtime_per_year  # eq. 31
-        reached = [
-            limit_state_probability(chance, event_rate, life + 1, time, convention)
-            for chance, time in zip(chances, times, strict=True)
-        ]
-        yearly = state_costs @ only_that_state(np.diff(reached))  # eq. 19
-        repair = np.r_[0.0, np.cumsum(yearly * np.exp(-discount_rate * life[1:]))]
-    else:
-        structure = RepairedStructure(
-            chances=chances,
-            event_rate=event_rate,
+
+@dataclass(frozen=True, kw_only=True)
+class LifeTerms:
+    """What all the structures share. The lists have an element for each limit state."""
+
+    years: int
+    repair_times: Sequence[float]
+    repair_cost_ratios: Sequence[float]
+    discount_rate: float
+    convention: Convention
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Structures:
+    """Several structures at one site."""
+
+    chances: Floats  # Π_n, of shape (structure, limit state, event)
+    event_rate: float
+    costs: Sequence[Costs]
+
+    def most_events(self, terms: LifeTerms) -> int:
+        return last_count(self.event_rate * (terms.years + 1), published=False)
+
+    def blocks(self, values_each: int) -> Iterator["Structures"]:
+        """Some at a time, so that arrays with that many values for each structure stay small."""
+        at_once = max(1, _VALUES_AT_ONCE // values_each)
+        for first in range(0, len(self.costs), at_once):
+            rows = slice(first, first + at_once)
+            yield replace(self, chances=self.chances[rows], costs=self.costs[rows])
+
+    def probabilities(self, years: Floats, terms: LifeTerms, repaired: bool) -> Floats:
+        """Of a first excursion, of shape (structure, limit state, year)."""
+        count, states, events = self.chances.shape
+        found = probabilities_over_time(
+            self.chances.reshape(-1, events).T,
+            self.event_rate,
+            years,
+            np.tile(terms.repair_times, count) if repaired else None,
+            is_published(terms.convention),
+        )
+        return found.T.reshape(count, states, years.size)
+
+
+def life_cycle_costs(
+    structures: Structures, terms: LifeTerms, every_year: bool = True
+) -> list[LifeCycleCost]:
+    """Without ``every_year`` the arrays have only year 0 and the last, which is much quicker."""
+    life = np.arange(terms.years + 1.0) if every_year else np.array([0.0, terms.years])
+    annuity = present_value(life, terms.discount_rate)
+    maintenance_cost = cache(lambda per_year: per_year * annuity)  # A sweep shares one array.
+    found = []
+    _, states, events = structures.chances.shape
+    values_each = (life.size - 1) * TERMS_OF_INVERSION * events
+    if is_published(terms.convention):
+        values_each = states * structures.most_events(terms)
+    for block in structures.blocks(values_each):
+        repairs = np.pad(repair_costs(block, terms, life[1:]), ((0, 0), (1, 0)))
+        if not is_published(terms.convention):  # The inversion's error must not make a cost fall.
+            repairs = np.maximum.accumulate(repairs, axis=1)
+        for costs, chances, repair in zip(block.costs, block.chances, repairs, strict=True):
+            cautions = frequent_damage((block.event_rate * chances[:, 0]).tolist())
+            if repair[-1] > costs.replacement > 0:
+                times = repair[-1] / costs.replacement
+                cautions += (f"repairs cost {times:.2g} times a replacement",)
+            maintenance = maintenance_cost(costs.maintenance_per_year)
+            found.append(LifeCycleCost(costs.initial, repair, maintenance, cautions))
+    return found
+
+
+def repair_costs(structures: Structures, terms: LifeTerms, lives: Floats) -> Floats:
+    """Of shape (structure, life), for lives of whole years from 1 up."""
+    times = np.array(terms.repair_times)
+    prices = np.outer([each.replacement for each in structures.costs], terms.repair_cost_ratios)
+    downtime = np.array([each.downtime_per_year for each in structures.costs])
+    if not is_published(terms.convention):
+        repaired = RepairedStructures(
+            chances=structures.chances,
+            event_rate=structures.event_rate,
             repair_times=times,
             prices=prices,
-            downtime_per_year=costs.downtime_per_year,
-            discount_rate=discount_rate,
+            downtime_per_year=downtime,
+            discount_rate=terms.discount_rate,
         )
-        repair = structure.expected_cost(years)
-
-    cautions = frequent_damage([event_rate * chance[0] for chance in chances])
-    if repair[-1] > costs.replacement > 0:
-        cautions += (f"repairs cost {repair[-1] / costs.replacement:.2g} times a replacement",)
-    return LifeCycleCost(costs.initial, repair, maintenance, cautions)
+        return repaired.expected_cost(lives)
+    state_costs = prices + np.outer(downtime, np.exp(-terms.discount_rate * times))  # eq. 31
+    years = np.arange(1, lives.max() + 2)
+    reached = np.diff(structures.probabilities(years, terms, repaired=True))
+    yearly = np.einsum("cs,scy->cy", state_costs, only_that_state(reached.swapaxes(0, 1)))  # eq. 19
+    cost = np.cumsum(yearly * np.exp(-terms.discount_rate * years[:-1]), axis=1)
+    return cost[:, lives.astype(int) - 1]
 
 
 def frequent_damage(annual_rates: Sequence[float]) -> tuple[str, ...]:

@@ -13,7 +13,7 @@ from ..model import checks
 from ..model.checks import Floats
 from .conventions import Convention, is_published
 from .hazard import HazardCurve
-from .ida import curves
+from .ida_curves import IdaCurves
 from .lifetime import MOST_EXPECTED_EVENTS, last_count, poisson_weights
 from .samples import FEWEST_POINTS
 
@@ -163,7 +163,8 @@ def event_damage(
         raise InputError(
             "the hazard curve needs event_rate, the annual rate of all events. Add it."
         )
-    traces = list(curves(im, peak, record, collapsed))
+    curves = IdaCurves.of(im, peak, record, collapsed)
+    traces = list(zip(curves.im, curves.demand, strict=True))
     if len(traces) < FEWEST_POINTS:
         raise InputError(f"there are {len(traces)} records. Give at least {FEWEST_POINTS}.")
     span = capacity if is_published(convention) else capacity - elastic

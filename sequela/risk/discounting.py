@@ -14,6 +14,7 @@ from ..model.checks import Floats
 _DAMPING = 18.4  # leaves an error of exp(−18.4), which is 1e-8
 _PLAIN_TERMS = 20
 _AVERAGED_TERMS = 11
+TERMS_OF_INVERSION = _PLAIN_TERMS + _AVERAGED_TERMS + 1
 
 
 def present_value(years: Any, discount_rate: float) -> Any:
@@ -28,13 +29,14 @@ def cost_within(
 ) -> Floats:
     """The discounted cost that arises within each of ``years``, which are above zero.
 
-    ``endless_cost`` gives the cost of an endless life at each of an array of complex discount
-    rates. As a function of that rate, it is the Laplace transform of the cost per year.
+    ``endless_cost`` gives each structure's cost over an endless life, at each of an array of
+    complex discount rates. As a function of that rate, it is the Laplace transform of the cost per
+    year. The result has the shape (structure, year).
     """
-    term = np.arange(_PLAIN_TERMS + _AVERAGED_TERMS + 1)
+    term = np.arange(TERMS_OF_INVERSION)
     averaging = binom(_AVERAGED_TERMS, term[: _AVERAGED_TERMS + 1]) / 2**_AVERAGED_TERMS
     weight = np.r_[0.5, np.ones(_PLAIN_TERMS - 1), averaging[::-1].cumsum()[::-1]] * (-1.0) ** term
 
     rate = (_DAMPING / 2 + 1j * np.pi * term) / years[:, None]
-    transform = endless_cost(rate.ravel() + discount_rate).reshape(rate.shape) / rate
-    return np.exp(_DAMPING / 2) / years * (transform.real @ weight)
+    endless = endless_cost(rate.ravel() + discount_rate).reshape(-1, *rate.shape)
+    return np.exp(_DAMPING / 2) / years * np.einsum("cyt,yt->cy", endless, weight / rate).real

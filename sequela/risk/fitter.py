@@ -1,6 +1,6 @@
-"""Fits a fragility to one structure's analyses, by any of the methods."""
+"""Fits fragilities to structures' analyses by any of the methods, many at a time."""
 
-from collections.abc import Callable
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,16 +8,19 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.checks import Floats
-from .cloud import CloudFit, fit_censored_cloud, fit_cloud
+from .cloud import CloudFit, CloudPoints, fit_censored_clouds, fit_clouds
 from .comparison import measure_quality
 from .fragility import Curve, widen
-from .ida import fit_with_doubt, ida_intervals
-from .resampling import Bootstrap, bootstrap
+from .ida import fit_intervals
+from .ida_curves import IdaCurves
+from .resampling import Bootstrap, collected, draws
+from .samples import only, stacked, unit_weights
 from .site_adjusted import Shapes, SiteAdjustedFit, fit_shapes
-from .stripes import fit_stripes
+from .stripes import fit_failures
 
 # A residual under this share of the capacity, such as an elastic one of zero, is only "small".
 SMALL_RESIDUAL = 0.05
+_POINTS_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +33,32 @@ class DemandSample:
     record: np.ndarray
 
     def rows(self, index: np.ndarray) -> "DemandSample":
-        return DemandSample(**{key: column[index] for key, column in vars(self).items()})
+        return DemandSample(
+            im=self.im[index],
+            demand=self.demand[index],
+            collapsed=self.collapsed[index],
+            record=self.record[index],
+        )
+
+    @cached_property
+    def curves(self) -> IdaCurves:
+        return IdaCurves.of(self.im, self.demand, self.record, self.collapsed)
+
+    @cached_property
+    def slope(self) -> float:
+        """Of ln(demand) in ln(im)."""
+        slope = measure_quality(self.im, self.demand, self.collapsed).b
+        if slope <= 0:
+            raise InputError("the demand does not grow with the intensity. Use another measure.")
+        return slope
+
+
+def stacked_curves(samples: Sequence[DemandSample]) -> IdaCurves:
+    """With the structure as the first axis. One with fewer records repeats its last."""
+    return IdaCurves(
+        stacked([each.curves.im for each in samples]),
+        stacked([each.curves.demand for each in samples]),
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,104 +71,126 @@ class FitMethod:
     modelling_dispersion: float = 0.0
 
 
+@dataclass(frozen=True, slots=True)
+class Fitted:
+    curve: Curve  # with its added uncertainty
+    cloud: CloudFit | None  # that is behind it
+    adjusted: SiteAdjustedFit | None  # that is behind it
+    doubt: str  # why an IDA's levels are too coarse for its dispersion, if they are
+
+
 @dataclass(frozen=True)
 class Fitter:
-    """Fits all of a sample's records, or any draw of them."""
+    """One sample and one capacity. ``fit_together`` fits many of these in one pass."""
 
     method: FitMethod
     sample: DemandSample
     capacity: float
     shapes: Shapes | None = None  # of an IDA's records, to adjust its fit to a site
-    known_intervals: tuple[Floats, Floats] | None = None  # from another fit to the same IDA
 
-    def fit(self) -> tuple[Curve, CloudFit | None]:
-        """The fragility with its added uncertainty, and the cloud behind it if there is one."""
-        if self.adjusted is not None:
-            return self.widened(self.adjusted), None
-        refit, size, _ = self._resampler()
-        bare = refit(np.arange(size))
-        return self.widened(bare), bare if isinstance(bare, CloudFit) else None
+    def fit(self) -> Fitted:
+        return only(fit_together([self]))
 
     def bootstrap(self, samples: int, seed: int) -> Bootstrap:
-        if self.adjusted is not None:
-            return self.adjusted.resampled(samples, seed, self.widened)
-        refit, size, strata = self._resampler()
-        found = bootstrap(lambda draw: self.widened(refit(draw)), size, seed, samples, strata)
-        if self.doubt() and np.ptp(found.median_interval()) == 0:
+        """Records are drawn with replacement, each with all of its analyses."""
+        if self.shapes is not None and (adjusted := self.fit().adjusted):
+            return adjusted.resampled(samples, seed, self.widened)
+        _, first_rows, record = np.unique(self.sample.record, True, True)
+        # Stripes with their own records keep their sizes.
+        striped = (
+            self.method.name != "ida"
+            and first_rows.size == record.size
+            and 2 * np.unique(self.sample.im).size <= record.size
+        )
+        strata = self.sample.im[first_rows] if striped else None
+        drawn = draws(first_rows.size, seed, samples, strata)
+        times = np.array([np.bincount(draw, minlength=first_rows.size) for draw in drawn])
+
+        results: list[Fitted | InputError] = []
+        at_once = max(1, _POINTS_AT_ONCE // record.size)
+        for part in np.split(times, range(at_once, samples, at_once)):
+            weight = part if self.method.name == "ida" else part[:, record]
+            results += _fit_block([self] * len(part), weight)
+        fits = [each if isinstance(each, InputError) else each.curve for each in results]
+        found = collected(fits, first_rows.size)
+        low, high = found.median_interval()
+        if self.method.name == "ida" and high < low * (1 + 1e-9) and self.fit().doubt:
             raise InputError("all records collapse between the same two levels. Add levels there.")
         return found
-
-    def doubt(self) -> str:
-        """Why an IDA's levels are too coarse for its dispersion, if they are."""
-        is_plain_ida = self.method.name == "ida" and self.shapes is None
-        return fit_with_doubt(*self.intervals)[1] if is_plain_ida else ""
-
-    @cached_property
-    def adjusted(self) -> SiteAdjustedFit | None:
-        """Before any added uncertainty."""
-        return None if self.shapes is None else fit_shapes(*self.intervals, self.shapes)
 
     def widened(self, fit: Curve) -> Curve:
         """With the uncertainty of the capacity and of the model."""
         of_capacity = self.method.capacity_dispersion
         of_model = self.method.modelling_dispersion
-        if isinstance(fit, CloudFit):
+        if of_capacity and isinstance(fit, CloudFit):
             return widen(fit.with_capacity(dispersion=of_capacity), of_model)
         if of_capacity:  # It is in the demand, so the slope converts it to the intensity.
-            of_capacity /= self._slope
-        return widen(fit, float(np.hypot(of_capacity, of_model)))
+            return widen(fit, float(np.hypot(of_capacity / self.sample.slope, of_model)))
+        return widen(fit, of_model)
 
-    @cached_property
-    def intervals(self) -> tuple[Floats, Floats]:
-        """Of each record's capacity, where the sample is an IDA."""
-        if self.known_intervals is not None:
-            return self.known_intervals
-        sample = self.sample
-        return ida_intervals(
-            sample.im, sample.demand, sample.record, self.capacity, sample.collapsed
-        )
 
-    @cached_property
-    def _slope(self) -> float:
-        slope = measure_quality(self.sample.im, self.sample.demand, self.sample.collapsed).b
-        if slope <= 0:
-            raise InputError("the demand does not grow with the intensity. Use another measure.")
-        return slope
+def fit_together(fitters: Sequence[Fitter]) -> list[Fitted | InputError]:
+    """A fit or a refusal for each. They share their method, and all or none have shapes."""
+    largest = max((each.sample.im.size for each in fitters), default=1)
+    at_once = max(1, _POINTS_AT_ONCE // largest)
+    results: list[Fitted | InputError] = []
+    for first in range(0, len(fitters), at_once):
+        block = fitters[first : first + at_once]
+        if block[0].method.name == "ida":
+            sizes = [len(each.sample.curves.im) for each in block]
+        else:
+            sizes = [each.sample.im.size for each in block]
+        results += _fit_block(block, unit_weights(sizes))
+    return results
 
-    def _resampler(self) -> tuple[Callable[[np.ndarray], Curve], int, np.ndarray | None]:
-        """What fits a draw of records, the number of records, and each one's stripe if any."""
-        if self.method.name == "ida":
-            low, high = self.intervals
-            return lambda draw: fit_with_doubt(low[draw], high[draw])[0], low.size, None
-        sample = self.sample
-        order = np.argsort(sample.record, kind="stable")
-        by_record = np.split(order, np.flatnonzero(np.diff(sample.record[order])) + 1)
 
-        def refit(draw: np.ndarray) -> Curve:
-            return self._fit_rows(sample.rows(np.concatenate([by_record[i] for i in draw])))
+def _fit_block(fitters: Sequence[Fitter], weight: np.ndarray) -> Iterator[Fitted | InputError]:
+    """``weight`` has a row for each: of its records in an IDA, or else of its analyses."""
+    for fitter, (bare, doubt) in zip(fitters, _bare_fits(fitters, weight), strict=True):
+        if isinstance(bare, InputError):
+            yield bare
+            continue
+        try:
+            yield Fitted(
+                curve=fitter.widened(bare),
+                cloud=bare if isinstance(bare, CloudFit) else None,
+                adjusted=bare if isinstance(bare, SiteAdjustedFit) else None,
+                doubt=doubt,
+            )
+        except InputError as error:
+            yield error
 
-        # Stripes with their own records keep their sizes.
-        striped = len(by_record) == order.size and 2 * np.unique(sample.im).size <= order.size
-        return refit, len(by_record), sample.im[order] if striped else None
 
-    def _fit_rows(self, sample: DemandSample) -> Curve:
-        method = self.method
-        ratio = sample.demand / self.capacity
-        if method.name == "stripes":
-            levels, stripe = np.unique(sample.im, return_inverse=True)
-            failures = np.bincount(stripe, sample.collapsed | (ratio >= 1))
-            return fit_stripes(levels, np.bincount(stripe), failures)
-        if method.name == "cloud" and not method.of_residuals:
-            return fit_cloud(sample.im, ratio, sample.collapsed)
-        return fit_censored_cloud(
-            sample.im,
-            ratio,
-            sample.collapsed,
-            drop_below=self._as_ratio(method.drop_below),
-            censor_below=SMALL_RESIDUAL if method.of_residuals else None,
-            censor_above=self._as_ratio(method.censor_above),
+def _bare_fits(
+    fitters: Sequence[Fitter], weight: np.ndarray
+) -> Sequence[tuple[Curve | InputError, str]]:
+    method = fitters[0].method
+    samples = [each.sample for each in fitters]
+    capacity = np.array([[each.capacity] for each in fitters])
+    if method.name == "ida":
+        low, high = stacked_curves(samples).intervals(capacity)
+        shapes = [each.shapes for each in fitters if each.shapes is not None]
+        if shapes:
+            return [(each, "") for each in fit_shapes(low[:, 0], high[:, 0], shapes, weight)]
+        return fit_intervals(low[:, 0], high[:, 0], weight)
+
+    points = CloudPoints(
+        im=stacked([each.im for each in samples]),
+        ratio=stacked([each.demand for each in samples]) / capacity,
+        collapsed=stacked([each.collapsed for each in samples]),
+        weight=weight,
+    )
+    fits: Sequence[Curve | InputError]
+    if method.name == "stripes":
+        fits = fit_failures(points.im, points.collapsed | (points.ratio >= 1), weight)
+    elif method.name == "cloud" and not method.of_residuals:
+        fits = fit_clouds(points)
+    else:
+        fits = fit_censored_clouds(
+            points,
+            drop_below=(method.drop_below or 0) / capacity,
+            censor_below=SMALL_RESIDUAL if method.of_residuals else 0,
+            censor_above=(method.censor_above or np.inf) / capacity,
             varying_dispersion=method.name == "varying-cloud",
         )
-
-    def _as_ratio(self, demand: float | None) -> float | None:
-        return None if demand is None else demand / self.capacity
+    return [(each, "") for each in fits]

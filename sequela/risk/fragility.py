@@ -1,5 +1,6 @@
 """The probability of exceeding a limit state at an intensity, and what any such curve offers."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -43,7 +44,15 @@ class Lognormal:
         checks.positive("dispersion", self.dispersion)
 
     def __call__(self, im: ArrayLike) -> Any:
-        return ndtr((log_intensity(im) - np.log(self.median)) / self.dispersion)
+        return self._at(log_intensity(im))
+
+    def _at(self, log_im: Any) -> Any:
+        return ndtr((log_im - math.log(self.median)) / self.dispersion)
+
+    @property
+    def _smooth_over(self) -> float:
+        """The span of ln(im) that an integral must resolve."""
+        return self.dispersion
 
     @property
     def is_lognormal(self) -> bool:

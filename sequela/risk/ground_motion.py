@@ -121,12 +121,13 @@ class GroundMotionModel:
     def _all_measures(
         self, magnitude: Floats, distance: Floats, depth: float
     ) -> tuple[Floats, Floats]:
-        if self.name == SABETTA_PUGLIESE:
-            return sabetta_pugliese.predict(magnitude, distance, self.parameters["soil"])
-        from . import pygmm_models
-
-        key = np.r_[magnitude, distance, depth].tobytes()  # pygmm takes one event at a time.
+        key = np.r_[magnitude, distance, depth].tobytes()  # The curves at all periods share them.
+        if key not in self._predictions and self.name == SABETTA_PUGLIESE:
+            soil = self.parameters["soil"]
+            self._predictions[key] = sabetta_pugliese.predict(magnitude, distance, soil)
         if key not in self._predictions:
+            from . import pygmm_models
+
             refusal = (
                 f"{self.name} gives no motion for these events. "
                 "Check their magnitudes and distances, and the model's parameters."

@@ -1,6 +1,8 @@
 """Hazard curves, and their convolution with a fragility."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,8 @@ from .fragility import Fragility, log_intensity
 _REACH = np.log(1e6)
 _PANEL = 0.05
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
+# A fragility that is smooth over this span of ln(im) needs no panels of its own.
+_SMOOTH = 0.04
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -77,11 +81,17 @@ class HazardCurve:
 
     def log_rate(self, log_im: Floats) -> Floats:
         """``ln(rate)`` at ``ln(im)``."""
+        x, y, slope = self._segments
+        i = np.searchsorted(x[1:], log_im)
+        line = y[i] + (log_im - x[i]) * slope[i]
+        return line if self.event_rate is None else np.minimum(line, np.log(self.event_rate))
+
+    @cached_property
+    def _segments(self) -> tuple[Floats, Floats, Floats]:
+        """Where each starts in log-log, and its slope."""
         x = np.log(self.levels)
         y = np.log(self.rates)
-        i = np.clip(np.searchsorted(x, log_im) - 1, 0, x.size - 2)
-        line = y[i] + (log_im - x[i]) * (y[i + 1] - y[i]) / (x[i + 1] - x[i])
-        return line if self.event_rate is None else np.minimum(line, np.log(self.event_rate))
+        return x[:-1], y[:-1], np.diff(y) / np.diff(x)
 
     def _kinks(self) -> Floats:
         """Every ln(im) at which the log-log slope changes."""
@@ -97,7 +107,11 @@ def annual_rate(fragility: Fragility, hazard: HazardCurve) -> float:
 
     Divided by the event rate ν it is the probability Π that one event exceeds it.
     """
-    return float(_contributions(fragility, hazard)[1].sum())
+    return float(annual_rates([fragility], hazard)[0])
+
+
+def annual_rates(fragilities: Sequence[Fragility], hazard: HazardCurve) -> Floats:
+    return np.array([parts.sum() for _, parts in contributions(fragilities, hazard)])
 
 
 def extrapolated_share(
@@ -105,37 +119,107 @@ def extrapolated_share(
 ) -> float:
     """The share of ``annual_rate`` from intensities outside the curve's levels, or ``within``."""
     low, high = within or (hazard.levels[0], hazard.levels[-1])
-    im, rates = _contributions(fragility, hazard, (low, high))
-    return float(rates[(im < low) | (im > high)].sum() / rates.sum()) if rates.any() else 0.0
+    [(integral, parts)] = contributions([fragility], hazard, (low, high))
+    return integral.share_outside(parts, low, high)
 
 
-def _contributions(
-    fragility: Fragility, hazard: HazardCurve, breaks: tuple[float, ...] = ()
-) -> tuple[Floats, Floats]:
-    """Intensities, and the part of the annual rate that each stands for."""
-    if not isinstance(hazard, HazardCurve) or not callable(fragility):
+@dataclass(frozen=True, eq=False)
+class Integral:
+    """Rising intensities, and the annual rate of the events that each stands for."""
+
+    log_im: Floats
+    weights: Floats
+    # Where the curve has no event rate, the ln(im) below which the integral must have died away.
+    weakest_end: float
+
+    def probabilities(self, fragility: Fragility) -> Floats:
+        if hasattr(fragility, "_at"):  # one of Sequela's own, which need no checks
+            return fragility._at(self.log_im)
+        found = checks.floats("the fragility", fragility(np.exp(self.log_im)))
+        found = np.broadcast_to(found, self.log_im.shape)
+        valid = (found >= 0) & (found <= 1 + 1e-12)
+        checks.require("the fragility", found, valid, "It must give probabilities from 0 to 1.")
+        return found
+
+    def parts(self, probabilities: Floats) -> Floats:
+        """Of the annual rate, at each intensity."""
+        parts = probabilities * self.weights
+        weakest = parts[: np.searchsorted(self.log_im, self.weakest_end)]
+        if weakest.size and weakest.sum() > 1e-3 * parts.sum():
+            raise InputError(
+                "toward zero intensity the fragility falls more slowly than the hazard curve "
+                "rises, so the annual rate has no limit. Give the hazard curve an event_rate."
+            )
+        return parts
+
+    def share_outside(self, parts: Floats, low: float, high: float) -> float:
+        """Exact if the integral has a break at both intensities."""
+        with np.errstate(divide="ignore"):
+            start, stop = np.searchsorted(self.log_im, np.log([low, high]))
+        total = parts.sum()
+        return float((parts[:start].sum() + parts[stop:].sum()) / total) if total else 0.0
+
+
+def contributions(
+    fragilities: Sequence[Fragility], hazard: HazardCurve, breaks: tuple[float, ...] = ()
+) -> Iterator[tuple[Integral, Floats]]:
+    """Each fragility's integral, and the part of its annual rate at each of the intensities."""
+    for fragility in fragilities:
+        integral = integral_for([fragility], hazard, breaks)
+        yield integral, integral.parts(integral.probabilities(fragility))
+
+
+def integral_for(
+    fragilities: Sequence[Fragility], hazard: HazardCurve, breaks: tuple[float, ...] = ()
+) -> Integral:
+    """One that resolves all the fragilities. All smooth ones share the same."""
+    if not isinstance(hazard, HazardCurve) or not all(map(callable, fragilities)):
         raise InputError("give the fragility first and a HazardCurve second.")
+    own_edges = [
+        np.log(each.median) + each.dispersion * np.arange(-8.0, 9.0)
+        for each in fragilities
+        if getattr(each, "_smooth_over", 0) < _SMOOTH
+        and hasattr(each, "median")
+        and hasattr(each, "dispersion")
+    ]
+    edges, shared = _shared_integral(hazard, breaks)
+    if not own_edges:
+        return shared
+
+    # Only the panels that those edges fall in are made again.
+    more = np.clip(np.concatenate(own_edges), edges[0], edges[-1])
+    first = max(int(np.searchsorted(edges, more.min())) - 1, 0)
+    last = max(int(np.searchsorted(edges, more.max())), 1)
+    log_im, weights = _panels(hazard, np.unique(np.concatenate([edges[first : last + 1], more])))
+    start, stop = np.searchsorted(shared.log_im, edges[[first, last]])
+    return Integral(
+        np.concatenate([shared.log_im[:start], log_im, shared.log_im[stop:]]),
+        np.concatenate([shared.weights[:start], weights, shared.weights[stop:]]),
+        shared.weakest_end,
+    )
+
+
+@lru_cache(maxsize=8)
+def _shared_integral(hazard: HazardCurve, breaks: tuple[float, ...]) -> tuple[Floats, Integral]:
+    """With the edges of its panels."""
     low = np.log(hazard.levels[0]) - _REACH
     high = np.log(hazard.levels[-1]) + _REACH
-    edges = [np.arange(low, high, _PANEL), hazard._kinks(), np.log(breaks)]
-    if hasattr(fragility, "median") and hasattr(fragility, "dispersion"):  # It may be a near step.
-        edges.append(np.log(fragility.median) + fragility.dispersion * np.arange(-8.0, 9.0))
-    edge = np.unique(np.clip(np.concatenate(edges), low, high))
-    width = np.diff(edge)[:, None]
-    drop = -np.diff(hazard.log_rate(edge))[:, None]
-    log_im = edge[:-1, None] + width * (_NODES + 1) / 2
-    # On a panel λ is a power law, so |dλ| = λ·|d ln λ|. Rarer events count at the top intensity.
-    weights = np.exp(np.minimum(hazard.log_rate(log_im), 600)) * drop * _WEIGHTS / 2
-    im = np.exp(np.r_[log_im.ravel(), edge[-1]])
-    weights = np.r_[weights.ravel(), np.exp(hazard.log_rate(edge[-1]))]
+    edges = np.concatenate([np.arange(low, high, _PANEL), hazard._kinks(), np.log(breaks)])
+    edges = np.unique(np.clip(edges, low, high))
+    log_im, weights = _panels(hazard, edges)
+    # Rarer events count at the top intensity.
+    rarer = np.exp(hazard.log_rate(edges[-1:]))
+    weakest_end = low + 1 if hazard.event_rate is None else -np.inf
+    return edges, Integral(np.r_[log_im, edges[-1]], np.r_[weights, rarer], weakest_end)
 
-    probability = np.broadcast_to(checks.floats("the fragility", fragility(im)), im.shape)
-    valid = (probability >= 0) & (probability <= 1 + 1e-12)
-    checks.require("the fragility", probability, valid, "It must give probabilities from 0 to 1.")
-    rates = probability * weights
-    if hazard.event_rate is None and rates[im < np.exp(low + 1)].sum() > 1e-3 * rates.sum():
-        raise InputError(
-            "toward zero intensity the fragility falls more slowly than the hazard curve rises, "
-            "so the annual rate has no limit. Give the hazard curve an event_rate."
-        )
-    return im, rates
+
+def _panels(hazard: HazardCurve, edges: Floats) -> tuple[Floats, Floats]:
+    """Gauss points between the edges, and their weights."""
+    log_rates = hazard.log_rate(edges)
+    drop = -np.diff(log_rates)[:, None]
+    share = (_NODES + 1) / 2
+    log_im = edges[:-1, None] + np.diff(edges)[:, None] * share
+    # On a panel λ is a power law, so |dλ| = λ·|d ln λ|.
+    weights = np.exp(np.minimum(log_rates[:-1, None] - drop * share, 600)) * drop * _WEIGHTS / 2
+    used = weights > 0
+    return log_im[used], weights[used]

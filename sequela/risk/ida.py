@@ -1,7 +1,5 @@
 """From IDA curves to capacities, a fragility, and percentile curves."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -10,7 +8,8 @@ from ..model import checks
 from ..model.checks import Floats
 from . import regression
 from .fragility import Lognormal
-from .samples import FEWEST_POINTS, flags, intensities, same_length
+from .ida_curves import IdaCurves, middles
+from .samples import FEWEST_POINTS, flags, intensities, only, same_length
 
 # An interval whose ends are within this ratio, such as that of a traced IDA, is a measurement.
 NARROW = 1.025
@@ -18,6 +17,11 @@ NARROW = 1.025
 COARSE = 2.5
 _SAME = 1e-9  # in ln(im)
 _STEP = 1e-12  # the dispersion of capacities that are all equal
+_GUESS = (
+    "the levels are too coarse to give a dispersion, so collapses are put midway between them and "
+    "the fit is a guess."
+)
+_UNSURE = "most records collapse between levels that are too coarse to give a sure dispersion."
 
 
 def ida_intervals(
@@ -34,18 +38,8 @@ def ida_intervals(
     that never reaches the capacity has its highest intensity, and infinity.
     """
     limit = checks.positive("capacity", capacity)
-    intervals = []
-    for x, y in curves(im, demand, record, collapsed):
-        i = int(np.argmax(y >= limit))
-        if i == 0:
-            intervals.append((x[-1], np.inf))
-        elif np.isinf(y[i]):
-            intervals.append((x[i - 1], x[i]))
-        else:
-            crossing = x[i - 1] + (limit - y[i - 1]) / (y[i] - y[i - 1]) * (x[i] - x[i - 1])
-            intervals.append((crossing, crossing))
-    low, high = np.transpose(intervals)
-    return low, high
+    low, high = IdaCurves.of(im, demand, record, collapsed).intervals([limit])
+    return low[0], high[0]
 
 
 def ida_capacities(
@@ -64,12 +58,6 @@ def ida_capacities(
     return middles(*ida_intervals(im, demand, record, capacity, collapsed))
 
 
-def middles(low: Floats, high: Floats) -> tuple[Floats, NDArray[np.bool_]]:
-    """The middle of each interval, or its lower end if it has no upper one, and which those are."""
-    censored = np.isinf(high)
-    return np.where(censored, low, (low + high) / 2), censored
-
-
 def fit_ida(capacities: ArrayLike, censored: ArrayLike | None = None) -> Lognormal:
     """The lognormal of the records' capacities. Those ``censored`` are lower bounds.
 
@@ -79,7 +67,7 @@ def fit_ida(capacities: ArrayLike, censored: ArrayLike | None = None) -> Lognorm
     values = intensities(capacities, "capacities")
     bound = flags("censored", censored, values.size)
     same_length(capacities=values, censored=bound)
-    fit = _fit_capacities(values, bound)
+    fit, _ = fit_with_doubt(values, np.where(bound, np.inf, values))
     if np.ptp(np.log(values[~bound])) < _SAME:
         warn(
             "All the records that reach the limit state have the same capacity. Unless the "
@@ -87,24 +75,6 @@ def fit_ida(capacities: ArrayLike, censored: ArrayLike | None = None) -> Lognorm
             "add levels, or trace the IDA."
         )
     return fit
-
-
-def _fit_capacities(capacities: Floats, bound: NDArray[np.bool_]) -> Lognormal:
-    _require_reached(bound)
-    logs = np.log(capacities)
-    reached = logs[~bound]
-    highest_survived = logs[bound].max(initial=-np.inf)
-    # Capacities in the elastic range of Sa's own oscillator are all equal: a step.
-    is_step = np.ptp(reached) < _SAME and highest_survived < reached[0] + _SAME
-    if is_step and highest_survived > reached[0] - _SAME:
-        raise InputError(
-            f"{reached.size} records reach the limit state at {np.exp(reached[0]):.4g}, and others "
-            "survive just that level, which is too coarse to give a dispersion. Add levels."
-        )
-    if is_step or not bound.any():
-        return Lognormal(float(np.exp(reached.mean())), max(float(reached.std(ddof=1)), _STEP))
-    (mean,), deviation = regression.censored(np.empty((logs.size, 0)), logs, bound.astype(int))
-    return Lognormal(float(np.exp(mean)), deviation)
 
 
 def fit_ida_intervals(low: ArrayLike, high: ArrayLike) -> Lognormal:
@@ -134,32 +104,91 @@ def checked_intervals(low: ArrayLike, high: ArrayLike) -> tuple[Floats, Floats]:
 
 def fit_with_doubt(low: Floats, high: Floats) -> tuple[Lognormal, str]:
     """The fit to intervals, and the reason to doubt its dispersion, if there is one."""
+    [(fit, doubt)] = fit_intervals(low[None], high[None], np.ones((1, low.size)))
+    return only([fit]), doubt
+
+
+def fit_intervals(
+    low: Floats, high: Floats, weight: np.ndarray
+) -> list[tuple[Lognormal | InputError, str]]:
+    """For each row of records: its fit or a refusal, and any reason to doubt its dispersion."""
     found, censored = middles(low, high)
-    wide = is_wide(low, high)
-    if not wide.any():
-        return _fit_capacities(found, censored), ""
-    _require_reached(censored)
-    if (low[~censored] == 0).all():
-        raise InputError(
+    logs = np.log(found)
+    reached = (weight > 0) & ~censored
+    wide = (weight > 0) & is_wide(low, high)
+    log_low, log_high = log_intervals(low, high)
+
+    # If one intensity would explain every record, the likeliest dispersion is zero. The collapses
+    # are then put midway.
+    _, highest_low = regression.extremes(log_low, weight > 0)
+    lowest_high, _ = regression.extremes(log_high, weight > 0)
+    share_a_point = highest_low < lowest_high + _SAME
+    midway = share_a_point[:, None] & wide
+    log_low = np.where(midway, logs, log_low)
+    log_high = np.where(midway, logs, log_high)
+    all_measured = ~(wide & ~midway).any(axis=1)
+
+    # Capacities in the elastic range of Sa's own oscillator are all equal: a step.
+    least, most = regression.extremes(logs, reached)
+    _, highest_survived = regression.extremes(logs, (weight > 0) & censored)
+    is_step = all_measured & (most - least < _SAME) & (highest_survived < least + _SAME)
+    refusals = _refusals(low, weight, reached, is_step & (highest_survived > least - _SAME))
+
+    count = (weight * reached).sum(axis=1)
+    log_median = regression.mean(logs, weight * reached)
+    variance = regression.mean((logs - log_median[:, None]) ** 2, weight * reached)
+    dispersion = np.maximum(np.sqrt(variance * count / np.maximum(count - 1, 1)), _STEP)
+    has_bounds = ~all_measured | (np.isfinite(highest_survived) & ~is_step)
+    rows = has_bounds & np.array([each is None for each in refusals])
+    if rows.any():
+        no_predictors = np.empty((*low[rows].shape, 0))
+        terms, dispersion[rows] = regression.within(
+            no_predictors, log_low[rows], log_high[rows], weight[rows]
+        )
+        log_median[rows] = terms[:, 0]
+
+    coarse = wide & (high * np.exp(-COARSE * np.minimum(dispersion, 100))[:, None] > low)
+    mostly_coarse = 2 * (weight * coarse).sum(axis=1) > count
+    is_guess = np.count_nonzero(midway, axis=1) > 0
+    results: list[tuple[Lognormal | InputError, str]] = []
+    for row, median in enumerate(np.exp(log_median).tolist()):
+        advice = f"Add levels around {median:.3g}, or trace the IDA."
+        own = float(dispersion[row])
+        if refusal := refusals[row]:
+            results.append((refusal, ""))
+        elif is_guess[row]:
+            widths = np.repeat(((high - low) / found)[row], (weight * wide)[row].astype(int))
+            spread = float(np.median(widths) / np.sqrt(12))  # of an even law over an interval
+            results.append((Lognormal(median, max(own, spread)), f"{_GUESS} {advice}"))
+        else:
+            doubt = f"{_UNSURE} {advice}" if mostly_coarse[row] else ""
+            results.append((Lognormal(median, own), doubt))
+    return results
+
+
+def _refusals(
+    low: Floats, weight: np.ndarray, reached: NDArray[np.bool_], survived_the_step: np.ndarray
+) -> list[InputError | None]:
+    count = (weight * reached).sum(axis=1).astype(int)
+    total = weight.sum(axis=1).astype(int)
+    _, highest_reached = regression.extremes(low, reached)
+    refusals: list[InputError | None] = [None] * len(low)
+    for row in np.flatnonzero(survived_the_step):
+        refusals[row] = InputError(
+            f"{count[row]} records reach the limit state at {highest_reached[row]:.4g}, and others "
+            "survive just that level, which is too coarse to give a dispersion. Add levels."
+        )
+    for row in np.flatnonzero(highest_reached == 0):
+        refusals[row] = InputError(
             "every record that reaches the limit state collapses at its lowest level, so that the "
             "levels are too coarse to give a dispersion. Add lower levels."
         )
-
-    if _share_a_point(low, high):
-        midway = _fit_capacities(found, censored)
-        spread = np.median(((high - low) / found)[wide]) / np.sqrt(12)  # even over an interval
-        return Lognormal(midway.median, max(midway.dispersion, float(spread))), (
-            "the levels are too coarse to give a dispersion, so collapses are put midway between "
-            f"them and the fit is a guess. Add levels around {midway.median:.3g}, or trace the IDA."
+    for row in np.flatnonzero(count < FEWEST_POINTS):
+        refusals[row] = InputError(
+            f"{count[row]} of the {total[row]} records reach the limit state, and a fit needs "
+            f"{FEWEST_POINTS}. Add {'higher levels' if count[row] < total[row] else 'records'}."
         )
-    (mean,), deviation = regression.within(np.empty((low.size, 0)), *log_intervals(low, high))
-    fit = Lognormal(float(np.exp(mean)), deviation)
-    if _mostly_wider(low, high, deviation):
-        return fit, (
-            "most records collapse between levels that are too coarse to give a sure dispersion. "
-            f"Add levels around {fit.median:.3g}, or trace the IDA."
-        )
-    return fit, ""
+    return refusals
 
 
 def is_wide(low: Floats, high: Floats) -> NDArray[np.bool_]:
@@ -173,27 +202,6 @@ def log_intervals(low: Floats, high: Floats) -> tuple[Floats, Floats]:
     measured = ~censored & ~is_wide(low, high)
     with np.errstate(divide="ignore"):
         return np.log(np.where(measured, found, low)), np.log(np.where(measured, found, high))
-
-
-def _share_a_point(low: Floats, high: Floats) -> bool:
-    """Whether one intensity would explain every record, so that the likeliest dispersion is 0."""
-    log_low, log_high = log_intervals(low, high)
-    return bool(log_low.max() < log_high.min() + _SAME)
-
-
-def _mostly_wider(low: Floats, high: Floats, dispersion: float) -> bool:
-    """Whether most records that reach the limit state do so in an interval that is too coarse."""
-    coarse = is_wide(low, high) & (high * np.exp(-COARSE * dispersion) > low)
-    return bool(2 * coarse.sum() > np.isfinite(high).sum())
-
-
-def _require_reached(censored: NDArray[np.bool_]) -> None:
-    reached = int((~censored).sum())
-    if reached < FEWEST_POINTS:
-        raise InputError(
-            f"{reached} of the {censored.size} records reach the limit state, and a fit needs "
-            f"{FEWEST_POINTS}. Add {'higher levels' if censored.any() else 'records'}."
-        )
 
 
 def ida_percentiles(
@@ -210,28 +218,6 @@ def ida_percentiles(
     """
     shares = checks.vector("percentiles", percentiles) / 100
     checks.require("percentiles", shares * 100, (shares >= 0) & (shares <= 1), "Give 0 to 100.")
-    columns = []
-    for level in checks.vector("demands", demands):
-        values, censored = ida_capacities(im, demand, record, level, collapsed)
-        # Above the lowest bound, the order of the records is not known.
-        known = np.sort(np.where(values < values[censored].min(initial=np.inf), values, np.nan))
-        position = shares * (known.size - 1)
-        below = known[np.floor(position).astype(int)]
-        above = known[np.ceil(position).astype(int)]
-        columns.append(below + (above - below) * (position % 1))
-    return np.transpose(columns)
-
-
-def curves(
-    im: ArrayLike, demand: ArrayLike, record: ArrayLike, collapsed: ArrayLike | None
-) -> Iterator[tuple[Floats, Floats]]:
-    """Each record's intensities and demands from the origin, with infinity for a collapse."""
-    x = intensities(im)
-    y = np.abs(checks.vector("demand", demand))
-    owner = np.ravel(np.asarray(record))
-    lost = flags("collapsed", collapsed, x.size)
-    same_length(im=x, demand=y, record=owner, collapsed=lost)
-    order = np.lexsort((x, owner))
-    y = np.where(lost, np.inf, y)
-    for rows in np.split(order, np.flatnonzero(owner[order][1:] != owner[order][:-1]) + 1):
-        yield np.concatenate(([0.0], x[rows])), np.concatenate(([0.0], y[rows]))
+    limits = checks.vector("demands", demands)
+    checks.require("demands", limits, limits > 0, "Give demands above zero.")
+    return IdaCurves.of(im, demand, record, collapsed).percentiles(limits, shares).T

@@ -16,6 +16,7 @@ from ..model.checks import Floats
 from .conventions import Convention, is_published
 
 MOST_EXPECTED_EVENTS = 1e6
+_WEIGHTS_AT_ONCE = 200_000
 
 
 def limit_state_probability(
@@ -35,33 +36,54 @@ def limit_state_probability(
     chances = event_chances(event_probabilities)
     spans = checks.floats("years", years)
     checks.require("years", spans, spans >= 0, "Give zero or more years.")
-    expected = checks.not_negative("event_rate", event_rate) * spans
+    checks.not_negative("event_rate", event_rate)
+    if repair_time is not None:
+        checks.not_negative("repair_time", repair_time)
+    found = probabilities_over_time(
+        chances[:, None], event_rate, spans.ravel(), repair_time, published
+    )
+    return found.reshape(spans.shape)[()]
+
+
+def probabilities_over_time(
+    chances: Floats, event_rate: float, years: Floats, repair_time: Any, published: bool
+) -> Floats:
+    """Of shape (year, case), for a column of Π_n and a repair time for each case."""
+    expected = event_rate * years
     most = float(expected.max(initial=0))
     if most > MOST_EXPECTED_EVENTS:
         raise InputError(
             f"event_rate times years is {most:.3g} events, over the limit of "
             f"{MOST_EXPECTED_EVENTS:.0e}. Check that the rate is per year."
         )
-
-    n = np.arange(1, max(last_count(most, published), 1) + 1)
-    chances = chances[np.minimum(n, chances.size) - 1]
     if repair_time is not None:
-        chances = with_repair(chances, event_rate, repair_time, published)
-    found = [first_excursion(chances[:, None], float(mean), published) for mean in expected.flat]
-    return np.array(found).reshape(spans.shape)[()]
+        earlier = np.arange(max(last_count(most, published), 1))
+        every_event = chances[np.minimum(earlier, len(chances) - 1)]
+        chances = with_repair(every_event, event_rate, repair_time, published)
+    return first_excursion(chances, expected, published)
 
 
-def first_excursion(chances: Floats, expected: float, published: bool) -> Floats:
-    """For each column of Π_n, with ``expected`` events."""
-    fewest = max(1, math.floor(expected - 10 * math.sqrt(expected) - 30))
-    counts = np.arange(fewest, last_count(expected, published) + 1)
-    known = np.minimum(counts, len(chances))
+def first_excursion(chances: Floats, expected: Floats, published: bool) -> Floats:
+    """For each of the ``expected`` numbers of events, and each column of Π_n."""
     logs = np.log1p(-np.minimum(chances, 1 - 1e-16))
-    survival = logs.cumsum(axis=0)[known - 1] + np.outer(counts - known, logs[-1])  # eq. 5
-    return np.minimum(poisson_weights(counts, expected) @ -np.expm1(survival), 1.0)
+    summed = logs.cumsum(axis=0)
+    lasts = np.array([last_count(mean, published) for mean in expected.tolist()], int)
+    found = np.empty((expected.size, chances.shape[1]))
+    at_once = max(1, _WEIGHTS_AT_ONCE // (1 + lasts.max(initial=0)))
+    for first in range(0, expected.size, at_once):
+        rows = slice(first, first + at_once)
+        least = expected[rows].min()
+        fewest = max(1, math.floor(least - 10 * math.sqrt(least) - 30))
+        counts = np.arange(fewest, lasts[rows].max() + 1)
+        known = np.minimum(counts, len(chances))
+        survival = summed[known - 1] + np.outer(counts - known, logs[-1])  # eq. 5
+        weights = poisson_weights(counts, expected[rows, None])
+        weights[counts > lasts[rows, None]] = 0
+        found[rows] = np.einsum("yn,nc->yc", weights, -np.expm1(survival))
+    return np.minimum(found, 1.0)
 
 
-def poisson_weights(counts: np.ndarray, mean: float) -> Floats:
+def poisson_weights(counts: np.ndarray, mean: Any) -> Floats:
     return np.exp(xlogy(counts, mean) - mean - gammaln(counts + 1))  # eq. 2
 
 
@@ -72,11 +94,11 @@ def event_chances(event_probabilities: ArrayLike) -> Floats:
     return chances
 
 
-def with_repair(chances: Floats, event_rate: float, repair_time: float, published: bool) -> Floats:
-    """Π_n when the structure is repaired in any gap longer than ``repair_time`` (eq. 17)."""
-    repaired = math.exp(-event_rate * checks.not_negative("repair_time", repair_time))
-    unrepaired = (1 - repaired) ** np.arange(chances.size + 1)
-    mixed = np.cumsum(chances * repaired * unrepaired[:-1])
+def with_repair(chances: Floats, event_rate: float, repair_time: Any, published: bool) -> Floats:
+    """Each column's Π_n when it is repaired in any gap longer than its ``repair_time`` (eq. 17)."""
+    repaired = np.exp(-event_rate * repair_time)
+    unrepaired = (1 - repaired) ** np.arange(len(chances) + 1)[:, None]
+    mixed = np.cumsum(chances * repaired * unrepaired[:-1], axis=0)
     # As printed, the weights miss the case in which none of the gaps so far was long enough.
     return np.minimum(mixed if published else mixed + chances * unrepaired[1:], 1.0)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats
 from .fragility import Curve, without_crossing
-from .hazard import HazardCurve, annual_rate
+from .hazard import HazardCurve, integral_for
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -22,7 +23,7 @@ class Vulnerability:
     curves cross, the severer one stands.
     """
 
-    fragilities: tuple[Curve, ...]
+    _as_fitted: tuple[Curve, ...]
     loss_ratios: Floats
 
     def __init__(self, fragilities: Sequence[Curve], loss_ratios: ArrayLike) -> None:
@@ -33,22 +34,37 @@ class Vulnerability:
                 f"there are {len(fragilities)} fragilities and {ratios.size} loss ratios. "
                 "Give one of each for every limit state."
             )
-        vars(self).update(fragilities=tuple(without_crossing(fragilities)), loss_ratios=ratios)
+        vars(self).update(_as_fitted=tuple(fragilities), loss_ratios=ratios)
+
+    @cached_property
+    def fragilities(self) -> tuple[Curve, ...]:
+        """Each raised to the severer ones, wherever those lie above it."""
+        return tuple(without_crossing(self._as_fitted))
 
     def __call__(self, im: ArrayLike) -> Any:
-        return self._moment(im, 1)
+        return self._mean_and_deviation(im)[0]
 
     def deviation(self, im: ArrayLike) -> Any:
         """The standard deviation of the loss ratio, from which limit state is reached."""
-        return np.sqrt(np.maximum(self._moment(im, 2) - self(im) ** 2, 0))
+        return self._mean_and_deviation(im)[1]
 
     def expected_annual_loss(self, hazard: HazardCurve) -> float:
         """As a share of the replacement cost, for a structure that is repaired after each event."""
-        rates = [annual_rate(fragility, hazard) for fragility in self.fragilities]
-        return float(np.diff(self.loss_ratios, prepend=0) @ rates)
+        integral = integral_for(self._as_fitted, hazard)
+        exceeds = [integral.probabilities(each) for each in self._as_fitted]
+        return float(integral.parts(self._moment(exceeds, 1)).sum())
 
-    def _moment(self, im: ArrayLike, power: int) -> Any:
+    def _mean_and_deviation(self, im: ArrayLike) -> tuple[Any, Any]:
+        exceeds = [each(im) for each in self._as_fitted]
+        mean = self._moment(exceeds, 1)
+        return mean, np.sqrt(np.maximum(self._moment(exceeds, 2) - mean**2, 0))
+
+    def _moment(self, exceeds: Sequence[Any], power: int) -> Any:
+        """From the severest limit state down, each adds its step in the loss."""
         steps = np.diff(self.loss_ratios**power, prepend=0)
-        return sum(
-            step * fragility(im) for step, fragility in zip(steps, self.fragilities, strict=True)
-        )
+        moment = 0.0
+        ordered = 0.0
+        for step, probability in zip(steps[::-1], exceeds[::-1], strict=True):
+            ordered = np.maximum(ordered, probability)
+            moment = moment + step * ordered
+        return moment

@@ -3,7 +3,6 @@
 ``demand_hazard`` instead shifts one cloud's line. For a plain cloud the two are the same.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -11,8 +10,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.checks import Floats
-from .fitter import DemandSample, FitMethod, Fitter
+from .fitter import DemandSample, FitMethod, Fitter, fit_together
 from .hazard import HazardCurve, annual_rate
+from .samples import only
 from .site_adjusted import Shapes
 
 
@@ -34,18 +34,16 @@ def refitted_demand_rates(
     if len(samples) > 1:
         positions = np.interp(np.log(demands), np.log(capacities), range(len(samples)))
 
-    points = []
-    for demand, position in zip(demands, positions.tolist(), strict=True):
-        below, share = divmod(position, 1)
-        weights = {int(below): 1 - share, int(below) + 1: share}
+    # Each demand has a weight on each sample, and is fitted to those where it is above zero.
+    weights = np.maximum(1 - np.abs(positions[:, None] - np.arange(len(samples))), 0)
+    pairs = np.argwhere(weights > 0)
+    results = fit_together([Fitter(method, samples[j], demands[i], shapes) for i, j in pairs])
+    rates = np.ones(weights.shape)
+    for (i, j), fitted in zip(pairs, results, strict=True):
         try:
-            rate = math.prod(
-                annual_rate(Fitter(method, samples[i], demand, shapes).fit()[0], hazard) ** weight
-                for i, weight in weights.items()
-                if weight > 0
-            )
+            rates[i, j] = annual_rate(only([fitted]).curve, hazard)
         except InputError:  # The curve has a gap where the data give no fit.
-            continue
-        points.append((demand, rate))
-    fitted, rates = np.reshape(points, (-1, 2)).T
-    return fitted, np.minimum.accumulate(rates)
+            rates[i, j] = np.nan
+    blended = (rates**weights).prod(axis=1)
+    known = ~np.isnan(blended)
+    return demands[known], np.minimum.accumulate(blended[known])

@@ -1,6 +1,11 @@
-"""The straight-line models behind the fragility fits. Each gives (intercept, slope, ...)."""
+"""The straight-line models behind the fragility fits.
+
+The last axis of the data holds the points of one fit. Any axes before it count separate fits,
+which are made together. A point counts as many times as its ``weight``, so that zero leaves it out.
+"""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +13,9 @@ from scipy.special import expit, log_expit, log_ndtr, logit
 
 from ..model.checks import Floats
 
-Likelihood = Callable[[Floats], tuple[float, Floats, Floats]]
+# Takes the parameters of some fits and the positions of those fits. Gives each one's
+# log-likelihood, its gradient and its negative Hessian.
+Likelihood = Callable[[Floats, np.ndarray], tuple[Floats, Floats, Floats]]
 
 # A logistic tail is a power law. One as shallow as a hazard curve puts collapses at the weak,
 # frequent intensities that then dominate the annual rate, so the data must show it to be steeper:
@@ -16,87 +23,130 @@ SIGNIFICANT = 6.635  # the likelihood ratio's χ² at 1%, against no slope
 STEEP = 4.0  # a slope that is clear of hazard curves'
 HAZARD_SLOPE = 2.5  # or else a typical curve's, which the slope must exceed with 95% confidence
 
+_LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 
-def least_squares(x: Floats, y: Floats) -> tuple[float, float, float]:
+
+def mean(values: Floats, weight: np.ndarray) -> Floats:
+    """NaN where no point has weight."""
+    total = weight.sum(axis=-1)
+    return (weight * values).sum(axis=-1) / np.where(total > 0, total, np.nan)
+
+
+def extremes(values: Floats, chosen: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+    """The least and the greatest of the chosen values. With none, they are ∞ and −∞."""
+    least = values.min(axis=-1, where=chosen, initial=np.inf)
+    return least, values.max(axis=-1, where=chosen, initial=-np.inf)
+
+
+def least_squares(x: Floats, y: Floats, weight: np.ndarray | None = None) -> tuple[Any, Any, Any]:
     """Intercept, slope, and the residuals' deviation on n − 2 degrees of freedom."""
-    dx = x - x.mean()
-    slope = dx @ y / (dx @ dx)
-    intercept = y.mean() - slope * x.mean()
-    residuals = y - intercept - slope * x
-    return float(intercept), float(slope), float(np.sqrt(residuals @ residuals / (x.size - 2)))
+    if weight is None:
+        weight = np.ones(x.shape)
+    centre = mean(x, weight)
+    dx = x - centre[..., None]
+    slope = mean(dx * y, weight) / mean(dx * dx, weight)
+    intercept = mean(y, weight) - slope * centre
+    residuals = y - intercept[..., None] - slope[..., None] * x
+    sigma = np.sqrt((weight * residuals**2).sum(axis=-1) / (weight.sum(axis=-1) - 2))
+    return intercept, slope, sigma
 
 
-def censored(predictors: Floats, y: Floats, bound: NDArray[np.int64]) -> tuple[list[float], float]:
+def censored(
+    predictors: Floats, y: Floats, bound: NDArray[np.int64], weight: np.ndarray | None = None
+) -> tuple[Floats, Any]:
     """As ``within``. ``bound`` is 1 where y is a lower bound, −1 for an upper one, or else 0."""
-    return within(predictors, np.where(bound < 0, -np.inf, y), np.where(bound > 0, np.inf, y))
+    low = np.where(bound < 0, -np.inf, y)
+    high = np.where(bound > 0, np.inf, y)
+    return within(predictors, low, high, weight)
 
 
-def within(predictors: Floats, low: Floats, high: Floats) -> tuple[list[float], float]:
-    """The intercept and a slope for each column, and the deviation, by maximum likelihood.
+def within(
+    predictors: Floats, low: Floats, high: Floats, weight: np.ndarray | None = None
+) -> tuple[Floats, Any]:
+    """The intercept and a slope for each predictor, and the deviation, by maximum likelihood.
 
     Each value lies from ``low`` to ``high``. They are equal for a measurement, and one of them is
-    infinite for a bound.
+    infinite for a bound. ``predictors`` has one more axis, after that of the points.
     """
-    centre = predictors.mean(axis=0)
+    if weight is None:
+        weight = np.ones(low.shape)
+    if low.ndim == 1:
+        terms, deviation = within(predictors[None], low[None], high[None], weight[None])
+        return terms[0], float(deviation[0])
 
-    def design(y: Floats, rows: NDArray[np.bool_]) -> Floats:
-        # Olsen's parameters (a/σ, b/σ, 1/σ) make the log-likelihood concave.
-        return np.column_stack([np.ones(rows.sum()), predictors[rows] - centre, -y[rows]])
+    centre = mean(np.moveaxis(predictors, -1, 0), weight).T
+    line = np.dstack([np.ones(low.shape), predictors - centre[:, None]])
+    # Olsen's parameters (a/σ, b/σ, 1/σ) make the log-likelihood concave.
+    floors = np.dstack([line, -np.where(np.isinf(low), 0, low)])
+    ceilings = np.dstack([line, -np.where(np.isinf(high), 0, high)])
 
-    exact = design(low, low == high)
-    bounds = np.vstack([design(low, np.isinf(high)), -design(high, np.isinf(low))])
-    two_sided = np.isfinite(high - low) & (low < high)
-    floors = design(low, two_sided)
-    ceilings = design(high, two_sided)
+    def likelihood(p: Floats, fits: np.ndarray) -> tuple[Floats, Floats, Floats]:
+        precision = np.where(p[:, -1] > 0, p[:, -1], 1.0)
+        p_valid = np.c_[p[:, :-1], precision]
+        found = _interval_terms(
+            floors[fits], ceilings[fits], low[fits], high[fits], weight[fits], p_valid
+        )
+        return np.where(p[:, -1] > 0, found[0], -np.inf), found[1], found[2]
 
-    def likelihood(p: Floats) -> tuple[float, Floats, Floats]:
-        if p[-1] <= 0:
-            return -np.inf, p, np.eye(p.size)
-        terms = [_measured_terms(exact, p), _probit_terms(bounds, np.ones(len(bounds)), p)]
-        if two_sided.any():
-            terms.append(_interval_terms(floors, ceilings, p))
-        values, gradients, informations = zip(*terms, strict=True)
-        return sum(values), np.sum(gradients, axis=0), np.sum(informations, axis=0)
-
-    typical = np.where(np.isinf(low), high, low).mean()
-    best = _maximise(likelihood, np.r_[typical, np.zeros(centre.size), 1.0])
-    terms = np.r_[best[0] - best[1:-1] @ centre, best[1:-1]] / best[-1]
-    return terms.tolist(), float(1 / best[-1])
-
-
-def _measured_terms(design: Floats, p: Floats) -> tuple[float, Floats, Floats]:
-    """The log-likelihood of measurements, its gradient and its negative Hessian."""
-    z = design @ p
-    gradient = -design.T @ z
-    gradient[-1] += z.size / p[-1]
-    information = design.T @ design
-    information[-1, -1] += z.size / p[-1] ** 2
-    return z.size * np.log(p[-1]) - 0.5 * z @ z, gradient, information
+    start = np.zeros((len(low), floors.shape[-1]))
+    start[:, 0] = mean(np.where(np.isinf(low), high, low), weight)
+    start[:, -1] = 1.0
+    best = _maximise(likelihood, start)
+    slopes = best[:, 1:-1]
+    intercept = best[:, 0] - (slopes * centre).sum(axis=1)
+    return np.c_[intercept, slopes] / best[:, -1:], 1 / best[:, -1]
 
 
-def _interval_terms(floors: Floats, ceilings: Floats, p: Floats) -> tuple[float, Floats, Floats]:
-    """``Σ ln(Φ(floors·p) − Φ(ceilings·p))``, its gradient and its negative Hessian."""
-    upper = floors @ p
-    lower = ceilings @ p
-    # Mirrored into the lower tail, where the difference keeps its digits.
-    mirrored = lower > 0
-    larger = log_ndtr(np.where(mirrored, -lower, upper))
-    smaller = log_ndtr(np.where(mirrored, -upper, lower))
-    log_chance = larger + np.log(np.maximum(-np.expm1(smaller - larger), 1e-300))
+def _interval_terms(
+    floors: Floats, ceilings: Floats, low: Floats, high: Floats, weight: np.ndarray, p: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """A point's likelihood is ``Φ(floors·p) − Φ(ceilings·p)``, or a density if it is measured."""
+    upper = np.einsum("fnk,fk->fn", floors, p)
+    lower = np.einsum("fnk,fk->fn", ceilings, p)
+    # The log-likelihood, and its derivatives by ``upper`` and by minus ``lower``.
+    value = np.log(p[:, -1:]) - 0.5 * upper**2
+    by_upper = -upper
+    by_lower = np.zeros(lower.shape)
+    bend = np.ones(upper.shape)  # minus the second derivative by ``upper``
 
-    at_upper = np.exp(-0.5 * upper**2 - 0.5 * np.log(2 * np.pi) - log_chance)
-    at_lower = np.exp(-0.5 * lower**2 - 0.5 * np.log(2 * np.pi) - log_chance)
-    slopes = floors * at_upper[:, None] - ceilings * at_lower[:, None]
-    information = slopes.T @ slopes
-    information += (floors.T * (upper * at_upper)) @ floors
-    information -= (ceilings.T * (lower * at_lower)) @ ceilings
-    return float(log_chance.sum()), slopes.sum(axis=0), information
+    between = low < high
+    top = np.where(np.isinf(low), np.inf, upper)[between]
+    bottom = np.where(np.isinf(high), -np.inf, lower)[between]
+    value[between] = _log_normal_between(bottom, top)
+    by_upper[between] = np.exp(-0.5 * top**2 - _LOG_ROOT_TWO_PI - value[between])
+    by_lower[between] = np.exp(-0.5 * bottom**2 - _LOG_ROOT_TWO_PI - value[between])
+    bend[between] = (by_upper * (by_upper + upper))[between]
+
+    gradient = _summed(weight * by_upper, floors) - _summed(weight * by_lower, ceilings)
+    mixed = _products(weight * by_upper * by_lower, floors, ceilings)
+    information = _products(weight * bend, floors, floors) - mixed - mixed.transpose(0, 2, 1)
+    information += _products(weight * by_lower * (by_lower - lower), ceilings, ceilings)
+    measured = np.where(between, 0, weight).sum(axis=1)
+    gradient[:, -1] += measured / p[:, -1]
+    information[:, -1, -1] += measured / p[:, -1] ** 2
+    return (weight * value).sum(axis=1), gradient, information
+
+
+def _log_normal_between(bottom: Floats, top: Floats) -> Floats:
+    """``ln(Φ(top) − Φ(bottom))``, mirrored into the lower tail, where it keeps its digits."""
+    mirrored = bottom > 0
+    larger = log_ndtr(np.where(mirrored, -bottom, top))
+    smaller = log_ndtr(np.where(mirrored, -top, bottom))
+    return larger + np.log(np.maximum(-np.expm1(smaller - larger), 1e-300))
+
+
+def _summed(factor: Floats, design: Floats) -> Floats:
+    return (factor[:, None, :] @ design)[:, 0]
+
+
+def _products(factor: Floats, left: Floats, right: Floats) -> Floats:
+    return (left * factor[:, :, None]).transpose(0, 2, 1) @ right
 
 
 def widening(
     x: Floats, y: Floats, bound: NDArray[np.int64], position: Floats
 ) -> tuple[float, float, float, float]:
-    """As ``censored``, with a deviation linear in ``position``, given at its 0 and its 1."""
+    """One fit as ``censored``, with a deviation linear in ``position``, given at its 0 and 1."""
     from scipy.optimize import minimize
 
     (intercept, slope), sigma = censored(x[:, None], y, bound)
@@ -105,9 +155,8 @@ def widening(
     def misfit(p: Floats) -> float:
         deviation = np.exp(p[2]) * (1 - position) + np.exp(p[3]) * position
         margin = (p[0] + p[1] * x - y) / deviation
-        return np.where(
-            bound == 0, np.log(deviation) + margin**2 / 2, -log_ndtr(bound * margin)
-        ).mean()
+        measured = np.log(deviation) + margin**2 / 2
+        return np.where(bound == 0, measured, -log_ndtr(bound * margin)).mean()
 
     # Without a floor, the deviation at one end can shrink onto a single point.
     allowed = (np.log(sigma / 10), np.log(sigma * 10))
@@ -117,60 +166,76 @@ def widening(
     return float(best[0]), float(best[1]), float(np.exp(best[2])), float(np.exp(best[3]))
 
 
-def probit(x: Floats, trials: Floats, failures: Floats) -> tuple[float, float]:
-    """Intercept and slope of ``Φ(a + b·x)`` by maximum likelihood."""
-    design = np.column_stack([np.ones_like(x), x - x.mean()])
-    signed = np.vstack([design, -design])
-    counts = np.r_[failures, trials - failures]
-    a, b = _maximise(lambda p: _probit_terms(signed, counts, p), np.zeros(2))
-    return float(a - b * x.mean()), float(b)
+def logistic(x: Floats, happened: NDArray[np.bool_], weight: np.ndarray) -> Floats:
+    """Each fit's intercept and slope by maximum likelihood. NaN where the data fix them poorly."""
+    first, last = extremes(x, happened & (weight > 0))
+    first_other, last_other = extremes(x, ~happened & (weight > 0))
+    overlap = (first < last_other) & (last > first_other)
+    found = np.full((len(x), 2), np.nan)
+    if not overlap.any():
+        return found
+    happened = happened[overlap]
+    weight = weight[overlap]
+    centre = mean(x[overlap], weight)
+    design = np.dstack([np.ones(happened.shape), x[overlap] - centre[:, None]])
 
-
-def _probit_terms(design: Floats, counts: Floats, p: Floats) -> tuple[float, Floats, Floats]:
-    """``Σ counts·ln Φ(design·p)``, its gradient and its negative Hessian."""
-    margin = design @ p
-    mills = np.exp(-0.5 * margin**2 - 0.5 * np.log(2 * np.pi) - log_ndtr(margin))
-    information = (design.T * (counts * mills * (mills + margin))) @ design
-    return float(counts @ log_ndtr(margin)), design.T @ (counts * mills), information
-
-
-def logistic(x: Floats, happened: NDArray[np.bool_]) -> tuple[float, float] | None:
-    """Intercept and slope by maximum likelihood, or None where the data do not fix them well."""
-    if x[happened].min() >= x[~happened].max() or x[happened].max() <= x[~happened].min():
-        return None
-    design = np.column_stack([np.ones_like(x), x - x.mean()])
-
-    def likelihood(p: Floats) -> tuple[float, Floats, Floats]:
-        z = design @ p
+    def likelihood(p: Floats, fits: np.ndarray) -> tuple[Floats, Floats, Floats]:
+        own = design[fits]
+        z = np.einsum("fnk,fk->fn", own, p)
         chance = expit(z)
-        information = (design.T * (chance * (1 - chance))) @ design
-        value = log_expit(np.where(happened, z, -z)).sum()
-        return value, design.T @ (happened - chance), information
+        return (
+            (weight[fits] * log_expit(np.where(happened[fits], z, -z))).sum(axis=1),
+            _summed(weight[fits] * (happened[fits] - chance), own),
+            _products(weight[fits] * chance * (1 - chance), own, own),
+        )
 
-    flat = np.array([logit(happened.mean()), 0.0])
-    a, b = best = _maximise(likelihood, flat)
-    value, _, information = likelihood(best)
-    least = b - 1.645 * np.sqrt(np.linalg.pinv(information)[1, 1])
-    if 2 * (value - likelihood(flat)[0]) < SIGNIFICANT or (b < STEEP and least < HAZARD_SLOPE):
-        return None
-    return float(a - b * x.mean()), float(b)
+    every = np.arange(centre.size)
+    flat = np.c_[logit(mean(happened.astype(float), weight)), np.zeros(centre.size)]
+    best = _maximise(likelihood, flat)
+    value, _, information = likelihood(best, every)
+    slope = best[:, 1]
+    least_slope = slope - 1.645 * np.sqrt(np.linalg.pinv(information)[:, 1, 1])
+    is_significant = 2 * (value - likelihood(flat, every)[0]) >= SIGNIFICANT
+    is_steep = (slope >= STEEP) | (least_slope >= HAZARD_SLOPE)
+    terms = np.c_[best[:, 0] - slope * centre, slope]
+    found[overlap] = np.where((is_significant & is_steep)[:, None], terms, np.nan)
+    return found
+
+
+def maximise_one(gain: Callable[[Floats], tuple[float, Floats, Floats]], start: Floats) -> Floats:
+    """``gain`` gives a concave function's value, its gradient and its negative Hessian."""
+
+    def of_one(p: Floats, _: np.ndarray) -> tuple[Floats, Floats, Floats]:
+        value, gradient, information = gain(p[0])
+        return np.array([value]), gradient[None], information[None]
+
+    return _maximise(of_one, start[None])[0]
 
 
 def _maximise(likelihood: Likelihood, start: Floats) -> Floats:
-    """Newton's method on a concave log-likelihood that gives (value, gradient, −Hessian)."""
-    point = start
-    value, gradient, information = likelihood(point)
+    """Newton's method on concave log-likelihoods, with a row of parameters for each fit."""
+    point = start.copy()
+    fits = np.arange(len(point))  # those that are not yet at their top
+    value, gradient, information = likelihood(point, fits)
+    step = np.zeros(point.shape)
     for _ in range(200):
-        step = np.linalg.lstsq(information, gradient, rcond=None)[0]
-        if gradient @ step < 1e-13:
-            return point + step
-        for _ in range(60):
-            trial = likelihood(point + step)
-            if trial[0] >= value:
+        step[fits] = (np.linalg.pinv(information[fits]) @ gradient[fits, :, None])[:, :, 0]
+        at_top = (gradient[fits] * step[fits]).sum(axis=1) < 1e-13
+        point[fits[at_top]] += step[fits[at_top]]
+        fits = fits[~at_top]
+
+        trying = fits
+        for _ in range(60):  # Halve each step until it gains.
+            if trying.size == 0:
                 break
-            step = step / 2
-        else:
-            break  # No step gains anything in floating point: this is the top.
-        point = point + step
-        value, gradient, information = trial
+            trial = likelihood(point[trying] + step[trying], trying)
+            gains = trial[0] >= value[trying]
+            point[trying[gains]] += step[trying[gains]]
+            for known, new in zip((value, gradient, information), trial, strict=True):
+                known[trying[gains]] = new[gains]
+            trying = trying[~gains]
+            step[trying] /= 2
+        fits = np.setdiff1d(fits, trying)  # Where no step gains in floating point, this is the top.
+        if fits.size == 0:
+            break
     return point

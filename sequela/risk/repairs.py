@@ -5,7 +5,6 @@ through ever worse states, and is new again when the last repair ends. The rules
 simulated lives under the ``"repair"`` policy. State 0 is damage below the first limit state.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -23,61 +22,59 @@ def only_that_state(exceeding: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class RepairedStructure:
-    """The lists and arrays have an element for each limit state."""
-
-    chances: Sequence[Floats]  # Π_n, where n counts the events since the structure was new
+class RepairedStructures:
+    # Π_n, of shape (structure, limit state, n). n counts the events since the structure was new.
+    chances: Floats
     event_rate: float
-    repair_times: Floats
-    prices: Floats
-    downtime_per_year: float
+    repair_times: Floats  # of each limit state
+    prices: Floats  # of shape (structure, limit state)
+    downtime_per_year: Floats  # of each structure
     discount_rate: float
 
-    def expected_cost(self, years: int) -> Floats:
-        """Of the discounted repairs and downtime, for each life from 0 to ``years``."""
-        life = np.arange(1.0, years + 1)
+    def expected_cost(self, lives: Floats) -> Floats:
+        """Of the discounted repairs and downtime, of shape (structure, life)."""
         # The cost if every event met a new structure has a closed form. Only the rest is inverted.
-        each_year = self.event_rate * self._outcomes[:, 0] @ self._bills
-        cost = each_year * present_value(life, self.discount_rate)
+        each_year = self.event_rate * (self._outcomes[:, 0] * self._bills).sum(axis=0)
+        cost = each_year * present_value(lives, self.discount_rate)
         if self.repair_times.any():
             cost += cost_within(
-                life, lambda rate: self._endless_cost(rate) - each_year / rate, self.discount_rate
+                lives, lambda rate: self._endless_cost(rate) - each_year / rate, self.discount_rate
             )
-        return np.maximum.accumulate(np.r_[0.0, cost])
+        return cost
+
+    # From here on, the last two axes are the structure and the discount rate. The one before them
+    # counts the earlier events, and a first one may be the state.
 
     @cached_property
     def _outcomes(self) -> Floats:
-        """The chance that an event alone gives each state, of shape (state, earlier events)."""
+        """The chance that an event alone gives each state."""
         longest_cycle = self.repair_times[0] + self.repair_times.sum()
-        most = min(max(map(len, self.chances)), last_count(self.event_rate * longest_cycle, False))
-        earlier = np.arange(most)
-        exceeds = np.array([each[np.minimum(earlier, each.size - 1)] for each in self.chances])
+        most = last_count(self.event_rate * longest_cycle, published=False)
+        exceeds = self.chances.transpose(1, 2, 0)[:, :most, :, None]
         # Whatever exceeds a severe state exceeds the milder ones, even where their fits cross.
         exceeds = np.maximum.accumulate(exceeds[::-1])[::-1]
-        return only_that_state(np.vstack([np.ones(most), exceeds]))
+        return only_that_state(np.concatenate([np.ones_like(exceeds[:1]), exceeds]))
+
+    @cached_property
+    def _prices(self) -> Floats:
+        return np.pad(self.prices.T, ((1, 0), (0, 0)))[:, :, None]
 
     @cached_property
     def _bills(self) -> Floats:
         """What each state costs a new structure, with all the downtime of its repair."""
-        downtime = self.downtime_per_year * present_value(self.repair_times, self.discount_rate)
-        return np.r_[0.0, self.prices + downtime]
+        closed = np.r_[0.0, present_value(self.repair_times, self.discount_rate)]
+        return self._prices + np.outer(closed, self.downtime_per_year)[:, :, None]
 
     def _endless_cost(self, rate: np.ndarray) -> np.ndarray:
         """At each discount ``rate``: the cost of one cycle, spread over that cycle's length.
 
-        Chances and years are discounted to the start of the cycle. Their axes are the number of
-        events so far, and the rate.
+        Chances and years are discounted to the start of the cycle.
         """
         outcomes = self._outcomes
-        prices = np.r_[0.0, self.prices]
-        waiting = np.zeros((outcomes.shape[1], rate.size), complex)
-        waiting[0] = 1 / (self.event_rate + rate)
-        length = waiting[0].copy()
-        entering = [self._events(waiting, chances) for chances in outcomes]
-        cost = sum(
-            bill * each.sum(axis=0) for bill, each in zip(self._bills, entering, strict=True)
-        )
-
+        waiting = 1 / (self.event_rate + rate)  # for the first event
+        cost = waiting * self.event_rate * (outcomes[:, 0] * self._bills).sum(axis=0)
+        years_so_far = np.zeros((outcomes.shape[1], 1, rate.size), complex)
+        years_so_far[0] = waiting
         for state in range(len(outcomes)):
             repair = _Repair(
                 # Damage below the first limit state takes as long to repair as that state does.
@@ -85,26 +82,28 @@ class RepairedStructure:
                 event_rate=self.event_rate,
                 harmless=outcomes[: state + 1].sum(axis=0),
             )
-            years_in_state = repair.years_spent(entering[state], rate)
-            length += years_in_state.sum(axis=0)
-            for worse in range(state + 1, len(outcomes)):
-                worsening = self._events(years_in_state, outcomes[worse])
-                entering[worse] += worsening
-                already_paid = min(prices[state], prices[worse])
-                cost += (self._bills[worse] - already_paid) * worsening.sum(axis=0)
-            if state > 0 and self.downtime_per_year:
-                # Worse damage starts its own repair, so the rest of this one's downtime is not due.
-                cut_short = repair.years_left(entering[state], rate, self.discount_rate)
-                cost -= self.downtime_per_year * self.event_rate * (1 - repair.harmless) @ cut_short
-        return cost / (rate * length)
+            # A state is entered from the new structure, or during the repair of a milder one.
+            entering = _counted(self.event_rate * outcomes[state] * years_so_far)
+            years_in_state = repair.years_spent(entering, rate)
+            years_so_far = years_so_far + years_in_state
 
-    def _events(self, years: np.ndarray, chances: Floats) -> np.ndarray:
-        """The events of one outcome in those years, each of which raises the count by one."""
-        events = self.event_rate * chances[:, None] * years
-        counted = np.zeros_like(events)
-        counted[1:] = events[:-1]
-        counted[-1] += events[-1]  # The last Π_n serves every later event.
-        return counted
+            # Worse damage adds the difference in price, and all of its own downtime.
+            already_paid = np.minimum(self._prices[state], self._prices[state + 1 :])
+            extra = (self._bills[state + 1 :] - already_paid)[:, None] * outcomes[state + 1 :]
+            cost = cost + (self.event_rate * extra.sum(axis=0) * years_in_state).sum(axis=0)
+            if 0 < state < len(outcomes) - 1 and self.downtime_per_year.any():
+                # It ends this repair, so the rest of this one's downtime is not due.
+                worsening = self.event_rate * (1 - repair.harmless)
+                cut_short = repair.years_left(entering, rate, self.discount_rate)
+                cost -= (self.downtime_per_year[:, None] * worsening * cut_short).sum(axis=0)
+        return cost / (rate * years_so_far.sum(axis=0))
+
+
+def _counted(events: np.ndarray) -> np.ndarray:
+    """Each event raises the count of earlier ones. The last Π_n serves every later event."""
+    if len(events) == 1:
+        return events
+    return np.concatenate([np.zeros_like(events[:1]), events[:-2], events[-2:-1] + events[-1:]])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -113,11 +112,11 @@ class _Repair:
 
     years: float
     event_rate: float
-    harmless: Floats  # the chance that an event leaves the state as it is, by earlier events
+    harmless: Floats  # the chance that an event leaves the state as it is
 
     def years_spent(self, entering: np.ndarray, rate: np.ndarray) -> np.ndarray:
-        finishing = self._finishing @ entering * np.exp(-rate * self.years)
-        return self._integral(entering - finishing, rate)
+        finishing = np.einsum("cmn,ncr->mcr", self._finishing, entering)
+        return self._integral(entering - finishing * np.exp(-rate * self.years), rate)
 
     def years_left(self, entering: np.ndarray, rate: np.ndarray, discount: float) -> np.ndarray:
         """As ``years_spent``, with each moment weighted by the present value of the time left."""
@@ -127,18 +126,18 @@ class _Repair:
 
     @cached_property
     def _finishing(self) -> Floats:
-        """The chance of finishing with each count of events, from each count at the start."""
-        change = np.diag(self.harmless[:-1], -1) - np.eye(self.harmless.size)
-        change[-1, -1] += self.harmless[-1]
-        return expm(change * self.event_rate * self.years)
+        """For each structure, the chance of finishing with each count from each at the start."""
+        counts = len(self.harmless)
+        moves_up = _counted(np.eye(counts)) * self.harmless.transpose(1, 2, 0)
+        return expm((moves_up - np.eye(counts)) * self.event_rate * self.years)
 
     def _integral(self, inflow: np.ndarray, rate: np.ndarray) -> np.ndarray:
         """The discounted years at each count of events, at which inflow and outflow balance."""
-        years = np.empty_like(inflow)
+        years = inflow.copy()
         moving_up = self.event_rate * self.harmless
-        arriving = np.zeros_like(rate)
+        between_events = 1 / (rate + self.event_rate)
         for count in range(len(years) - 1):
-            years[count] = (inflow[count] + arriving) / (rate + self.event_rate)
-            arriving = moving_up[count] * years[count]
-        years[-1] = (inflow[-1] + arriving) / (rate + self.event_rate - moving_up[-1])
+            years[count] *= between_events
+            years[count + 1] += moving_up[count] * years[count]
+        years[-1] /= rate + (self.event_rate - moving_up[-1])
         return years

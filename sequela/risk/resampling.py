@@ -1,6 +1,6 @@
 """Bootstrap intervals on any fit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats
 from .fragility import Curve
-from .hazard import HazardCurve, annual_rate
+from .hazard import HazardCurve, annual_rates
 
 # Beyond this share of failed fits, those that are left are no fair sample.
 MOST_FAILURES = 0.2
@@ -33,7 +33,7 @@ class Bootstrap:
         return self._limits([fit.median for fit in self.fits], confidence)
 
     def rate_interval(self, hazard: HazardCurve, confidence: float = 0.9) -> Floats:
-        return self._limits([annual_rate(fit, hazard) for fit in self.fits], confidence)
+        return self._limits(annual_rates(self.fits, hazard), confidence)
 
     def _limits(self, values: ArrayLike, confidence: float) -> Floats:
         if not 0 < checks.number("confidence", confidence) < 1:
@@ -56,6 +56,18 @@ def bootstrap(
     What is resampled should be independent: records, not the points of one record's curve. With
     ``strata``, such as each record's stripe, each stratum is resampled within itself.
     """
+    results: list[Curve | InputError] = []
+    for draw in draws(size, seed, samples, strata):
+        try:
+            results.append(refit(draw))
+        except InputError as error:
+            results.append(error)
+    return collected(results, size)
+
+
+def draws(
+    size: int, seed: int | np.random.Generator, samples: int, strata: ArrayLike | None
+) -> Iterator[NDArray[np.int64]]:
     if checks.count("size", size) < 2:
         raise InputError("size is 1. Give at least two things to resample.")
     labels = np.zeros(size) if strata is None else np.ravel(np.asarray(strata))
@@ -63,13 +75,16 @@ def bootstrap(
         raise InputError(f"strata has {labels.size} labels for a size of {size}. Give one each.")
     groups = [np.flatnonzero(labels == label) for label in np.unique(labels)]
     rng = checks.generator(seed)
-    fits = []
-    cause = ""
     for _ in range(checks.count("samples", samples)):
-        try:
-            fits.append(refit(np.concatenate([rng.choice(group, group.size) for group in groups])))
-        except InputError as error:
-            cause = str(error)
-    if len(fits) < (1 - MOST_FAILURES) * samples:
-        raise InputError(f"{samples - len(fits)} of the {samples} resamples give no fit: {cause}")
-    return Bootstrap(tuple(fits), samples - len(fits), size)
+        yield np.concatenate([rng.choice(group, group.size) for group in groups])
+
+
+def collected(results: Sequence[Curve | InputError], units: int) -> Bootstrap:
+    """The fits among the results of all the draws, unless too many are refusals."""
+    fits = tuple(each for each in results if not isinstance(each, InputError))
+    refusals = [each for each in results if isinstance(each, InputError)]
+    if len(fits) < (1 - MOST_FAILURES) * len(results):
+        raise InputError(
+            f"{len(refusals)} of the {len(results)} resamples give no fit: {refusals[-1]}"
+        )
+    return Bootstrap(fits, len(refusals), units)

@@ -8,7 +8,7 @@ from ..model import measures
 from ..model.checks import Floats
 from ..model.library import Library, RecordWeights
 from ..model.spectral_measures import central_period
-from .regression import _maximise
+from .regression import maximise_one
 from .site import LOG_LEVELS, Site
 
 # The spectrum is matched at these multiples of the measure's period.
@@ -83,4 +83,4 @@ def tilted(standardised: Floats) -> Floats:
         curvature = (centred.T * weights) @ centred + ridge
         return -total - PENALTY * tilt @ tilt, -mean - ridge @ tilt, curvature
 
-    return softmax(moments @ _maximise(gain, np.zeros(moments.shape[1])))
+    return softmax(moments @ maximise_one(gain, np.zeros(moments.shape[1])))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,7 @@ from ..model.checks import Floats
 from .ground_motion import GroundMotionModel
 from .hazard import HazardCurve
 
+_gauss_points = cache(np.polynomial.legendre.leggauss)
 _MAGNITUDE_NODES = 32
 _DISTANCE_NODES = 24
 _LEVELS = np.geomspace(1e-4, 20, 161)  # g, or m/s
@@ -140,5 +142,5 @@ def warn_of_ranges(sources: Iterable[Source], model: GroundMotionModel) -> None:
 
 
 def _nodes(low: float, high: float, count: int) -> tuple[Floats, Floats]:
-    nodes, weights = np.polynomial.legendre.leggauss(count if high > low else 1)
+    nodes, weights = _gauss_points(count if high > low else 1)
     return low + (high - low) * (nodes + 1) / 2, weights

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..model import checks
-from .cloud import CloudFit, fit_cloud
-from .samples import flags, same_length
+from .cloud import CloudFit, CloudPoints, fit_clouds
+from .samples import flags, intensities, only, same_length, stacked, unit_weights
 
 
 def fit_sequential_cloud(
@@ -26,12 +26,12 @@ def fit_sequential_cloud(
     residual before the event (eq. 21). A later event whose cloud gives no fit takes the fit of the
     event before, with a note.
     """
-    intensities = checks.vector("im", im)
+    levels = intensities(im)
     peaks = checks.vector("peak", peak)
     offset = np.abs(checks.vector("residual_before", residual_before))
     events = checks.vector("event", event)
-    lost = flags("collapsed", collapsed, intensities.size)
-    same_length(im=intensities, peak=peaks, residual_before=offset, event=events, collapsed=lost)
+    lost = flags("collapsed", collapsed, levels.size)
+    same_length(im=levels, peak=peaks, residual_before=offset, event=events, collapsed=lost)
     checks.require(
         "residual_before",
         offset,
@@ -44,17 +44,20 @@ def fit_sequential_cloud(
     # An event that only pushes the structure back toward the origin has a ratio of zero.
     usable = (ratios > 0) | lost | (events == 0)
 
-    fits: list[CloudFit] = []
-    for n in range(int(events.max()) + 1):
-        rows = (events == n) & usable
-        left_out = int(((events == n) & ~usable).sum())
-        try:
-            fit = fit_cloud(intensities[rows], ratios[rows], lost[rows])
-        except InputError as error:
-            if not fits:
-                raise
-            fits.append(replace(fits[-1], notes=(f"it repeats the event before, as {error}",)))
+    by_event = [np.flatnonzero(events == n) for n in range(int(events.max()) + 1)]
+    rows = stacked(by_event)
+    own = unit_weights([each.size for each in by_event])
+    points = CloudPoints(
+        im=levels[rows], ratio=ratios[rows], collapsed=lost[rows], weight=own * usable[rows]
+    )
+    results = fit_clouds(points)
+
+    fits = [only(results)]
+    for fit, event_rows in zip(results[1:], by_event[1:], strict=True):
+        if isinstance(fit, InputError):
+            fits.append(replace(fits[-1], notes=(f"it repeats the event before, as {fit}",)))
             continue
+        left_out = int((~usable[event_rows]).sum())
         if left_out:
             note = (
                 f"{left_out} analyses never passed the residual they started from and are left out"

@@ -1,4 +1,4 @@
-"""An option over its service life: what it costs, and how likely each limit state is."""
+"""Options over their service lives: what each costs, and how likely it is to collapse."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,73 +6,74 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..model.checks import Floats
-from .conventions import Convention
-from .cost import Costs, life_cycle_cost
+from .cost import LifeTerms, Structures, life_cycle_costs
 from .decision import Option
-from .lifetime import limit_state_probability
 
 
-@dataclass(frozen=True, kw_only=True)
-class LifeTerms:
-    """What all the options share. The lists have an element for each limit state."""
-
-    years: int
-    repair_times: Sequence[float]
-    repair_cost_ratios: Sequence[float]
-    discount_rate: float
-    convention: Convention
-
-
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class ServiceLife:
-    """The arrays hold the chance of a first excursion, by limit state and then by year from 0."""
-
     option: Option
-    repaired: Floats
-    unrepaired: Floats
+    worst_year_unrepaired: float  # its highest annual probability of collapse with no repair
+    # The structures that give those two probabilities:
+    repaired_row: int
+    unrepaired_row: int
 
 
-def service_life(
-    name: str, chances: Sequence[Floats], event_rate: float, costs: Costs, terms: LifeTerms
-) -> ServiceLife:
-    """``chances`` has the Π_n of each limit state."""
-    cost = life_cycle_cost(
-        chances,
-        event_rate,
-        terms.years,
-        costs,
-        repair_times=terms.repair_times,
-        repair_cost_ratios=terms.repair_cost_ratios,
-        discount_rate=terms.discount_rate,
-        convention=terms.convention,
-    )
-    years = np.arange(terms.years + 1)
-    repaired = []
-    unrepaired = []
-    for own, time in zip(chances, terms.repair_times, strict=True):
-        repaired.append(limit_state_probability(own, event_rate, years, time, terms.convention))
-        unrepaired.append(limit_state_probability(own, event_rate, years, None, terms.convention))
-    return ServiceLife(
-        option=Option(name, cost, worst_year(np.array(repaired))),
-        repaired=np.array(repaired),
-        unrepaired=np.array(unrepaired),
-    )
+@dataclass(frozen=True, eq=False)
+class ServiceLives:
+    """Structures in one convention. Their probabilities by year are made when they are wanted."""
+
+    structures: Structures
+    terms: LifeTerms
+
+    def summaries(self, names: Sequence[str], every_year: bool = True) -> list[ServiceLife]:
+        costs = life_cycle_costs(self.structures, self.terms, every_year)
+        last_state = replace(self.structures, chances=self.structures.chances[:, -1:])
+        collapse = ServiceLives(
+            last_state, replace(self.terms, repair_times=self.terms.repair_times[-1:])
+        )
+        repaired = collapse._worst_years(repaired=True)
+        unrepaired = collapse._worst_years(repaired=False)
+        return [
+            ServiceLife(
+                option=Option(name, costs[row], repaired[row]),
+                worst_year_unrepaired=unrepaired[row],
+                repaired_row=row,
+                unrepaired_row=row,
+            )
+            for row, name in enumerate(names)
+        ]
+
+    def probabilities(self, repaired: bool, years: Floats | None = None) -> Floats:
+        """Of a first excursion, of shape (structure, limit state, year). Years start from 0."""
+        if years is None:
+            years = np.arange(self.terms.years + 1.0)
+        _, states, _ = self.structures.chances.shape
+        blocks = self.structures.blocks(states * self.structures.most_events(self.terms))
+        return np.concatenate([each.probabilities(years, self.terms, repaired) for each in blocks])
+
+    def of_rows(self, rows: Sequence[int]) -> "ServiceLives":
+        own = self.structures
+        chosen = replace(own, chances=own.chances[list(rows)], costs=[own.costs[i] for i in rows])
+        return ServiceLives(chosen, self.terms)
+
+    def _worst_years(self, repaired: bool) -> list[float]:
+        return np.diff(self.probabilities(repaired)[:, -1]).max(axis=1).tolist()
 
 
 def governing(name: str, directions: Sequence[ServiceLife]) -> ServiceLife:
     """The cost of the dearest direction, and the risk of the least safe one."""
+    if len(directions) == 1 and directions[0].option.name == name:
+        return directions[0]
     costs = [each.option.cost for each in directions]
     cost = max(costs, key=lambda each: each.total[-1])
     if not cost.cautions:  # A cheaper direction may have one.
         cost = replace(cost, cautions=max(each.cautions for each in costs))
-    repaired = max((each.repaired for each in directions), key=worst_year)
+    repaired = max(directions, key=lambda each: each.option.annual_collapse_probability)
+    unrepaired = max(directions, key=lambda each: each.worst_year_unrepaired)
     return ServiceLife(
-        option=Option(name, cost, worst_year(repaired)),
-        repaired=repaired,
-        unrepaired=max((each.unrepaired for each in directions), key=worst_year),
+        option=Option(name, cost, repaired.option.annual_collapse_probability),
+        worst_year_unrepaired=unrepaired.worst_year_unrepaired,
+        repaired_row=repaired.repaired_row,
+        unrepaired_row=unrepaired.unrepaired_row,
     )
-
-
-def worst_year(probabilities: Floats) -> float:
-    """The highest annual probability of the last limit state."""
-    return float(np.diff(probabilities[-1]).max())

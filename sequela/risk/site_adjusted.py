@@ -5,7 +5,7 @@ distribution at each intensity, in the spirit of Haselton, Baker, Liel and Deier
 Journal of Structural Engineering 137(3).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -22,9 +22,10 @@ from ..model.spectral_measures import central_period
 from . import regression
 from .fragility import Curve, log_intensity
 from .hazard import HazardCurve, annual_rate
-from .ida import checked_intervals, is_wide, log_intervals, middles
-from .resampling import Bootstrap, bootstrap
-from .samples import flags, intensities, same_length
+from .ida import checked_intervals, is_wide, log_intervals
+from .ida_curves import middles
+from .resampling import Bootstrap, collected, draws
+from .samples import flags, intensities, only, same_length, stacked
 from .site import LOG_LEVELS, Site, SiteShape
 
 _TERMS = len(FEATURE_NAMES) + 1
@@ -35,6 +36,14 @@ FAR_OUTSIDE = 4.0
 # The method's own error, as a deviation of ln(annual rate), from trials against a known truth.
 ALLOWANCE = 0.1
 _STEP = 1e-12  # the scatter of capacities that are all equal
+_ALIKE = (
+    "the records' shapes are too much alike to show how capacity depends on shape. Add different "
+    "records."
+)
+_COARSE = "the levels are too coarse to show how capacity depends on shape."
+# Beyond the levels that the site is tabulated at, its shapes stay as they are.
+_LOG_LEVELS_AND_BEYOND = np.r_[-800.0, LOG_LEVELS, 800.0]
+_NEAREST_LEVEL = np.r_[0, np.arange(LOG_LEVELS.size), LOG_LEVELS.size - 1]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -47,36 +56,17 @@ class Shapes:
     pairs: np.ndarray  # equal for the components of one recording
     usable_period: Floats
 
-    def rows(self, index: np.ndarray) -> "Shapes":
-        return Shapes(
-            records=self.records[index],
-            site=self.site,
-            period=self.period,
-            pairs=self.pairs[index],
-            usable_period=self.usable_period[index],
-        )
-
     @cached_property
     def centre(self) -> Floats:
         return self.records.mean(axis=0)
 
     @cached_property
-    def centred(self) -> Floats:
-        return self.records - self.centre
-
-    @cached_property
     def precision(self) -> Floats:
-        """The inverse of the records' sums of squares and products, which every fit shares."""
-        variances, directions = np.linalg.eigh(self.centred.T @ self.centred)
-        if variances[0] <= 1e-10 * max(variances[-1], 1):
-            raise InputError(
-                "the records' shapes are too much alike to show how capacity depends on shape. "
-                "Add different records."
-            )
-        return (directions / variances) @ directions.T
+        """The inverse of the covariance of the records' shapes."""
+        return np.linalg.inv(np.cov(self.records.T))
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, slots=True)
 class SiteAdjustedFit:
     """A fragility for the site. Call it with an intensity or an array of them.
 
@@ -87,20 +77,26 @@ class SiteAdjustedFit:
     intercept: float
     slopes: Floats
     sigma: float
+    median: float = field(init=False)
+    dispersion: float = field(init=False)
     _shapes: Shapes = field(repr=False)
     _low: Floats = field(repr=False)
     _high: Floats = field(repr=False)
 
     def __call__(self, im: ArrayLike) -> Any:
-        return ndtr(np.interp(log_intensity(im), *self._margins))
+        return self._at(log_intensity(im))
 
-    @cached_property
-    def median(self) -> float:
-        return float(np.exp(self._log_level(0.0)))
+    def _at(self, log_im: Any) -> Any:
+        return ndtr(np.interp(log_im, _LOG_LEVELS_AND_BEYOND, self._margins()))
 
-    @cached_property
-    def dispersion(self) -> float:
-        return max((self._log_level(1.0) - self._log_level(-1.0)) / 2, _STEP)
+    @property
+    def _smooth_over(self) -> float:
+        return self.dispersion
+
+    def __post_init__(self) -> None:
+        low, middle, high = np.interp([-1, 0, 1], self._margins(), _LOG_LEVELS_AND_BEYOND).tolist()
+        object.__setattr__(self, "median", float(np.exp(middle)))
+        object.__setattr__(self, "dispersion", max((high - low) / 2, _STEP))
 
     @property
     def is_lognormal(self) -> bool:
@@ -109,8 +105,8 @@ class SiteAdjustedFit:
     @property
     def distance(self) -> float:
         """How far the site's mean shape lies from the records', in the records' deviations."""
-        offset = self._offset
-        return float(np.sqrt((self._low.size - 1) * offset @ self._shapes.precision @ offset))
+        offset = self._offset()
+        return float(np.sqrt(offset @ self._shapes.precision @ offset))
 
     def bootstrap(self, samples: int = 500, seed: int | np.random.Generator = 0) -> Bootstrap:
         """Refit with the recordings resampled, so that the components of one stay together.
@@ -123,14 +119,17 @@ class SiteAdjustedFit:
         self, samples: int, seed: int | np.random.Generator, finish: Callable[[Curve], Curve]
     ) -> Bootstrap:
         """As ``bootstrap``, with ``finish`` applied to each fit."""
-        pairs = self._shapes.pairs
-        recordings = [np.flatnonzero(pairs == each) for each in np.unique(pairs)]
-
-        def refit(draw: np.ndarray) -> Curve:
-            rows = np.concatenate([recordings[index] for index in draw])
-            return finish(fit_shapes(self._low[rows], self._high[rows], self._shapes.rows(rows)))
-
-        found = bootstrap(refit, len(recordings), seed, samples)
+        labels, recording = np.unique(self._shapes.pairs, return_inverse=True)
+        drawn = draws(labels.size, seed, samples, None)
+        times = np.array([np.bincount(draw, minlength=labels.size) for draw in drawn])
+        fits = fit_shapes(
+            np.tile(self._low, (samples, 1)),
+            np.tile(self._high, (samples, 1)),
+            [self._shapes] * samples,
+            times[:, recording],
+        )
+        results = [each if isinstance(each, InputError) else finish(each) for each in fits]
+        found = collected(results, labels.size)
         return _WithAllowance(found.fits, found.failures, found.units, finish(self))
 
     def cautions(self) -> dict[str, str]:
@@ -144,7 +143,7 @@ class SiteAdjustedFit:
                 f"rough with fewer than {FEW_RECORDS}: add records, or higher levels."
             )
         if self.distance > FAR_OUTSIDE:
-            worst = np.argmax(np.abs(self._offset) / shapes.records.std(axis=0))
+            worst = np.argmax(np.abs(self._offset()) / shapes.records.std(axis=0))
             found["outside"] = (
                 f"the site's motions lie far outside the records' shapes ({self.distance:.1f} "
                 f"deviations, most of all in {FEATURE_NAMES[worst]}), so the regression is "
@@ -159,25 +158,17 @@ class SiteAdjustedFit:
             )
         return found
 
-    @cached_property
-    def _margins(self) -> tuple[Floats, Floats]:
-        """ln(intensity), and the standard normal variate of the probability there."""
+    def _margins(self) -> Floats:
+        """The standard normal variate of the probability, at ``_LOG_LEVELS_AND_BEYOND``."""
         site = self._shapes.site
         capacity = self.intercept + site.mean @ self.slopes
         scatter = np.sqrt(self.sigma**2 + np.abs(site.covariance @ self.slopes @ self.slopes))
-        # Beyond the levels that the site is tabulated at, its shapes stay as they are.
-        log_levels = np.concatenate([[-800.0], LOG_LEVELS, [800.0]])
-        rows = np.clip(np.arange(-1, LOG_LEVELS.size + 1), 0, LOG_LEVELS.size - 1)
-        return log_levels, np.maximum.accumulate((log_levels - capacity[rows]) / scatter[rows])
+        margins = (_LOG_LEVELS_AND_BEYOND - capacity[_NEAREST_LEVEL]) / scatter[_NEAREST_LEVEL]
+        return np.maximum.accumulate(margins)
 
-    def _log_level(self, margin: float) -> float:
-        log_levels, margins = self._margins
-        return float(np.interp(margin, margins, log_levels))
-
-    @cached_property
     def _offset(self) -> Floats:
         """Taken where the probability is 16%, because most of a rate comes from about there."""
-        level = self._log_level(-1.0)
+        level = np.interp(-1.0, self._margins(), _LOG_LEVELS_AND_BEYOND)
         mean = [np.interp(level, LOG_LEVELS, feature) for feature in self._shapes.site.mean.T]
         return mean - self._shapes.centre
 
@@ -224,7 +215,8 @@ def fit_site_adjusted(
         low, upper = checked_intervals(capacities, high)
     else:
         raise InputError("censored and high exclude each other. Give infinity in high for a bound.")
-    fit = fit_shapes(low, upper, shapes_for(shape, site, measure, low.size, pairs))
+    shapes = shapes_for(shape, site, measure, low.size, pairs)
+    fit = only(fit_shapes(low[None], upper[None], [shapes], np.ones((1, low.size))))
     if site.duration_note:
         warn(site.duration_note)
     for caution in fit.cautions().values():
@@ -265,39 +257,66 @@ def shapes_for(
     )
 
 
-def fit_shapes(low: Floats, high: Floats, shapes: Shapes) -> SiteAdjustedFit:
-    """Each record's capacity lies from ``low`` to ``high``."""
+def fit_shapes(
+    low: Floats, high: Floats, shapes: Sequence[Shapes], weight: np.ndarray
+) -> list[SiteAdjustedFit | InputError]:
+    """A fit or a refusal for each row. Each record's capacity lies from ``low`` to ``high``."""
     found, censored = middles(low, high)
-    reached = low.size - int(censored.sum())
-    if reached < FEWEST_RECORDS:
-        raise InputError(
-            f"{reached} of the {low.size} records reach the limit state, and a site-adjusted fit "
-            f"needs {FEWEST_RECORDS}. Add {'higher levels' if censored.any() else 'records'}."
-        )
+    total = weight.sum(axis=1)
+    reached = (weight * ~censored).sum(axis=1)
+    features = stacked([each.records for each in shapes])
+    centre = regression.mean(np.moveaxis(features, -1, 0), weight).T
+    centred = features - centre[:, None]
+    weighted = (centred * weight[:, :, None]).transpose(0, 2, 1)
+    variances = np.linalg.eigvalsh(weighted @ centred)
+    alike = variances[:, 0] <= 1e-10 * np.maximum(variances[:, -1], 1)
+
     # Least squares are exact if every capacity was measured.
     logs = np.log(found)
-    slopes = shapes.precision @ (shapes.centred.T @ logs)
-    at_centre = logs.mean()
-    residuals = logs - at_centre - shapes.centred @ slopes
-    sigma = np.sqrt(residuals @ residuals / (low.size - _TERMS))
+    slopes = (np.linalg.pinv(weighted @ centred) @ (weighted @ logs[:, :, None]))[:, :, 0]
+    at_centre = regression.mean(logs, weight)
+    residuals = logs - at_centre[:, None] - np.einsum("frk,fk->fr", centred, slopes)
+    likeliest = np.sqrt(regression.mean(residuals**2, weight))
 
-    wide = is_wide(low, high)
-    if censored.any() or wide.any():
-        terms, likeliest = regression.within(shapes.centred, *log_intervals(low, high))
+    wide = (weight > 0) & is_wide(low, high)
+    rows = ((reached < total) | wide.any(axis=1)) & (reached >= FEWEST_RECORDS) & ~alike
+    if rows.any():
+        bounds = log_intervals(low[rows], high[rows])
+        terms, likeliest[rows] = regression.within(centred[rows], *bounds, weight[rows])
+        at_centre[rows] = terms[:, 0]
+        slopes[rows] = terms[:, 1:]
+    # Least squares are unbiased on these degrees of freedom.
+    sigma = likeliest * np.sqrt(total / np.maximum(total - _TERMS, 1))
+    intercept = at_centre - (slopes * centre).sum(axis=1)
+
+    results: list[SiteAdjustedFit | InputError] = []
+    for row, own in enumerate(shapes):
+        widths = np.repeat(
+            ((high[row] - low[row]) / found[row]), weight[row].astype(int) * wide[row]
+        )
+        if reached[row] < FEWEST_RECORDS:
+            results.append(_too_few(int(reached[row]), int(total[row])))
+        elif alike[row]:
+            results.append(InputError(_ALIKE))
         # Levels so far apart that a plane passes through every interval cannot show the scatter.
-        if wide.any() and likeliest < 0.1 * np.median((high - low)[wide] / found[wide]):
-            raise InputError(
-                "the levels are too coarse to show how capacity depends on shape. Add levels "
-                f"around {np.exp(at_centre):.3g}, or trace the IDA."
+        elif widths.size and likeliest[row] < 0.1 * np.median(widths):
+            advice = f"Add levels around {np.exp(at_centre[row]):.3g}, or trace the IDA."
+            results.append(InputError(f"{_COARSE} {advice}"))
+        else:
+            fit = SiteAdjustedFit(
+                intercept=float(intercept[row]),
+                slopes=slopes[row],
+                sigma=max(float(sigma[row]), _STEP),
+                _shapes=own,
+                _low=low[row, : len(own.records)],
+                _high=high[row, : len(own.records)],
             )
-        at_centre = terms[0]
-        slopes = np.array(terms[1:])
-        sigma = likeliest * np.sqrt(low.size / (low.size - _TERMS))  # as for least squares
-    return SiteAdjustedFit(
-        intercept=float(at_centre - slopes @ shapes.centre),
-        slopes=slopes,
-        sigma=max(float(sigma), _STEP),
-        _shapes=shapes,
-        _low=low,
-        _high=high,
+            results.append(fit)
+    return results
+
+
+def _too_few(reached: int, total: int) -> InputError:
+    return InputError(
+        f"{reached} of the {total} records reach the limit state, and a site-adjusted fit "
+        f"needs {FEWEST_RECORDS}. Add {'higher levels' if reached < total else 'records'}."
     )

@@ -15,9 +15,10 @@ from ..io.staging import Staging
 from ..io.store import Store, Tables, open_store, restate_study, write_store
 from .compute.chunks import Chunks
 from .compute.cluster import OnCluster
-from .compute.demands import Progress, RunEstimate, estimate, store_tables
+from .compute.demands import RunEstimate, estimate, store_tables
 from .compute.freshness import input_digests, require_matching_store, results_digest, run_digest
 from .inputs.plan import Plan
+from .inputs.progress import Progress
 from .load import load_motions, load_plan
 from .output.download_list import write_download_list
 from .output.earlier_store import examine_store, give_up
@@ -56,7 +57,7 @@ def run(
 ) -> Results:
     """Check all the input, run the analyses, store the demands, and write the results."""
     with collected_warnings() as plan_warnings:
-        plan = load_plan(path)
+        plan = replace(load_plan(path), progress=progress)
     with collected_warnings() as record_warnings, located(path), watched_files(plan.folder) as read:
         motions = load_motions(plan.settings, plan.folder)
 
@@ -71,7 +72,7 @@ def run(
         _renew_store(
             plan,
             folder,
-            lambda: store_tables(plan, motions, threads, progress, chunks),
+            lambda: store_tables(plan, motions, threads, chunks),
             notes,
             record_warnings,
         )
@@ -83,7 +84,7 @@ def run(
             except InputError:
                 folder.remove_results()  # They would be taken for those of the new store.
                 raise
-            return _written(results, folder)
+            return _written(results, folder, progress)
 
 
 def _renew_store(
@@ -119,13 +120,13 @@ def dry_run(path: Path, threads: int | None) -> RunEstimate:
     return estimate(plan, motions, threads)
 
 
-def redo_risk(path: Path, out: Path) -> Results:
+def redo_risk(path: Path, out: Path, progress: Progress) -> Results:
     """Write the results again from the stored demands. Needs neither the records nor Numba."""
     with collected_warnings() as plan_warnings:
-        plan = load_plan(path)
+        plan = replace(load_plan(path), progress=progress)
     with _claimed_store(plan, out) as (folder, store):
         folder.require_room_for_results()
-        return _written(_results(plan, store, folder, plan_warnings), folder)
+        return _written(_results(plan, store, folder, plan_warnings), folder, progress)
 
 
 def export_study(path: Path, out: Path, formats: list[str]) -> tuple[list[Path], list[str]]:
@@ -174,7 +175,7 @@ def _results(plan: Plan, store: Store, folder: OutputFolder, plan_warnings: list
         return find_results(plan, store, [*plan_warnings, *record_warnings, *stale])
 
 
-def _written(results: Results, folder: OutputFolder) -> Results:
+def _written(results: Results, folder: OutputFolder, progress: Progress) -> Results:
     """The folder's warnings are for the caller. The report is the same wherever it is written."""
-    write_outputs(results, folder)
+    write_outputs(results, folder, progress)
     return replace(results, warnings=[*results.warnings, *folder.warnings])

@@ -188,11 +188,19 @@ def test_inside_a_process_pool():
         assert pool.map(peak_at, (0.3, 0.9)) == here
 
 
-@pytest.mark.parametrize("grid", ['"scaled"\nscales = [0.5, 1]', '"ida"\nlevels = [0.1, 0.5, 4]'])
-def test_a_streamed_grid_gives_the_results_of_a_whole_one(study, monkeypatch, grid):
+@pytest.mark.parametrize(
+    ("grid", "periods"),
+    [
+        ('"scaled"\nscales = [0.5, 1]', 35),
+        ('"ida"\nlevels = [0.1, 0.5, 4]', 35),
+        ('"ida"', 3),
+        ('"sequential-cloud"\nevents = 3', 3),
+    ],
+)
+def test_a_streamed_grid_gives_the_results_of_a_whole_one(study, monkeypatch, grid, periods):
     edits = [
         ('"sequential-cloud"\nevents = 3', grid),
-        ("period = 0.5", "period = { from = 0.4, to = 0.6, count = 35 }"),
+        ("period = 0.5", f"period = {{ from = 0.4, to = 0.6, count = {periods} }}"),
         (
             'intensity_measure = "SA(0.5)"',
             'intensity_measure = "SA(0.5)"\ncompare_measures = ["PGV"]',
@@ -211,4 +219,6 @@ def test_a_streamed_grid_gives_the_results_of_a_whole_one(study, monkeypatch, gr
     monkeypatch.setattr("sequela.io.long_columns.WINDOW", 30)
     monkeypatch.setattr("sequela.analysis.engine._PACKED_AT_ONCE", 7)
     monkeypatch.setattr("sequela.study.compute.tables._ROWS_AT_ONCE", 7)
+    monkeypatch.setattr("sequela.analysis.incremental._CURVES_AT_ONCE", 7)
+    monkeypatch.setattr("sequela.study.assessment.fragility._ANALYSES_AT_ONCE", 100)
     assert everything() == whole

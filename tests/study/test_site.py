@@ -127,7 +127,7 @@ def test_both_figures_are_shown_and_the_key_chooses_which_leads(run, study, site
 
     # No spectrum is computed, so the records are not needed.
     script = "import sys; from sequela.study.workflow import *; "
-    script += "redo_risk(Path(sys.argv[1]), Path(sys.argv[2])); assert 'numba' not in sys.modules"
+    script += "redo_risk(*map(Path, sys.argv[1:]), Progress()); assert 'numba' not in sys.modules"
     subprocess.run([sys.executable, "-c", script, study.path, study.out], check=True)
 
 

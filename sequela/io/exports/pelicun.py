@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model import measures
 from ...risk.fragility import Curve
-from ..atomic import write_csv
+from ..csv_files import write_csv
 from ..source import FilePath
 from .common import (
     Fragilities,

@@ -39,11 +39,16 @@ def rows_by_oscillator(plan: Plan, table: StoredTable) -> Sequence[np.ndarray]:
     if not isinstance(oscillator, LongColumn):
         order = np.argsort(oscillator, kind="stable")
         return np.split(order, np.searchsorted(oscillator[order], np.arange(1, count)))
-    sizes = np.zeros(count, np.int64)
-    for part in windows(oscillator):  # A long column is in order.
-        sizes[part[0] : part[-1] + 1] += np.bincount(part - part[0])
-    bounds = np.r_[0, sizes.cumsum()]
+    bounds = oscillator_bounds(plan, table)
     return LazyList(count, lambda index: np.arange(bounds[index], bounds[index + 1]))
+
+
+def oscillator_bounds(plan: Plan, table: StoredTable) -> np.ndarray:
+    """Where each oscillator's rows start, and the last ones end, in a table that is in order."""
+    sizes = np.zeros(len(plan.variants), np.int64)
+    for part in windows(table["oscillator"]):
+        sizes[part[0] : part[-1] + 1] += np.bincount(part - part[0])
+    return np.r_[0, sizes.cumsum()]
 
 
 def intact_rows(plan: Plan, table: StoredTable) -> Iterator[np.ndarray]:

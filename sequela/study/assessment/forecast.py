@@ -1,10 +1,12 @@
 """Each day's chance of first exceeding each limit state."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,7 +23,7 @@ from ..inputs.aftershock_hazard import AftershockHazard
 from ..inputs.plan import Plan
 from ..inputs.variants import Variant
 from ..settings.analyses import AftershocksAnalysis, SimulatedDaysAnalysis
-from .fitting import rows_by_oscillator
+from .fitting import oscillator_bounds
 from .simulated import Simulated, simulations
 
 _SHALLOW = 0.6  # Demand grows about in proportion to intensity, which is a slope of 1.
@@ -175,12 +177,19 @@ class Forecast:
     def _rows_of_day(self, variant: Variant, day: int) -> Columns:
         table = self.store.demands[self.name]
         rows = self._rows[variant.row]
-        rows = rows[table["day"][rows] == day]
-        return {key: column[rows] for key, column in table.items()}
+        # An oscillator's rows are in order of day, and may be too many to read at once.
+        first, stop = (
+            bisect_left(rows, each, key=lambda row: table["day"][row : row + 1][0])
+            for each in (day, day + 1)
+        )
+        return {
+            key: column[rows.start + first : rows.start + stop] for key, column in table.items()
+        }
 
     @cached_property
-    def _rows(self) -> list[np.ndarray]:
-        return list(rows_by_oscillator(self.plan, self.store.demands[self.name]))
+    def _rows(self) -> list[range]:
+        bounds = oscillator_bounds(self.plan, self.store.demands[self.name]).tolist()
+        return [range(first, stop) for first, stop in pairwise(bounds)]
 
 
 def _in_order(states: list[DayForecast]) -> list[DayForecast]:

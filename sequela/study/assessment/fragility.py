@@ -1,7 +1,8 @@
 """The fragilities of every oscillator and limit state, and their annual rates."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -9,8 +10,9 @@ from ... import risk
 from ...errors import InputError
 from ...io.store import Store, StoredTable
 from ...model.checks import Floats
-from ...risk.fitter import DemandSample, Fitter
+from ...risk.fitter import DemandSample, Fitted, Fitter, fit_together
 from ...risk.fragility import Curve
+from ...risk.hazard import contributions
 from ...risk.refitted_demands import refitted_demand_rates
 from ...risk.resampling import Bootstrap
 from ..inputs.plan import Plan
@@ -27,19 +29,22 @@ from .shapes import StoredShapes, adjusting_shapes
 
 _DEMAND_LEVELS = 16
 _NEARLY_SURE = 0.9  # Above this probability, extrapolation leaves little to doubt.
+_ANALYSES_AT_ONCE = 100_000
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True, slots=True)
 class Assessment:
-    """One oscillator at one limit state. Each list has the first event, the second, and so on."""
+    """One oscillator at one limit state. Each tuple has the first event, the second, and so on."""
 
     label: str
     # It is read again when it is wanted, so that a sweep's demands are never all in memory.
     read_sample: Callable[[], DemandSample]
-    fits: list[Curve] = field(default_factory=list)  # empty if there is no fit
-    clouds: list[risk.CloudFit | None] = field(default_factory=list)  # before added uncertainty
-    structures: list[int] = field(default_factory=list)  # the copies that each cloud rests on
-    annual_rates: list[float] = field(default_factory=list)  # if there is a hazard curve
+    points: int  # in that sample
+    collapses: int
+    fits: tuple[Curve, ...] = ()  # empty if there is no fit
+    clouds: tuple[risk.CloudFit | None, ...] = ()  # before added uncertainty
+    structures: tuple[int, ...] = ()  # the copies that each cloud rests on
+    annual_rates: tuple[float, ...] = ()  # if there is a hazard curve
     # The largest shares of any event's rate that come from extrapolation:
     share_outside_hazard: float = 0.0
     share_outside_cloud: float = 0.0
@@ -47,8 +52,7 @@ class Assessment:
     failure: str = ""  # why there is no fit
     remark: str = ""  # why there is no interval
     doubt: str = ""  # why the dispersion is unsure
-    cautions: dict[str, str] = field(default_factory=dict)  # of a site-adjusted fit, by topic
-    intervals: tuple[Floats, Floats] | None = None  # of an IDA's capacities, if there is a site
+    cautions: tuple[tuple[str, str], ...] = ()  # of a site-adjusted fit, each with its topic
 
     @property
     def sample(self) -> DemandSample:
@@ -69,37 +73,48 @@ def assess(
     resample: bool = True,
     *,
     resample_from: int = 0,
-    same_ida: Assessed | None = None,
+    with_shares: bool = True,
 ) -> Assessed:
-    """Limit states before ``resample_from`` get no interval.
-
-    ``same_ida`` is another fit to the same IDA. It lends its capacities, and it has already said
-    how much of each rate is extrapolated.
-    """
+    """Limit states before ``resample_from`` get no interval."""
     table = fitted_table(plan, store)
     groups = rows_by_oscillator(plan, table)
-    resamples = plan.resamples if resample else 0
     shapes = adjusting_shapes(plan, store)
+
+    def read_sample(row: int, state: int) -> DemandSample:
+        return sample_of(
+            plan, table, first_events(table, rows_for_state(table, groups[row], state))
+        )
+
+    plan.progress.start(len(plan.variants), "Site-adjusted fits" if shapes else "Fits")
     assessed = []
-    for variant in plan.variants:
-        row = [
-            _fit(
-                plan,
-                table,
-                groups,
-                variant,
-                state,
-                resamples=resamples if state >= resample_from else 0,
-                shapes=shapes,
-                intervals=same_ida[variant.row][state].intervals if same_ida else None,
-            )
-            for state in range(len(plan.settings.limit_states))
-        ]
-        if plan.settings.fragility.non_crossing and not any(each.failure for each in row):
-            row = _without_crossing(row)
-        if plan.hazards:
-            row = [_with_rates(each, plan.hazards[variant.row], not same_ida) for each in row]
-        assessed.append(row)
+    for block in _blocks(plan, table):
+        fitters = [list(_fitters(plan, table, read_sample, each)) for each in block]
+        refusals = _give_shapes(shapes, block, fitters) if shapes else {}
+        usable = [own for each, own in zip(block, fitters, strict=True) if each.row not in refusals]
+        results = iter(fit_together([each for own in usable for each in own]))
+        for variant, own in zip(block, fitters, strict=True):
+            row = []
+            for state, fitter in enumerate(own):
+                each = Assessment(
+                    label=f"{variant.name}, {plan.settings.limit_states[state].name}",
+                    read_sample=partial(read_sample, variant.row, state),
+                    points=fitter.sample.im.size,
+                    collapses=int(fitter.sample.collapsed.sum()),
+                )
+                _take_fit(each, refusals.get(variant.row) or next(results))
+                if "limit_state" in table and each.fits:
+                    rows = rows_for_state(table, groups[variant.row], state)
+                    _fit_later_events(each, fitter, table, rows)
+                if each.fits and resample and plan.resamples and state >= resample_from:
+                    _resample(each, fitter, plan)
+                row.append(each)
+            if plan.settings.fragility.non_crossing and not any(each.failure for each in row):
+                _remove_crossings(row)
+            if plan.hazards:
+                for each, fitter in zip(row, own, strict=True):
+                    _add_rates(each, plan.hazards[variant.row], fitter.sample, with_shares)
+            assessed.append(row)
+            plan.progress.advance(1)
     return assessed
 
 
@@ -135,100 +150,114 @@ def demand_rates(
     )
 
 
-def _fit(
+def _blocks(plan: Plan, table: StoredTable) -> Iterator[Sequence[Variant]]:
+    count = len(plan.variants)
+    at_once = max(1, _ANALYSES_AT_ONCE * count // max(table.rows, 1))
+    for first in range(0, count, at_once):
+        yield [plan.variants[row] for row in range(first, min(first + at_once, count))]
+
+
+def _fitters(
     plan: Plan,
     table: StoredTable,
-    groups: Sequence[np.ndarray],
+    read_sample: Callable[[int, int], DemandSample],
     variant: Variant,
-    state: int,
-    *,
-    resamples: int,
-    shapes: StoredShapes | None,
-    intervals: tuple[Floats, Floats] | None,
-) -> Assessment:
-    def own_rows() -> np.ndarray:
-        return rows_for_state(table, groups[variant.row], state)
-
-    found = Assessment(
-        label=f"{variant.name}, {plan.settings.limit_states[state].name}",
-        read_sample=lambda: sample_of(plan, table, first_events(table, own_rows())),
-    )
-    sample = found.sample
-    try:
-        own_shapes = shapes.of(variant.row, sample.record) if shapes else None
-        fitter = Fitter(fit_method(plan), sample, variant.capacities[state], own_shapes, intervals)
-        if plan.site and plan.fragility_method == "ida":
-            found = replace(found, intervals=fitter.intervals)
-        if fitter.adjusted is not None:
-            found = replace(found, cautions=fitter.adjusted.cautions())
-        if "limit_state" in table:
-            found = _with_event_fits(found, fitter, table, own_rows())
-        else:
-            curve, cloud = fitter.fit()
-            size = fitter.sample.im.size
-            found = replace(
-                found, fits=[curve], clouds=[cloud], structures=[size], doubt=fitter.doubt()
-            )
-    except InputError as error:
-        return replace(found, failure=str(error))
-    if not resamples:
-        return found
-    try:
-        return replace(found, resampled=fitter.bootstrap(resamples, plan.settings.fragility.seed))
-    except InputError as error:
-        return replace(found, remark=str(error))
+) -> Iterator[Fitter]:
+    """One for each limit state. They share a sample, except in a sequential cloud."""
+    method = fit_method(plan)
+    for state, capacity in enumerate(variant.capacities):
+        if state == 0 or "limit_state" in table:
+            sample = read_sample(variant.row, state)
+        yield Fitter(method, sample, capacity)
 
 
-def _with_event_fits(
-    found: Assessment, fitter: Fitter, table: StoredTable, rows: np.ndarray
-) -> Assessment:
+def _give_shapes(
+    shapes: StoredShapes, block: Sequence[Variant], fitters: list[list[Fitter]]
+) -> dict[int, InputError]:
+    """To the fitters of each variant. Gives why, by row, some variants can have none."""
+    refusals = {}
+    for variant, own in zip(block, fitters, strict=True):
+        try:
+            of_records = shapes.of(variant.row, own[0].sample.record)
+            own[:] = [replace(each, shapes=of_records) for each in own]
+        except InputError as error:
+            refusals[variant.row] = error
+    return refusals
+
+
+def _take_fit(each: Assessment, fitted: Fitted | InputError) -> None:
+    if isinstance(fitted, InputError):
+        each.failure = str(fitted)
+        return
+    each.fits = (fitted.curve,)
+    each.clouds = (fitted.cloud,)
+    each.structures = (each.points,)
+    each.doubt = fitted.doubt
+    if fitted.adjusted is not None:
+        each.cautions = tuple(fitted.adjusted.cautions().items())
+
+
+def _refuse(each: Assessment, error: InputError) -> None:
+    each.failure = str(error)
+    each.fits = ()
+    each.clouds = ()
+    each.resampled = None
+
+
+def _fit_later_events(
+    each: Assessment, fitter: Fitter, table: StoredTable, rows: np.ndarray
+) -> None:
     """Of a sequential cloud."""
     event = table["event"][rows]
-    clouds = risk.fit_sequential_cloud(
-        im=table["intensity"][rows],
-        peak=table["peak"][rows],
-        residual_before=table["residual_before"][rows],
-        event=event,
-        capacity=fitter.capacity,
-        collapsed=table["collapsed"][rows],
-    )
-    return replace(
-        found,
-        fits=[fitter.widened(each) for each in clouds],
-        clouds=[*clouds],
-        structures=np.bincount(event[~table["branch"][rows]]).tolist(),
-    )
+    try:
+        clouds = risk.fit_sequential_cloud(
+            im=table["intensity"][rows],
+            peak=table["peak"][rows],
+            residual_before=table["residual_before"][rows],
+            event=event,
+            capacity=fitter.capacity,
+            collapsed=table["collapsed"][rows],
+        )
+        each.fits = tuple(fitter.widened(cloud) for cloud in clouds)
+    except InputError as error:
+        _refuse(each, error)
+        return
+    each.clouds = tuple(clouds)
+    each.structures = tuple(np.bincount(event[~table["branch"][rows]]).tolist())
 
 
-def _without_crossing(row: list[Assessment]) -> list[Assessment]:
+def _resample(each: Assessment, fitter: Fitter, plan: Plan) -> None:
+    try:
+        each.resampled = fitter.bootstrap(plan.resamples, plan.settings.fragility.seed)
+    except InputError as error:
+        each.remark = str(error)
+
+
+def _remove_crossings(row: list[Assessment]) -> None:
     events = range(max(len(each.fits) for each in row))
     ordered = [
         risk.without_crossing([each.fits[min(n, len(each.fits) - 1)] for each in row])
         for n in events
     ]
-    return [
-        replace(each, fits=[ordered[n][state] for n in range(len(each.fits))])
-        for state, each in enumerate(row)
-    ]
+    for state, each in enumerate(row):
+        each.fits = tuple(ordered[n][state] for n in range(len(each.fits)))
 
 
-def _with_rates(each: Assessment, hazard: risk.HazardCurve, with_shares: bool) -> Assessment:
-    if not each.fits:
-        return each
+def _add_rates(
+    each: Assessment, hazard: risk.HazardCurve, sample: DemandSample, with_shares: bool
+) -> None:
+    analysed = float(sample.im.min(initial=np.inf)), float(sample.im.max(initial=0))
     try:
-        rates = [risk.annual_rate(fit, hazard) for fit in each.fits]
+        found = list(contributions(each.fits, hazard, analysed))
     except InputError as error:
-        return Assessment(label=each.label, read_sample=each.read_sample, failure=str(error))
+        _refuse(each, error)
+        return
+    each.annual_rates = tuple(float(parts.sum()) for _, parts in found)
     if not with_shares:
-        return replace(each, annual_rates=rates)
-    im = each.sample.im
-    outside_cloud = []
-    for fit in each.fits:
-        high = np.inf if fit(im.max()) > _NEARLY_SURE else im.max()
-        outside_cloud.append(risk.extrapolated_share(fit, hazard, (im.min(), high)))
-    return replace(
-        each,
-        annual_rates=rates,
-        share_outside_hazard=max(risk.extrapolated_share(fit, hazard) for fit in each.fits),
-        share_outside_cloud=max(outside_cloud),
-    )
+        return
+    for fit, (integral, parts) in zip(each.fits, found, strict=True):
+        of_hazard = integral.share_outside(parts, hazard.levels[0], hazard.levels[-1])
+        highest = np.inf if fit(analysed[1]) > _NEARLY_SURE else analysed[1]
+        of_cloud = integral.share_outside(parts, analysed[0], highest)
+        each.share_outside_hazard = max(each.share_outside_hazard, of_hazard)
+        each.share_outside_cloud = max(each.share_outside_cloud, of_cloud)

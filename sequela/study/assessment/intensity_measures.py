@@ -54,9 +54,9 @@ def _compared(
         if variant.capacities:
             last = rows_for_state(table, rows, len(variant.capacities) - 1)
             sample = sample_of(plan, table, last, measure)
-            fitter = Fitter(fit_method(plan, measure), sample, variant.capacities[-1])
-            found.fit, _ = fitter.fit()
-            found.is_doubtful = bool(fitter.doubt())
+            fitted = Fitter(fit_method(plan, measure), sample, variant.capacities[-1]).fit()
+            found.fit = fitted.curve
+            found.is_doubtful = bool(fitted.doubt)
             if measure in plan.hazards_by_measure:
                 hazard = plan.hazards_by_measure[measure][variant.row]
                 found.annual_rate = risk.annual_rate(found.fit, hazard)

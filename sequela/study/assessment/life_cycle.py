@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ... import risk
 from ...errors import InputError
 from ...model.lives import Lives
 from ...risk.conventions import Convention
-from ...risk.service_life import LifeTerms, ServiceLife, governing, service_life
+from ...risk.cost import LifeTerms, Structures
+from ...risk.service_life import ServiceLife, ServiceLives, governing
 from ...risk.simulation import annual_collapse_probability
 from ..inputs.plan import Plan
 from ..inputs.variants import Variant
@@ -25,17 +28,23 @@ def life_terms(plan: Plan, convention: Convention) -> LifeTerms:
     )
 
 
-def lives_by_direction(plan: Plan, assessed: Assessed, terms: LifeTerms) -> list[ServiceLife]:
-    """One for each oscillator."""
-    lives = []
-    for variant, hazard, row in zip(plan.variants, plan.hazards, assessed, strict=True):
-        for each in row:
+def structures_of(plan: Plan, assessed: Assessed) -> Structures:
+    """One for each oscillator, with the chance that each event exceeds each limit state."""
+    event_rate = plan.hazards[0].event_rate
+    assert event_rate is not None
+    events = max(len(each.fits) for row in assessed for each in row)
+    rates = np.empty((len(assessed), len(assessed[0]), events))
+    for index, row in enumerate(assessed):
+        for state, each in enumerate(row):
             if each.failure:
                 raise InputError(f"the options cannot be ranked. For {each.label}, {each.failure}")
-        assert hazard.event_rate is not None
-        chances = [each.chances(hazard.event_rate) for each in row]
-        lives.append(service_life(variant.name, chances, hazard.event_rate, _costs(variant), terms))
-    return lives
+            rates[index, state] = each.annual_rates[-1]  # It serves every later event.
+            rates[index, state, : len(each.annual_rates)] = each.annual_rates
+    costs = []
+    for family in plan.variants.families:
+        costs += [_costs(plan.variants[family.rows[0]])] * len(family.rows)
+    chances = np.minimum(rates / event_rate, 1.0)
+    return Structures(chances=chances, event_rate=event_rate, costs=costs)
 
 
 def lives_by_option(plan: Plan, directions: list[ServiceLife]) -> list[ServiceLife]:
@@ -46,8 +55,10 @@ def lives_by_option(plan: Plan, directions: list[ServiceLife]) -> list[ServiceLi
 
 
 def options_of(plan: Plan, assessed: Assessed, terms: LifeTerms) -> dict[str, risk.Option]:
-    lives = lives_by_option(plan, lives_by_direction(plan, assessed, terms))
-    return {life.option.name: life.option for life in lives}
+    """Their costs are those of the whole life, and not of each year."""
+    lives = ServiceLives(structures_of(plan, assessed), terms)
+    directions = lives.summaries([variant.name for variant in plan.variants], every_year=False)
+    return {life.option.name: life.option for life in lives_by_option(plan, directions)}
 
 
 @dataclass(frozen=True, kw_only=True)

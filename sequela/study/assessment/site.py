@@ -50,7 +50,7 @@ def ida_at_site(plan: Plan, store: Store, assessed: Assessed) -> IdaAtSite | Non
     if name is None or not assessed:
         return None
     if plan.settings.fragility.site_adjusted:
-        plain = assess(_as_ida(plan, name, False), store, resample=False, same_ida=assessed)
+        plain = assess(_as_ida(plan, name, False), store, resample=False, with_shares=False)
         return IdaAtSite(analysis=name, plain=plain, adjusted=assessed)
 
     if central_period(site_measure(plan, 0)) is None:
@@ -60,7 +60,7 @@ def ida_at_site(plan: Plan, store: Store, assessed: Assessed) -> IdaAtSite | Non
     if plan.fragility_method != "ida":
         plain = assess(_as_ida(plan, name, False), store, resample=False)
     last = len(plan.settings.limit_states) - 1
-    adjusted = assess(_as_ida(plan, name, True), store, resample_from=last, same_ida=plain)
+    adjusted = assess(_as_ida(plan, name, True), store, resample_from=last, with_shares=False)
     return IdaAtSite(analysis=name, plain=plain, adjusted=adjusted)
 
 

@@ -9,7 +9,7 @@ from ... import risk
 from ...errors import InputError, located
 from ...io.store import Store, StoredTable
 from ...model.hysteresis import Elastoplastic
-from ...risk.fitter import Fitter
+from ...risk.fitter import Fitted, Fitter
 from ...risk.fragility import Curve
 from ..inputs.plan import Plan
 from ..inputs.variants import Variant
@@ -43,23 +43,23 @@ def element_fits(plan: Plan, store: Store) -> Iterator[ElementFit]:
                         if shapes and measure == plan.settings.intensity_measure:
                             own_shapes = shapes.of(variant.row, fitter.sample.record)
                             fitter = replace(fitter, shapes=own_shapes)
-                        fit, cloud = fitter.fit()
+                        fitted = fitter.fit()
                         yield ElementFit(
                             structure=variant.option,
                             element=element,
                             mechanism=mechanism.name,
                             measure=measure,
-                            fit=fit,
-                            cloud=cloud,
+                            fit=fitted.curve,
+                            cloud=fitted.cloud,
                             hazard=plan.hazards_by_measure[measure][variant.row],
-                            is_doubtful=_is_doubtful(fitter, cloud),
+                            is_doubtful=_is_doubtful(fitted),
                         )
 
 
-def _is_doubtful(fitter: Fitter, cloud: risk.CloudFit | None) -> bool:
-    if fitter.adjusted is not None:
-        return bool(fitter.adjusted.cautions())
-    return bool(cloud.notes if cloud else fitter.doubt())
+def _is_doubtful(fitted: Fitted) -> bool:
+    if fitted.adjusted is not None:
+        return bool(fitted.adjusted.cautions())
+    return bool(fitted.cloud.notes if fitted.cloud else fitted.doubt)
 
 
 def _elements(

@@ -1,18 +1,20 @@
 """Hazard curves, annual rates in closed form beside the integral, and demand hazard."""
 
-import contextlib
-from typing import Any
+from collections.abc import Iterable, Sequence
+
+import numpy as np
 
 from ... import risk
-from ...errors import InputError, listing
+from ...errors import listing
 from ...figures import MOST_SERIES, Panel, Plot, style
 from ...io.store import Store
 from ...model.checks import Floats
+from ...risk.closed_form import approximate_rates
 from ...risk.fragility import Curve
 from ..assessment.fitting import fitted_table
-from ..assessment.fragility import Assessment, demand_rates
+from ..assessment.fragility import Assessed, demand_rates
 from ..inputs.plan import Plan
-from .chapter import Chapter, Column, ReportTable, in_brackets
+from .chapter import BlockRows, Chapter, Column, ReportTable, Row, in_brackets, texts
 
 MOST_CURVES = 50  # oscillators whose hazard and demand hazard are tabulated
 LOWEST_RATE_DRAWN = 1e-6
@@ -27,22 +29,27 @@ RATE_COLUMNS = [
 ]
 
 
-def rate_cells(fit: Curve, hazard: risk.HazardCurve) -> dict[str, float]:
-    cells = {"annual_rate": risk.annual_rate(fit, hazard)}
-    for order, name in ((1, "first"), (2, "second")):
-        with contextlib.suppress(InputError):  # A fit that bends upward has no closed form.
-            rate, terms = risk.approximate_rate(fit, hazard, order)
-            cells |= {
-                f"{name}_order_{key}": value for key, value in {"rate": rate, **vars(terms)}.items()
-            }
-    return cells
+def rate_cells(fit: Curve, hazard: risk.HazardCurve) -> Row:
+    columns = _closed_forms([fit], hazard)
+    known = {key: float(values[0]) for key, values in columns.items() if not np.isnan(values[0])}
+    return {"annual_rate": risk.annual_rate(fit, hazard), **known}
 
 
-def disagreements(rows: list[dict[str, Any]], keys: tuple[str, ...]) -> list[str]:
+def _closed_forms(fits: Sequence[Curve], hazard: risk.HazardCurve) -> dict[str, Floats]:
+    """NaN where a fit bends upward, and so has no closed form."""
+    by_order = approximate_rates(fits, hazard)
+    return {
+        f"{name}_order_{key}": values
+        for order, name in ((1, "first"), (2, "second"))
+        for key, values in zip(("rate", "k0", "k1", "k2"), by_order[order], strict=True)
+    }
+
+
+def disagreements(rows: Iterable[Row], keys: tuple[str, ...]) -> list[str]:
     """A warning for the rows, named by ``keys``, whose closed form is far from their integral."""
     far = []
     for row in rows:
-        ratio = (row.get("first_order_rate", 0) + 1e-12) / (row["annual_rate"] + 1e-12)
+        ratio = ((row.get("first_order_rate") or 0) + 1e-12) / (row["annual_rate"] + 1e-12)
         if not 1 / FAR <= ratio <= FAR:
             far.append(", ".join(row[key] for key in keys if row[key]))
     if not far:
@@ -53,31 +60,23 @@ def disagreements(rows: list[dict[str, Any]], keys: tuple[str, ...]) -> list[str
     ]
 
 
-def annual_rates_chapter(plan: Plan, store: Store, assessed: list[list[Assessment]]) -> Chapter:
-    rates = []
-    demands = []
-    curves: list[tuple[Floats, Floats]] = []
-    for index, (variant, hazard, row) in enumerate(
-        zip(plan.variants, plan.hazards, assessed, strict=True)
-    ):
-        for state, each in zip(plan.settings.limit_states, row, strict=True):
-            if each.fits:
-                rates.append(
-                    {"structure": variant.name, "limit_state": state.name}
-                    | rate_cells(each.fits[0], hazard)
-                )
-        if index < MOST_CURVES:
-            curves.append(demand_rates(plan, store, variant, row))
-            demands += [
-                {"structure": variant.name, "demand": x, "annual_rate": y}
-                for x, y in zip(*curves[-1], strict=True)
-            ]
+def annual_rates_chapter(plan: Plan, store: Store, assessed: Assessed) -> Chapter:
+    rates = _rate_rows(plan, assessed)
+    curves = [
+        demand_rates(plan, store, plan.variants[index], row)
+        for index, row in enumerate(assessed[:MOST_CURVES])
+    ]
+    demands = [
+        {"structure": plan.variants[index].name, "demand": x, "annual_rate": y}
+        for index, curve in enumerate(curves)
+        for x, y in zip(*curve, strict=True)
+    ]
     distinct = {
         id(curve): curve
         for by_variant in plan.hazards_by_measure.values()
         for curve in by_variant[:MOST_CURVES]
     }
-    hazards: list[dict[str, Any]] = [
+    hazards: list[Row] = [
         {"measure": curve.imt, "level": level, "annual_rate": rate}
         for curve in distinct.values()
         for level, rate in zip(curve.levels, curve.rates, strict=True)
@@ -109,6 +108,29 @@ def annual_rates_chapter(plan: Plan, store: Store, assessed: list[list[Assessmen
         ],
         plots=[_plot(plan, curves, label)],
         warnings=disagreements(rates, ("structure", "limit_state")),
+    )
+
+
+def _rate_rows(plan: Plan, assessed: Assessed) -> Sequence[Row]:
+    """Of every limit state that has a fit."""
+    states = plan.settings.state_names
+    places = np.argwhere([[bool(each.fits) for each in row] for row in assessed])
+    if not places.size:
+        return []
+    by_oscillator = [
+        _closed_forms(fits, hazard)
+        for row, hazard in zip(assessed, plan.hazards, strict=True)
+        if (fits := [each.fits[0] for each in row if each.fits])
+    ]
+    columns = {
+        "structure": texts(each.name for each in plan.variants)[places[:, 0]],
+        "limit_state": texts(states)[places[:, 1]],
+        "annual_rate": np.array([assessed[i][j].annual_rates[0] for i, j in places.tolist()]),
+    }
+    for key in by_oscillator[0]:
+        columns[key] = np.concatenate([each[key] for each in by_oscillator])
+    return BlockRows(
+        len(places), 1, lambda rows: {key: each[rows] for key, each in columns.items()}
     )
 
 

@@ -1,7 +1,7 @@
 """One part of the results, in a form that the terminal, JSON, CSV and the report all draw on."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal
 
@@ -10,6 +10,9 @@ import numpy as np
 from ...figures import Plot
 
 Row = dict[str, Any]  # None stands for a value that does not exist.
+
+_ROWS_AT_ONCE = 50_000
+_THINGS_AT_ONCE = 200
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,49 @@ def with_error(value: float, error: float) -> str:
         error = 0.0
     digits = 1 - math.floor(math.log10(error or abs(value) / 1000 or 1))
     return " ± ".join(f"{round(each, digits):,.{max(digits, 0)}f}" for each in (value, error))
+
+
+@dataclass(frozen=True)
+class BlockRows(Sequence[Row]):
+    """A long table with the same number of rows for each of many things, made when it is wanted."""
+
+    things: int
+    rows_each: int
+    columns_of: Callable[[slice], dict[str, np.ndarray]]  # of some things. NaN does not exist.
+
+    def __len__(self) -> int:
+        return self.things * self.rows_each
+
+    def blocks(self) -> Iterator[dict[str, np.ndarray]]:
+        at_once = min(_THINGS_AT_ONCE, max(1, _ROWS_AT_ONCE // self.rows_each))
+        for first in range(0, self.things, at_once):
+            yield self.columns_of(slice(first, min(first + at_once, self.things)))
+
+    def __iter__(self) -> Iterator[Row]:
+        for block in self.blocks():
+            yield from _rows_of(block)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return [self[each] for each in range(len(self))[index]]
+        thing, row = divmod(range(len(self))[index], self.rows_each)
+        block = self.columns_of(slice(thing, thing + 1))
+        return next(_rows_of({key: column[row : row + 1] for key, column in block.items()}))
+
+
+def _rows_of(block: dict[str, np.ndarray]) -> Iterator[Row]:
+    for values in zip(*(column.tolist() for column in block.values()), strict=True):
+        yield {key: each if each == each else None for key, each in zip(block, values, strict=True)}
+
+
+def crossed(shape: tuple[int, ...], **columns: Any) -> dict[str, np.ndarray]:
+    """Flat columns, from values that each vary along some axes of a grid of that shape."""
+    return {key: np.broadcast_to(values, shape).ravel() for key, values in columns.items()}
+
+
+def texts(values: Iterable[str], later_axes: int = 0) -> np.ndarray:
+    """For ``crossed``: names along one axis, which has that many axes after it."""
+    return np.array(list(values), object).reshape(-1, *[1] * later_axes)
 
 
 @dataclass(frozen=True)
@@ -68,7 +114,7 @@ class Chapter:
     tables: list[ReportTable] = field(default_factory=list)
     plots: list[Plot] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    text_files: dict[str, str] = field(default_factory=dict)  # content by name
+    text_files: dict[str, Iterable[str]] = field(default_factory=dict)  # lines, by name
     summary: str = ""  # leads the report if no chapter has an answer
     other_warnings: list[str] = field(default_factory=list)  # that do not bear on the answer
 

@@ -135,13 +135,12 @@ def _rows(plan: Plan, assessed: Assessed) -> tuple[list[Row], list[Row]]:
 
 
 def _event_row(each: Assessment, event: int, hazard: risk.HazardCurve | None) -> Row:
-    sample = each.sample
     row: Row = {
         "event": event + 1,
         "median": each.fits[event].median,
         "dispersion": each.fits[event].dispersion,
-        "points": sample.im.size,
-        "collapses": int(sample.collapsed.sum()),
+        "points": each.points,
+        "collapses": each.collapses,
         "structures": each.structures[event],
         "notes": each.doubt or None,
     }

@@ -1,21 +1,26 @@
 """IDA curves and stripes, with their 16, 50 and 84% lines."""
 
-from functools import cached_property, lru_cache
-from typing import Any
-
 import numpy as np
 
-from ... import risk
 from ...figures import MOST_SERIES, Panel, Plot, colour
-from ...io.long_columns import LazyList
 from ...io.store import Store
 from ...model.checks import Floats
-from ...risk.fitter import DemandSample
+from ...risk.fitter import DemandSample, stacked_curves
+from ...risk.ida_curves import middles
 from ...risk.percentiles import demand_percentiles
 from ..assessment.fitting import rows_by_oscillator, sample_of
 from ..inputs.plan import Plan
 from ..inputs.variants import Variant
-from .chapter import Chapter, Column, ReportTable, file_table, none_if_nan
+from .chapter import (
+    BlockRows,
+    Chapter,
+    Column,
+    ReportTable,
+    crossed,
+    file_table,
+    none_if_nan,
+    texts,
+)
 from .demands import add_analyses
 
 SHARES = [0.16, 0.5, 0.84]
@@ -25,76 +30,64 @@ _MOST_CURVES = 200  # in a panel
 _DEMAND_LEVELS = 40
 
 
-class _Ida:
-    """One oscillator's curves."""
-
-    def __init__(self, variant: Variant, sample: DemandSample) -> None:
-        self.name = variant.name
-        self.limits = variant.capacities
-        self.sample = sample
-        self._curves = sample.im, sample.demand, sample.record
-        standing = sample.demand[~sample.collapsed]
-        top = max(self.limits, default=0) or (np.quantile(standing, 0.9) if standing.size else 0)
-        self.demands = np.linspace(0, top or 1.0, _DEMAND_LEVELS + 1)[1:]
-
-    @cached_property
-    def percentiles(self) -> Floats:
-        return risk.ida_percentiles(*self._curves, self.demands, self.sample.collapsed)
-
-    @cached_property
-    def capacities(self) -> list[tuple[Floats, np.ndarray]]:
-        return [risk.ida_capacities(*self._curves, c, self.sample.collapsed) for c in self.limits]
-
-
 def ida_chapter(plan: Plan, store: Store, name: str) -> Chapter:
     table = store.demands[name]
-    states = plan.settings.limit_states
+    states = plan.settings.state_names
     groups = rows_by_oscillator(plan, table)
     count = len(plan.variants)
     records = store.records["name"][np.unique(table["record"][groups[0]])]
 
-    @lru_cache(1)  # The tables of a large sweep are made as they are written.
-    def ida(index: int) -> _Ida:
-        return _Ida(plan.variants[index], sample_of(plan, table, groups[index]))
+    def samples(rows: slice) -> list[DemandSample]:
+        return [sample_of(plan, table, each) for each in groups[rows]]
 
-    def percentile_row(row: int) -> dict[str, Any]:
-        index, level = divmod(row, _DEMAND_LEVELS)
-        values = zip(_PERCENT, ida(index).percentiles[:, level], strict=True)
-        place = {"structure": ida(index).name, "demand": ida(index).demands[level]}
-        return place | {f"intensity_{p}": none_if_nan(value) for p, value in values}
+    def percentiles(rows: slice) -> dict[str, np.ndarray]:
+        own = samples(rows)
+        demands = _demand_levels(plan.variants.capacities[rows], own)
+        found = stacked_curves(own).percentiles(demands, np.array(SHARES))
+        return crossed(
+            demands.shape,
+            structure=texts((each.name for each in plan.variants[rows]), 1),
+            demand=demands,
+            **{f"intensity_{percent}": found[..., i] for i, percent in enumerate(_PERCENT)},
+        )
 
-    def capacity_row(row: int) -> dict[str, Any]:
-        index, within = divmod(row, len(states) * records.size)
-        state, record = divmod(within, records.size)
-        intensity, censored = ida(index).capacities[state]
-        return {
-            "structure": ida(index).name,
-            "limit_state": states[state].name,
-            "record": records[record],
-            "intensity": intensity[record],
-            "reached": not censored[record],
-        }
+    def capacities(rows: slice) -> dict[str, np.ndarray]:
+        curves = stacked_curves(samples(rows))
+        intensity, censored = middles(*curves.intervals(plan.variants.capacities[rows]))
+        return crossed(
+            intensity.shape,
+            structure=texts((each.name for each in plan.variants[rows]), 2),
+            limit_state=texts(states, 1),
+            record=texts(records),
+            intensity=intensity,
+            reached=~censored,
+        )
 
-    percentiles = LazyList(count * _DEMAND_LEVELS, percentile_row)
-    tables = [file_table(f"ida_{name}", "IDA percentiles", percentiles[0], percentiles)]
+    by_demand = BlockRows(count, _DEMAND_LEVELS, percentiles)
+    tables = [file_table(f"ida_{name}", "IDA percentiles", by_demand[0], by_demand)]
     if states:
-        capacities = LazyList(count * len(states) * records.size, capacity_row)
-        tables.append(file_table(f"capacities_{name}", "IDA capacities", capacities[0], capacities))
+        by_record = BlockRows(count, len(states) * records.size, capacities)
+        tables.append(file_table(f"capacities_{name}", "IDA capacities", by_record[0], by_record))
+    shown = zip(plan.variants, samples(slice(MOST_SERIES)), strict=False)
+    panels = [_ida_panel(plan, store, variant, sample) for variant, sample in shown]
     return Chapter(
         f"IDA: {name}",
         "A percentile curve gives the intensity by which that share of the records has reached a "
         "demand. It ends where too few were scaled far enough.",
         tables=tables,
-        plots=[
-            Plot(
-                f"ida_{name}",
-                "IDA curves, which end before a collapse.",
-                [_ida_panel(plan, store, ida(i)) for i in range(count)[:MOST_SERIES]],
-                height=3.2,
-            )
-        ],
+        plots=[Plot(f"ida_{name}", "IDA curves, which end before a collapse.", panels, height=3.2)],
         summary=f"The IDA '{name}' has {count * records.size:,} curves.",
     )
+
+
+def _demand_levels(capacities: Floats, samples: list[DemandSample]) -> Floats:
+    """A row for each oscillator, up to its last limit state or else over most of its demands."""
+    if capacities.size:
+        tops = capacities.max(axis=1)
+    else:
+        standing = (each.demand[~each.collapsed] for each in samples)
+        tops = np.array([np.quantile(each, 0.9) if each.any() else 0.0 for each in standing])
+    return np.linspace(0, np.where(tops > 0, tops, 1.0), _DEMAND_LEVELS + 1, axis=1)[:, 1:]
 
 
 def _panel(plan: Plan, title: str) -> Panel:
@@ -102,10 +95,10 @@ def _panel(plan: Plan, title: str) -> Panel:
     return Panel(label, plan.intensity_label, title, xlim=(0, None), ylim=(0, None))
 
 
-def _ida_panel(plan: Plan, store: Store, ida: _Ida) -> Panel:
-    panel = _panel(plan, ida.name)
-    sample = ida.sample
-    lines = ida.percentiles
+def _ida_panel(plan: Plan, store: Store, variant: Variant, sample: DemandSample) -> Panel:
+    panel = _panel(plan, variant.name)
+    demands = _demand_levels(plan.variants.capacities[[variant.row]], [sample])[0]
+    lines = sample.curves.percentiles(demands, np.array(SHARES)).T
     for record in np.unique(sample.record)[:_MOST_CURVES]:
         own = sample.rows(sample.record == record)
         standing = ~np.maximum.accumulate(own.collapsed)
@@ -113,11 +106,11 @@ def _ida_panel(plan: Plan, store: Store, ida: _Ida) -> Panel:
         name = store.records["name"][record]
         panel.line(name, *curve, legend=False, color="#bbbbbb", linewidth=0.6)
     for percent, line, dash in zip(_PERCENT, lines, _DASHES, strict=True):
-        curve = np.r_[0, ida.demands], np.r_[0, line]
+        curve = np.r_[0, demands], np.r_[0, line]
         panel.line(f"{percent}%", *curve, color=colour(0), linestyle=dash)
-    panel.limits("vertical", ida.limits)
+    panel.limits("vertical", variant.capacities)
     reach = 1.5 * np.nanmax(lines[-1]) if np.isfinite(lines[-1, -1]) else np.inf
-    panel.xlim = (0, 1.1 * ida.demands[-1])
+    panel.xlim = (0, 1.1 * demands[-1])
     panel.ylim = (0, 1.03 * min(sample.im.max(), reach))
     return panel
 

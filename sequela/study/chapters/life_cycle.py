@@ -3,15 +3,13 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from ... import risk
 from ...errors import listing
 from ...figures import MOST_SERIES
-from ...risk.conventions import CONVENTIONS, Convention
-from ...risk.service_life import ServiceLife, worst_year
+from ...risk.conventions import CONVENTIONS
+from ...risk.service_life import ServiceLife, ServiceLives
 from ..assessment.fragility import Assessed
-from ..assessment.life_cycle import life_terms, lives_by_direction, lives_by_option
+from ..assessment.life_cycle import life_terms, lives_by_option, structures_of
 from ..inputs.plan import Plan
 from ..settings.study_file import LifeCycle
 from .chapter import (
@@ -19,12 +17,12 @@ from .chapter import (
     Column,
     ReportTable,
     Row,
-    file_table,
     in_brackets,
     money_form,
     sentences,
 )
 from .life_cycle_plots import collapse_plot, cost_plot
+from .life_cycle_years import routine_files, yearly_tables
 
 CLOSE_CALL = 0.15
 
@@ -34,9 +32,14 @@ def life_cycle_chapter(plan: Plan, assessed: Assessed) -> Chapter:
     assert settings is not None
     chosen = settings.convention
     other = next(convention for convention in CONVENTIONS if convention != chosen)
-    directions = {
-        key: lives_by_direction(plan, assessed, life_terms(plan, key)) for key in (chosen, other)
-    }
+    structures = structures_of(plan, assessed)
+    names = [variant.name for variant in plan.variants]
+    service = {key: ServiceLives(structures, life_terms(plan, key)) for key in (chosen, other)}
+    plan.progress.start(len(service), "Life-cycle costs")
+    directions = {}
+    for key, each in service.items():
+        directions[key] = each.summaries(names)
+        plan.progress.advance(1)
     lives = {key: lives_by_option(plan, each) for key, each in directions.items()}
     options = [life.option for life in lives[chosen]]
     baseline = settings.baseline or min(options, key=lambda each: each.cost.initial).name
@@ -75,10 +78,13 @@ def life_cycle_chapter(plan: Plan, assessed: Assessed) -> Chapter:
             "convention": chosen,
             "baseline": baseline,
         },
-        tables=[*tables, *_yearly_tables(plan, directions)],
-        plots=[collapse_plot(settings, collapse, shown[chosen]), cost_plot(settings, shown)],
+        tables=[*tables, *yearly_tables(plan, service, directions)],
+        plots=[
+            collapse_plot(settings, collapse, service[chosen], shown[chosen]),
+            cost_plot(settings, shown),
+        ],
         warnings=list(_warnings(settings, rankings[chosen], rankings[other])),
-        text_files=_routine_files(directions[chosen]),
+        text_files=routine_files(service[chosen], directions[chosen]),
     )
 
 
@@ -129,21 +135,6 @@ def _warnings(settings: LifeCycle, ranking: list[Row], other: list[Row]) -> Iter
         )
 
 
-def _routine_files(lives: list[ServiceLife]) -> dict[str, str]:
-    """The three tables of the paper's own routine: a row a year from 1, and no header."""
-    columns = {
-        "Expected_Cost.txt": [life.option.cost.total for life in lives],
-        "Limit_State_Probability_Repair.txt": [row for life in lives for row in life.repaired],
-        "Limit_State_Probability_No_Repair.txt": [row for life in lives for row in life.unrepaired],
-    }
-    return {
-        name: "".join(
-            "\t".join(f"{value:.9e}" for value in year) + "\n" for year in np.transpose(table)[1:]
-        )
-        for name, table in columns.items()
-    }
-
-
 def _ranking(
     settings: LifeCycle, convention: str, lives: list[ServiceLife], baseline: str
 ) -> list[Row]:
@@ -160,7 +151,7 @@ def _ranking(
             "maintenance_cost": float(option.cost.maintenance[-1]),
             "expected_cost": float(option.cost.total[-1]),
             "annual_collapse_probability": option.annual_collapse_probability,
-            "annual_collapse_probability_no_repair": worst_year(by_name[option.name].unrepaired),
+            "annual_collapse_probability_no_repair": by_name[option.name].worst_year_unrepaired,
             "safe": option.is_safe(limit),
             "break_even_year": (
                 None if option is reference else risk.break_even_year(option.cost, reference.cost)
@@ -225,41 +216,3 @@ def _answer(settings: LifeCycle, options: list[risk.Option], state: str, form: s
         f"{best.name} is the cheapest safe option: {money(best.cost.total[-1])} expected over "
         f"{settings.years} years, with {safety(best)}. {margin}"
     )
-
-
-def _yearly_tables(plan: Plan, lives: dict[Convention, list[ServiceLife]]) -> list[ReportTable]:
-    costs = []
-    probabilities = []
-    for convention, each in lives.items():
-        for life in each:
-            place = {"convention": convention, "option": life.option.name}
-            costs += [place | row for row in _yearly_costs(life.option.cost)]
-            probabilities += [place | row for row in _yearly_probabilities(plan, life)]
-    return [
-        file_table("cost_by_year", "Expected cost by year", costs[0], costs),
-        file_table("probability_by_year", "Probability by year", probabilities[0], probabilities),
-    ]
-
-
-def _yearly_costs(cost: risk.LifeCycleCost) -> Iterator[Row]:
-    for year, total in enumerate(cost.total.tolist()):
-        yield {
-            "year": year,
-            "repair_cost": cost.repair[year],
-            "maintenance_cost": cost.maintenance[year],
-            "expected_cost": total,
-        }
-
-
-def _yearly_probabilities(plan: Plan, life: ServiceLife) -> Iterator[Row]:
-    states = zip(plan.settings.state_names, life.repaired, life.unrepaired, strict=True)
-    for state, repaired, unrepaired in states:
-        for year in range(1, repaired.size):
-            yield {
-                "limit_state": state,
-                "year": year,
-                "probability_repair": repaired[year],
-                "probability_no_repair": unrepaired[year],
-                "annual_probability_repair": repaired[year] - repaired[year - 1],
-                "annual_probability_no_repair": unrepaired[year] - unrepaired[year - 1],
-            }

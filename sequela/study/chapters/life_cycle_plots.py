@@ -4,7 +4,7 @@ import numpy as np
 
 from ...figures import Panel, Plot, style
 from ...risk.conventions import Convention
-from ...risk.service_life import ServiceLife
+from ...risk.service_life import ServiceLife, ServiceLives
 from ..settings.study_file import LifeCycle
 from .chapter import money_axis
 
@@ -28,13 +28,16 @@ def cost_plot(settings: LifeCycle, lives: dict[Convention, list[ServiceLife]]) -
     return Plot("cost", "Expected cost against the length of the life.", panels, height=3.4)
 
 
-def collapse_plot(settings: LifeCycle, state: str, lives: list[ServiceLife]) -> Plot:
+def collapse_plot(
+    settings: LifeCycle, state: str, service: ServiceLives, lives: list[ServiceLife]
+) -> Plot:
     years = np.arange(1, settings.years + 1)
     panels = []
     for title, repair in (("With repair", True), ("Without repair", False)):
         panel = Panel("Year", f"Annual probability of {state}", title, log="y")
-        for i, life in enumerate(lives):
-            yearly = np.diff((life.repaired if repair else life.unrepaired)[-1])
+        rows = [life.repaired_row if repair else life.unrepaired_row for life in lives]
+        by_year = np.diff(service.of_rows(rows).probabilities(repair)[:, -1])
+        for i, (life, yearly) in enumerate(zip(lives, by_year, strict=True)):
             panel.line(life.option.name, years, yearly, **style(i))
         limit = settings.admissible_collapse_probability
         panel.add("horizontal", "Admissible", y=limit, color="#555555", linewidth=2.5, alpha=0.5)

@@ -185,11 +185,11 @@ def _fit_warnings(adjusted: Assessed, decides: bool) -> Iterator[str]:
     every = [each for row in adjusted for each in row]
     by_topic: dict[str, list[Assessment]] = {}
     for each in every:
-        for topic in each.cautions:
+        for topic, _ in each.cautions:
             by_topic.setdefault(topic, []).append(each)
     for topic, found in by_topic.items():
         labels = listing([each.label for each in found])
-        caution = found[0].cautions[topic]
+        caution = dict(found[0].cautions)[topic]
         yield f"The site-adjusted fit is unsure for {labels}. In the first, {caution}"
     failed = [each for each in every if each.failure]
     if failed and not decides:  # If it decides, the chapter on fragilities says so.

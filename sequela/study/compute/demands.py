@@ -18,6 +18,7 @@ from ...io.store import StoredTable, Stream, Tables
 from ...kernels.layout import RESULT, STATE, WIDTH
 from ...model import measures
 from ..inputs.plan import Plan
+from ..inputs.progress import HISTORIES
 from ..inputs.records import Motions
 from ..kinds import kinds_of
 from ..kinds.base import Kind, Rig, Work
@@ -25,6 +26,7 @@ from .chunks import Chunks
 from .imported import import_store
 from .loops import loops_table
 from .record_measures import check_record_measures, record_measures, spectra_table, study_measure
+from .risk_time import risk_seconds
 from .shapes import shapes_tables
 from .tables import described, oscillator_table, record_table
 
@@ -33,20 +35,11 @@ MOST_IN_MEMORY = 50_000_000  # An analysis that does not stream holds 250 bytes 
 STORED_BYTES = 81  # of a row of a grid
 
 
-class Progress:
-    """Hears how many time histories there are, and of each that is done. This one shows nothing."""
-
-    def start(self, total: int) -> None:
-        pass
-
-    def advance(self, analyses: int) -> None:
-        pass
-
-
 @dataclass(frozen=True)
 class RunEstimate:
     counts: dict[str, int]  # time histories, by analysis
-    seconds: float
+    seconds: float  # of the time histories
+    risk_seconds: float  # of all that follows them
 
     @property
     def bytes(self) -> int:
@@ -60,18 +53,16 @@ class _Prepared:
     work: Work
 
 
-def store_tables(
-    plan: Plan, motions: Motions, threads: int | None, progress: Progress, chunks: Chunks
-) -> Tables:
+def store_tables(plan: Plan, motions: Motions, threads: int | None, chunks: Chunks) -> Tables:
     """The demands are left as streams, which run as they are written."""
     if plan.imports_demands:
         return import_store(plan, threads)
     if not plan.variants:
         return dict.fromkeys(("oscillators", "records"), StoredTable({}, {}))
-    prepared = _prepare(plan, motions, threads, progress, chunks)
+    prepared = _prepare(plan, motions, threads, chunks)
     _require_room(chunks.folder, [each.work for each in prepared])
 
-    progress.start(sum(each.work.count for each in prepared))
+    plan.progress.start(sum(each.work.count for each in prepared), HISTORIES)
     records = motions.records
     with located(plan.path):
         tables: dict[str, StoredTable | Stream] = {
@@ -88,11 +79,12 @@ def store_tables(
 
 def estimate(plan: Plan, motions: Motions, threads: int | None) -> RunEstimate:
     if not plan.variants.oscillators:
-        return RunEstimate({}, 0.0)
-    prepared = _prepare(plan, motions, threads, Progress(), run_batch)
+        return RunEstimate({}, 0.0, risk_seconds(plan, 0))
+    prepared = _prepare(plan, motions, threads, run_batch)
     return RunEstimate(
         counts={each.kind.name: each.work.count for each in prepared},
         seconds=sum(each.work.count * _seconds_for_one(each.rig.engine) for each in prepared),
+        risk_seconds=risk_seconds(plan, sum(each.work.count for each in prepared)),
     )
 
 
@@ -109,9 +101,7 @@ def _seconds_for_one(engine: Engine) -> float:
     return (time.perf_counter() - start) / record.size
 
 
-def _prepare(
-    plan: Plan, motions: Motions, threads: int | None, progress: Progress, runner: Runner
-) -> list[_Prepared]:
+def _prepare(plan: Plan, motions: Motions, threads: int | None, runner: Runner) -> list[_Prepared]:
     """All the analyses are checked before any runs."""
     rigs: dict[Hashable, Rig] = {}
     prepared = []
@@ -128,7 +118,7 @@ def _prepare(
                     oscillators,
                     records,
                     threads=threads,
-                    progress=progress.advance,
+                    progress=plan.progress.advance,
                     runner=runner,
                     **steps,
                 )

@@ -1,12 +1,13 @@
 """A study that has been read and checked as a whole, before anything runs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...model import measures
 from ...model.checks import Floats
 from ...risk import HazardCurve, Site
 from ..settings.study_file import StudyFile
+from .progress import Progress
 from .variants import Variants
 
 # Unless the study says otherwise, up to this many fragilities get intervals,
@@ -29,6 +30,7 @@ class Plan:
     repair_cost_ratios: list[float]
     fragility_levels: Floats | None  # where to tabulate the fragilities
     files: dict[str, str]  # SHA-256 of the study and of the files that it names, but for records
+    progress: Progress = field(default_factory=Progress)
 
     @property
     def folder(self) -> Path:

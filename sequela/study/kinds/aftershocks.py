@@ -85,6 +85,7 @@ class Aftershocks(Kind[AftershocksAnalysis]):
         return Work(
             count=len(plan.variants) * each,
             run=lambda: forecasts.run(keys.sequences, keys.events, keys.seed),
+            streams=True,
         )
 
     def forecasts(self, plan: Plan, rig: Rig) -> DailyForecasts:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...analysis.columns import Columns
-from ...analysis.incremental import RUNGS_A_ROUND, SECTIONS, trace_ida
+from ...analysis.incremental import RUNGS_A_ROUND, SECTIONS, trace_parts
 from ...errors import InputError
 from ...io.store import Store
 from ..chapters.chapter import Chapter
@@ -39,10 +39,10 @@ class Ida(Kind[IdaAnalysis]):
         demand = self.study.fragility.demand
 
         def run() -> Iterator[Columns]:
-            yield trace_ida(rig.engine, rig.measure, capacities, self.keys.tolerance, demand)
+            return trace_parts(rig.engine, rig.measure, capacities, self.keys.tolerance, demand)
 
         typical_curve = 2 * RUNGS_A_ROUND + SECTIONS * capacities.shape[1]
-        return Work(count=rig.pairs * typical_curve, run=run)
+        return Work(count=rig.pairs * typical_curve, run=run, streams=True)
 
     def is_shaped_by_limit_states(self) -> bool:
         return self.keys.levels is None

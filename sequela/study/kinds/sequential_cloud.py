@@ -1,17 +1,14 @@
 """``kind = "sequential-cloud"``: a cloud for each limit state and each event in turn."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from ...analysis.columns import Columns
 from ...analysis.sequential_cloud import (
     SCALING_ROUNDS,
-    Clouds,
-    automatic_scales,
-    run_sequential_clouds,
+    cloud_parts,
 )
 from ...errors import InputError, located
+from ...io import long_columns
+from ...io.long_columns import windows
 from ...io.quantities import read_table
 from ...io.store import StoredTable, same_values
 from ...model.checks import Floats
@@ -51,22 +48,15 @@ class SequentialCloud(Kind[SequentialCloudAnalysis]):
         if records < FEWEST_POINTS:
             raise InputError(f"a cloud needs at least {FEWEST_POINTS} records. Add some.")
         capacities = plan.variants.capacities
-        oscillator, limit_state = np.indices(capacities.shape).reshape(2, -1)
-        clouds = Clouds(oscillator, capacities.ravel())
         given = self._given_scales(plan, records)
-
-        def run() -> Iterator[Columns]:
-            if given is None:
-                scales = automatic_scales(rig.engine, clouds)[:, None]
-            else:
-                scales = given.T[limit_state]
-            scales = np.broadcast_to(scales, (oscillator.size, records))
-            columns = run_sequential_clouds(rig.engine, clouds, scales, self.keys.events)
-            columns["limit_state"] = limit_state[columns.pop("cloud")]
-            yield columns
-
-        rounds = self.keys.events + (SCALING_ROUNDS if given is None else 0)
-        return Work(count=oscillator.size * records * rounds, run=run)
+        events = self.keys.events
+        rounds = events + (SCALING_ROUNDS if given is None else 0)
+        return Work(
+            count=capacities.size * records * rounds,
+            run=lambda: cloud_parts(rig.engine, capacities, given, events, long_columns.WINDOW),
+            streams=True,
+            keeps_states=True,
+        )
 
     def depends_on(self, plan: Plan, records: int) -> list[object]:
         scales = self._given_scales(plan, records)
@@ -76,15 +66,19 @@ class SequentialCloud(Kind[SequentialCloudAnalysis]):
         if change := super().change_since(plan, table):
             return change
         capacities = plan.variants.capacities
-        oscillator, record, state, capacity, scale = (
-            table[key][:] for key in ("oscillator", "record", "limit_state", "capacity", "scale")
-        )
-        same_count = state.max() + 1 == capacities.shape[1]
-        if not (same_count and same_values(capacity, capacities[oscillator, state]).all()):
-            return f"the limit states, which shape the sequential cloud '{self.name}', have changed"
-        given = self._given_scales(plan, int(record.max()) + 1)
-        if given is not None and not same_values(scale, given[record, state]).all():
-            return f"the scale factors of '{self.name}' have changed"
+        keys = ("oscillator", "record", "limit_state", "capacity", "scale")
+        records = 1 + max(part.max() for part in windows(table["record"]))
+        states = 1 + max(part.max() for part in windows(table["limit_state"]))
+        reshaped = f"the limit states, which shape the sequential cloud '{self.name}', have changed"
+        if states != capacities.shape[1]:
+            return reshaped
+        given = self._given_scales(plan, int(records))
+        parts = zip(*(windows(table[key]) for key in keys), strict=True)
+        for oscillator, record, state, capacity, scale in parts:
+            if not same_values(capacity, capacities[oscillator, state]).all():
+                return reshaped
+            if given is not None and not same_values(scale, given[record, state]).all():
+                return f"the scale factors of '{self.name}' have changed"
         return None
 
     def _given_scales(self, plan: Plan, records: int) -> Floats | None:

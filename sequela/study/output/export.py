@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+
+import numpy as np
 
 from ...errors import InputError, listing, suggest, warn
-from ...io.atomic import WriteError, write_csv
+from ...io.atomic import WriteError
+from ...io.csv_files import write_columns
 from ...io.exports.common import Fragilities
 from ...io.exports.nrml import (
     write_nrml_fragility,
@@ -13,13 +15,14 @@ from ...io.exports.nrml import (
     write_nrml_vulnerability,
 )
 from ...io.exports.pelicun import write_pelicun_fragility
-from ...io.long_columns import windows
 from ...io.store import Store, StoredTable
 from ...model import measures
 from ...risk import Vulnerability
 from ..assessment.fragility import assess
 from ..assessment.state_fragility import state_fragilities
 from ..inputs.plan import Plan
+
+_ROWS_AT_ONCE = 50_000
 
 
 def export(
@@ -122,15 +125,15 @@ def _demands(plan: Plan, store: Store, folder: Path) -> Iterator[Path]:
             key if units[key] in ("", "1", "text") else f"{key} ({units[key]})" for key in table
         ]
         path = folder / f"demands_{name}.csv"
-        write_csv(path, ["structure", "record_name", *header], _demand_rows(store, table))
+        write_columns(path, ["structure", "record_name", *header], _demand_blocks(store, table))
         yield path
 
 
-def _demand_rows(store: Store, table: StoredTable) -> Iterator[tuple[Any, ...]]:
-    for columns in zip(*map(windows, table.values()), strict=True):
-        part = dict(zip(table, columns, strict=True))
-        names = store.oscillators["name"][part["oscillator"]], store.records["name"][part["record"]]
-        yield from zip(*(column.tolist() for column in (*names, *columns)), strict=True)
+def _demand_blocks(store: Store, table: StoredTable) -> Iterator[list[np.ndarray]]:
+    for first in range(0, table.rows, _ROWS_AT_ONCE):
+        part = {key: column[first : first + _ROWS_AT_ONCE] for key, column in table.items()}
+        structures = store.oscillators["name"][part["oscillator"]]
+        yield [structures, store.records["name"][part["record"]], *part.values()]
 
 
 _WRITERS: dict[str, Callable[[Plan, Store, Path], Iterator[Path]]] = {

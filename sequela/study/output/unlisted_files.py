@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ...figures.plot import DATA_COLUMNS
-from ...io.atomic import csv_cell
+from ...io.csv_files import csv_cell
 from .ledger import Ledger, is_output_name
 from .result_names import EXPORTS, FIGURES, REPORT, RESULTS, ROUTINE_TABLES, STORE
 

@@ -32,19 +32,15 @@ def assess(designs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     ]
     rates = problem.annual_rates(frames, LIMIT_STATES)
     prices = 1e6 * (1 + 0.9 * strength + 0.06 / period**2)  # Strength and stiffness both cost.
-    costs = [
-        risk.life_cycle_cost(
-            rate[:, None] / EVENT_RATE,
-            EVENT_RATE,
-            YEARS,
-            risk.Costs(initial=price, replacement=price, downtime_per_year=3e5),
-            repair_times=[0.3, 2],
-            repair_cost_ratios=[0.3, 1],
-            discount_rate=0.04,
-        ).total[-1]
-        for rate, price in zip(rates, prices, strict=True)
-    ]
-    return np.array(costs), -np.expm1(-rates[:, -1])
+    costs = problem.life_cycle_costs(
+        rates,
+        YEARS,
+        [risk.Costs(initial=price, replacement=price, downtime_per_year=3e5) for price in prices],
+        repair_times=[0.3, 2],
+        repair_cost_ratios=[0.3, 1],
+        discount_rate=0.04,
+    )
+    return costs, -np.expm1(-rates[:, -1])
 
 
 def penalised(designs: np.ndarray) -> np.ndarray:
