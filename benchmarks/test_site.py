@@ -7,7 +7,7 @@ import sequela as sq
 from sequela import risk
 from sequela.model.library import Library
 from sequela.model.shape import RATIOS
-from sequela.risk.fitter import DemandSample, FitMethod, Fitter
+from sequela.risk.fitter import DemandSample, FitMethod, Fitter, fit_together
 from sequela.risk.site_adjusted import shapes_for
 
 pytestmark = pytest.mark.filterwarnings("ignore::sequela.SequelaWarning")
@@ -45,9 +45,9 @@ def test_an_adjusted_fit_in_a_sweep(race, report, records):
             shapes = None
             if adjusted:
                 shapes = shapes_for(library.shape(period), site, measure, len(records))
-            for sample, limit in samples:
-                fit, _ = Fitter(FitMethod(name="ida"), sample, limit, shapes).fit()
-                risk.annual_rate(fit, hazard)
+            fitters = [Fitter(FitMethod(name="ida"), *each, shapes) for each in samples]
+            for fitted in fit_together(fitters):
+                risk.annual_rate(fitted.curve, hazard)
 
     fits = PERIODS.size * STRENGTHS.size * DUCTILITIES.size
     ours, peers = race((lambda: sweep(True), fits), {"plain": (lambda: sweep(False), fits)})

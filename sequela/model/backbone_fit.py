@@ -189,10 +189,18 @@ def _misfit(curve: _Curve, points: Floats) -> Floats:
     x = x[:, in_order]
     y = y[:, in_order]
     slopes = np.diff(y, axis=0) / np.diff(x, axis=0)
-    fitted = sum(
-        slopes[i] * np.clip(curve.samples[:, None] - x[i], 0, x[i + 1] - x[i]) for i in range(4)
-    )
-    error = np.mean(((fitted - curve.force(curve.samples)[:, None]) / curve.peak) ** 2, axis=0)
+    # The arrays are large, so they are worked on in place.
+    gap = np.zeros((curve.samples.size, x.shape[1]))
+    rise = np.empty_like(gap)
+    for i in range(4):
+        np.subtract(curve.samples[:, None], x[i], out=rise)
+        np.maximum(rise, 0, out=rise)
+        np.minimum(rise, x[i + 1] - x[i], out=rise)
+        rise *= slopes[i]
+        gap += rise
+    gap -= curve.force(curve.samples)[:, None]
+    gap /= curve.peak
+    error = np.square(gap, out=gap).mean(axis=0)
     # A backbone that stiffens, or that yields above the curve's peak, is a last resort.
     odd = (np.diff(slopes[:3], axis=0) > 1e-6 * slopes[0]).any(axis=0) | (y[2] > 1.001 * curve.peak)
     # Among equal fits, as of a bilinear curve: crack at half the strength, and cap late.
