@@ -14,12 +14,15 @@ _HOMES = {
     "Catalogue": "model.catalogue",
     "Demands": "model.demands",
     "DesignProblem": "design",
+    "Elastic": "model.hysteresis",
+    "Elastoplastic": "model.hysteresis",
     "History": "model.demands",
     "Lives": "model.lives",
     "Oscillator": "model.oscillator",
     "Pinching4": "model.hysteresis",
     "PushoverCurve": "model.pushover",
     "Record": "model.record",
+    "ShearBuilding": "model.building",
     "State": "analysis.runs",
     "constant_ductility_spectrum": "analysis.inelastic_spectra",
     "constant_strength_spectrum": "analysis.inelastic_spectra",
@@ -43,7 +46,7 @@ _HOMES = {
     "run_study": "study.workflow",
     "study_figures": "study.workflow",
     "synthetic_record": "analysis.synthetic",
-    "time_history": "analysis.runs",
+    "time_history": "analysis.history",
     "write_nrml_fragility": "io.exports.nrml",
     "write_nrml_vulnerability": "io.exports.nrml",
     "write_pelicun_fragility": "io.exports.pelicun",
@@ -53,6 +56,8 @@ __all__ = [
     "Catalogue",
     "Demands",
     "DesignProblem",
+    "Elastic",
+    "Elastoplastic",
     "History",
     "InputError",
     "Lives",
@@ -61,6 +66,7 @@ __all__ = [
     "PushoverCurve",
     "Record",
     "SequelaWarning",
+    "ShearBuilding",
     "State",
     "__version__",
     "constant_ductility_spectrum",
@@ -94,12 +100,13 @@ __all__ = [
 
 if TYPE_CHECKING:
     from . import risk
+    from .analysis.history import time_history
     from .analysis.incremental import run_ida, run_stripes
     from .analysis.inelastic_spectra import constant_ductility_spectrum, constant_strength_spectrum
     from .analysis.intensity import intensity
     from .analysis.lives import run_lives
     from .analysis.random_sequences import run_random_sequences
-    from .analysis.runs import State, run_grid, run_sequence, time_history
+    from .analysis.runs import State, run_grid, run_sequence
     from .analysis.spectra import response_spectrum, rotd50
     from .analysis.synthetic import synthetic_record
     from .design import DesignProblem
@@ -112,10 +119,11 @@ if TYPE_CHECKING:
     from .io.records.collection import read_records
     from .io.store import read_store
     from .io.suites import record_suite
+    from .model.building import ShearBuilding
     from .model.catalogue import Catalogue
     from .model.demands import Demands, History
     from .model.equivalent import equivalent_sdof
-    from .model.hysteresis import Pinching4
+    from .model.hysteresis import Elastic, Elastoplastic, Pinching4
     from .model.lives import Lives
     from .model.oscillator import Oscillator
     from .model.pushover import PushoverCurve

@@ -1,10 +1,12 @@
 """IDA of structures that a first shock has brought to each damage state."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..model.checks import Floats
+from ..model.demand_names import DemandNames, limit_sizes, states_reached
 from ..model.spread import spread
 from .columns import Columns, joined, rows_of, sorted_by
 from .engine import Engine
@@ -46,13 +48,15 @@ def back_to_back(engine: Engine, measure: Measure, levels: Floats, first: FirstS
 
 
 def run_first_shocks(
-    engine: Engine, measure: Measure, capacities: Floats, wanted: int
+    engine: Engine, measure: Measure, capacities: Floats, wanted: int, names: Sequence[str]
 ) -> FirstShocks:
     """For each oscillator and each damage state but the last, a spread of ``wanted`` records.
 
     ``capacities`` has the shape (oscillator, limit state). Damage state s follows limit s − 1.
+    ``names`` has the demand that each limit state is on.
     """
-    found = np.array(_least_scales(engine, measure, capacities[:, :-1], wanted)).reshape(-1, 4)
+    least = _least_scales(engine, measure, capacities[:, :-1], wanted, names[:-1])
+    found = np.array(least).reshape(-1, 4)
     oscillator, damage_state, record = found[:, :3].astype(np.int64).T
     scale = found[:, 3]
     outcome = engine.run(oscillator, record, scale, keep_states=True)
@@ -68,22 +72,24 @@ def run_first_shocks(
         "intensity": measure.of(oscillator, record, scale),
         **vars(demands),
     }
-    within_state = (demands.peak < capacities[oscillator, damage_state]) & ~demands.collapsed
+    within_state = states_reached(rows, capacities[oscillator], names) <= damage_state
     return FirstShocks(rows, outcome.states, within_state)
 
 
 def _least_scales(
-    engine: Engine, measure: Measure, capacities: Floats, wanted: int
+    engine: Engine, measure: Measure, capacities: Floats, wanted: int, names: DemandNames
 ) -> list[tuple[int, int, int, float]]:
     """The oscillator, the damage state, the record and the scale of each first shock."""
     if capacities.size == 0:
         return []
     chosen = np.array(spread(len(engine.records), wanted))
-    trace = trace_ida(engine, measure, capacities, _TOLERANCE, "peak", chosen)
-    size = np.where(trace["collapsed"], np.inf, trace["peak"])
+    trace = trace_ida(engine, measure, capacities, _TOLERANCE, names, chosen)
+    size = limit_sizes(trace, names)
     found = []
     for oscillator, limit in np.ndindex(capacities.shape):
-        over = (trace["oscillator"] == oscillator) & (size >= capacities[oscillator, limit])
+        over = (trace["oscillator"] == oscillator) & (
+            size[:, limit] >= capacities[oscillator, limit]
+        )
         records, lowest = np.unique(trace["record"][over], return_index=True)
         for record, scale in zip(records, trace["scale"][over][lowest], strict=True):
             found.append((oscillator, limit + 1, record, scale))

@@ -4,18 +4,22 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
 from ..errors import InputError, warn
 from ..kernels.layout import LONGEST_REST_SECONDS, STATE
 from ..model import checks
+from ..model.building_array import BuildingArray
 from ..model.checks import Floats
+from ..model.demand_names import DemandNames
 from ..model.demands import Demands
 from ..model.oscillator import Oscillator
 from ..model.oscillator_array import OscillatorArray
 from ..model.record import Record
 from .batch import Batch, Indices, Progress, Runner, run_batch
+from .columns import Columns
 from .packing import pack, slope_range
 
 STEPS_PER_PERIOD = 100
@@ -34,7 +38,13 @@ class Outcome:
 
 
 class Engine:
-    """Oscillators and records made ready to be run in any combination, from any states."""
+    """Oscillators and records made ready to be run in any combination, from any states.
+
+    ``building_engine.engine_for`` gives this, or its subclass for buildings.
+    """
+
+    batch_class: ClassVar[type[Batch]] = Batch
+    noun: ClassVar[str] = "oscillator"
 
     def __init__(
         self,
@@ -48,6 +58,7 @@ class Engine:
         progress: Progress | None = None,
         runner: Runner = run_batch,
         steps_per_period: int = STEPS_PER_PERIOD,
+        accelerations: bool = False,
     ) -> None:
         self.oscillators = OscillatorArray.of(oscillators)
         self.records = records
@@ -57,8 +68,14 @@ class Engine:
         self.threads = _usable_cores() if threads is None else checks.count("threads", threads)
         self._progress = progress
         self._runner = runner
+        self._accelerations = bool(accelerations)
+        self._prepare(time_step, steps_per_period)
 
-        firsts = range(0, len(oscillators), _PACKED_AT_ONCE)
+    def _prepare(self, time_step: float | None, steps_per_period: int) -> None:
+        """Pack the table, and find each row's accurate step and the longest that it allows."""
+        if isinstance(self.oscillators, BuildingArray):
+            raise TypeError("Buildings need a BuildingEngine. Call engine_for.")
+        firsts = range(0, len(self.oscillators), _PACKED_AT_ONCE)
         self._table = pack(self.oscillators) if len(firsts) == 1 else None
         ranges = [slope_range(self._packed(i, i + _PACKED_AT_ONCE)) for i in firsts]
         softest, stiffest = np.concatenate(ranges, axis=1)
@@ -68,9 +85,12 @@ class Engine:
         wanted = time_step or shortest_period / steps_per_period
         self._accurate_step = np.minimum(wanted, self._longest_step / 4)
 
-    @staticmethod
-    def intact_states(count: int) -> np.ndarray:
+    def intact_states(self, count: int) -> np.ndarray:
         return np.zeros(count, STATE)
+
+    def adopted(self, state: np.ndarray) -> np.ndarray:
+        """A state that another engine has left, in the form that this one keeps."""
+        return state
 
     @staticmethod
     def residual(states: np.ndarray) -> Floats:
@@ -86,6 +106,24 @@ class Engine:
     def elastic_limit(self) -> Floats:
         """Each oscillator's peak at first yield."""
         return self.oscillators.elastic_limit
+
+    @property
+    def fewest_storeys(self) -> int:
+        """Of any of its structures. An oscillator has none."""
+        return 0
+
+    def has_yielded(self, oscillator: Indices, found: Columns) -> np.ndarray:
+        """Whether each analysis in ``found`` has passed the first yield of its structure."""
+        return found["peak"] >= self.elastic_limit[oscillator]
+
+    def linear_reach(
+        self, oscillator: Indices, found: Columns, limits: Floats, demands: DemandNames
+    ) -> Floats:
+        """The peak at which each elastic analysis, scaled up, would yield or reach a limit.
+
+        ``limits`` has a row for each analysis or one for all, and a column for each limit state.
+        """
+        return np.minimum(limits.min(axis=-1), self.elastic_limit[oscillator])
 
     def check_steps(self) -> None:
         """Refuse now what ``run`` would refuse for any pair of oscillator and record."""
@@ -109,12 +147,12 @@ class Engine:
         start intact.
         """
         if oscillator.size == 0:
-            return Outcome(_no_demands(), np.empty(0, np.int64), self.intact_states(0))
+            return self._no_outcome()
         start_states, start_index = start or (self.intact_states(1), np.zeros_like(oscillator))
         substeps = self._choose_substeps(oscillator, record)
         first = oscillator.min()
         table = self._packed(first, oscillator.max() + 1)
-        batch = Batch(
+        batch = self.batch_class(
             table=table,
             start_states=start_states,
             oscillator=oscillator - first,
@@ -124,13 +162,13 @@ class Engine:
             substeps=substeps,
             rest=self._rest,
             keep_states=keep_states,
+            accelerations=self._accelerations,
         )
         if trace is None:
             results, states = self._runner(batch, self.records, self.threads, self._progress)
         else:
             results, states = run_batch(batch, self.records, 1, None, trace)
-        demands = self._demands(results, oscillator, batch)
-        return Outcome(demands, results["steps"], states)
+        return self._outcome(results, states, oscillator, batch)
 
     def _packed(self, start: int, stop: int) -> np.ndarray:
         """Of very many oscillators only those in use are packed, for memory's sake."""
@@ -149,8 +187,8 @@ class Engine:
             worst = np.argmax(needed)
             if needed[worst] > self._substeps:
                 raise InputError(
-                    f"substeps is {self._substeps}, too few for the steep descending branch of "
-                    f"{self._describe(oscillator[worst], record[worst])}. "
+                    f"substeps is {self._substeps}, "
+                    f"{self._too_few_substeps(oscillator[worst], record[worst])} "
                     f"Give at least {needed[worst]:.0f}, or leave substeps out."
                 )
         samples = np.array([motion.acceleration.size for motion in self.records])
@@ -159,28 +197,39 @@ class Engine:
         if not steps[worst] <= MOST_STEPS:
             raise InputError(
                 f"{self._describe(oscillator[worst], record[worst])} needs {steps[worst]:.2g} "
-                f"steps, over the limit of {MOST_STEPS:.0g}. Check the units of the mass, the "
-                "stiffness, the record's step and the rest."
+                f"steps, over the limit of {MOST_STEPS:.0g}. "
+                f"{self._why_so_many_steps(oscillator[worst])}"
             )
         return substeps.astype(np.int64)
+
+    def _too_few_substeps(self, oscillator: int, record: int) -> str:
+        return f"too few for the steep descending branch of {self._describe(oscillator, record)}."
+
+    def _why_so_many_steps(self, oscillator: int) -> str:
+        return "Check the units of the mass, the stiffness, the record's step and the rest."
 
     def _describe(self, oscillator: int, record: int) -> str:
         period = self.oscillators.period[oscillator]
         name = self.records[record].name or record
-        return f"oscillator {oscillator} (T = {period:.3g} s) under record {name}"
+        return f"{self.noun} {oscillator} (T = {period:.3g} s) under record {name}"
 
-    def _demands(self, results: np.ndarray, oscillator: Indices, batch: Batch) -> Demands:
+    def _require_finite(self, values: Floats, oscillator: Indices, batch: Batch) -> None:
         record = batch.record
-        table = batch.table
-        failed = ~np.isfinite(results["residual"] + results["energy"])
+        failed = ~np.isfinite(values)
         if failed.any():
             worst = np.argmax(failed)
             raise InputError(
                 f"the response of {self._describe(oscillator[worst], record[worst])} overflowed. "
                 "Check the scale factor and the units."
             )
+
+    def _warn_if_restless(self, results: np.ndarray, oscillator: Indices, batch: Batch) -> None:
+        record = batch.record
+        if not results["restless"].any():
+            return
         # Light damping explains a lasting vibration. With this much, the spring is at fault.
-        damped = table["viscosity"][batch.oscillator] / 2 * LONGEST_REST_SECONDS > 15
+        decay_rate = self.oscillators.damping * 2 * np.pi / self.oscillators.period
+        damped = decay_rate[oscillator] * LONGEST_REST_SECONDS > 15
         restless = (results["restless"] == 1) & (results["collapsed"] == 0) & damped
         if restless.any():
             first = np.argmax(restless)
@@ -190,6 +239,16 @@ class Engine:
                 "stiffness, or its loops give out energy: give it a collapse displacement, and "
                 "check its pinching ratios."
             )
+
+    def _no_outcome(self) -> Outcome:
+        return Outcome(_no_demands(), np.empty(0, np.int64), self.intact_states(0))
+
+    def _outcome(
+        self, results: np.ndarray, states: np.ndarray, oscillator: Indices, batch: Batch
+    ) -> Outcome:
+        table = batch.table
+        self._require_finite(results["residual"] + results["energy"], oscillator, batch)
+        self._warn_if_restless(results, oscillator, batch)
         # An oscillator left to come to rest can creep past its peak on the way.
         reached = results["residual"] if self._rest is None else np.zeros(results.size)
         positive = np.maximum(np.maximum(results["highest"], reached), 0.0)
@@ -198,7 +257,7 @@ class Engine:
         energy_scale = table["stiffness"][batch.oscillator, 0] * peak**2
         residual = np.where(np.abs(results["residual"]) > ROUNDING * peak, results["residual"], 0.0)
         energy = np.where(np.abs(results["energy"]) > ROUNDING * energy_scale, results["energy"], 0)
-        return Demands(
+        demands = Demands(
             peak=peak,
             peak_positive=positive,
             peak_negative=negative,
@@ -206,7 +265,9 @@ class Engine:
             hysteretic_energy=energy * self.oscillators.mass[oscillator],
             collapsed=results["collapsed"].astype(bool),
             substeps=batch.substeps,
+            peak_acceleration=results["acceleration"].copy() if batch.accelerations else None,
         )
+        return Outcome(demands, results["steps"], states)
 
 
 def _no_demands() -> Demands:

@@ -9,15 +9,17 @@ from functools import cached_property
 import numpy as np
 
 from ..model import measures
+from ..model.building import ShearBuilding, natural_modes
 from ..model.checks import Floats
+from ..model.demand_names import limit_sizes
 from ..model.hysteresis import Pinching4
-from ..model.oscillator import Oscillator
 from ..model.record import Record
 from .columns import Columns, joined, rows_of
 from .engine import Engine, Indices, Outcome
+from .history import time_history
 from .intensity import Measure
 from .random_sequences import run_draws
-from .runs import run_events, time_history
+from .runs import Structure, run_events
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -30,7 +32,8 @@ class DailyForecasts:
     engine: Engine
     recorded: int
     day_starts: Sequence[datetime]
-    last_limits: Floats  # each oscillator's displacement at its last limit state
+    last_limits: Floats  # each oscillator's demand at its last limit state
+    last_demand: str = "peak"  # the name of that demand
     fewest_records: int  # With fewer recorded events, the suite joins them.
     measure_name: str
     at_damaged_period: bool  # whether T in the measure is the period after the mainshock
@@ -50,6 +53,7 @@ class DailyForecasts:
                     residual=past["residual"][self._events_before(day) - 1],
                     draws=pool[rng.integers(pool.size, size=(sequences, events))],
                     stop=self.last_limits[oscillator],
+                    demand=self.last_demand,
                 )
                 days.append(drawn | {"day": np.full_like(drawn["event"], day + 1)})
             yield self._with_intensities(joined(days), oscillator)
@@ -57,7 +61,7 @@ class DailyForecasts:
     def open_days(self, oscillator: int) -> list[int]:
         """Those that start with the oscillator still within its last limit state."""
         past = self._recorded_rows(oscillator)
-        over = past["collapsed"] | (past["peak"] >= self.last_limits[oscillator])
+        over = limit_sizes(past, self.last_demand)[:, 0] >= self.last_limits[oscillator]
         days = range(len(self.day_starts))
         return [day for day in days if not over[: self._events_before(day)].any()]
 
@@ -106,7 +110,8 @@ class DailyForecasts:
     def _with_intensities(self, columns: Columns, oscillator: int) -> Columns:
         record = columns["record"]
         name, period = self.measure(oscillator)
-        measure = Measure(name, [self.engine.oscillators[oscillator]], self.engine.records)
+        own = self.engine.oscillators[oscillator : oscillator + 1]
+        measure = Measure(name, own, self.engine.records)
         return columns | {
             "oscillator": np.full_like(record, oscillator),
             "scale": np.ones(record.size),
@@ -115,8 +120,10 @@ class DailyForecasts:
         }
 
 
-def post_mainshock_period(oscillator: Oscillator, mainshock: Record) -> float:
+def post_mainshock_period(oscillator: Structure, mainshock: Record) -> float:
     """A Pinching4 reloads toward its peak, so its period is that of the secant to it."""
+    if isinstance(oscillator, ShearBuilding):
+        return _secant_period(oscillator, mainshock)
     if not isinstance(oscillator.hysteresis, Pinching4):
         return oscillator.period
     history = time_history(oscillator, mainshock)
@@ -124,3 +131,17 @@ def post_mainshock_period(oscillator: Oscillator, mainshock: Record) -> float:
     peak = int(displacement.argmax())
     secant = abs(history.force[peak]) / displacement[peak]
     return max(oscillator.period, 2 * math.pi * math.sqrt(oscillator.mass / max(secant, 1e-9)))
+
+
+def _secant_period(building: ShearBuilding, mainshock: Record) -> float:
+    """Of the first mode, with the secant stiffness in each storey that has a Pinching4 spring."""
+    history = time_history(building, mainshock)
+    stiffnesses = building.stiffnesses
+    for storey, springs in enumerate(building.springs):
+        deformation = np.abs(history.drift[:, storey]) * building.heights[storey]
+        peak = int(deformation.argmax())
+        if deformation[peak] > 0 and any(isinstance(each, Pinching4) for each in springs):
+            secant = abs(history.force[peak, storey]) / deformation[peak]
+            stiffnesses[storey] = min(stiffnesses[storey], max(secant, 1e-9))
+    frequencies, _ = natural_modes(np.array(building.masses), stiffnesses)
+    return float(2 * math.pi / frequencies[0])

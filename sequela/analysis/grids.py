@@ -35,7 +35,7 @@ def in_sequence(engine: Engine, records: Indices, scales: Floats) -> Columns:
     count = len(engine.oscillators)
     outcomes = run_events(engine, records, scales, engine.intact_states(count))
     events = [vars(outcome.demands) for outcome in outcomes]
-    columns = {key: np.column_stack([event[key] for event in events]) for key in events[0]}
+    columns = {key: np.stack([event[key] for event in events], axis=1) for key in events[0]}
     oscillator, event = np.indices((count, records.size))
     columns |= {
         "residual_before": np.pad(columns["residual"][:, :-1], ((0, 0), (1, 0))),
@@ -45,4 +45,4 @@ def in_sequence(engine: Engine, records: Indices, scales: Floats) -> Columns:
         "record": records[event],
         "scale": scales[event],
     }
-    return {key: column.ravel() for key, column in columns.items()}
+    return {key: column.reshape(-1, *column.shape[2:]) for key, column in columns.items()}

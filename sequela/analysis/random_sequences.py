@@ -9,12 +9,12 @@ import numpy as np
 from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats
+from ..model.demand_names import limit_sizes
 from ..model.demands import Demands
-from ..model.oscillator import Oscillator
 from ..model.record import Record
 from .columns import Columns, joined, sorted_by
 from .engine import Engine, Indices
-from .runs import State, prepare
+from .runs import State, Structure, prepare
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class DrawnDemands(Demands):
 
 
 def run_random_sequences(
-    oscillator: Oscillator | State,
+    oscillator: Structure | State,
     records: Iterable[Record],
     sequences: int,
     events: int,
@@ -39,8 +39,8 @@ def run_random_sequences(
     threads: int | None = None,
 ) -> DrawnDemands:
     """Draw each event of each sequence from ``records``, with replacement. A collapse ends one."""
-    if not isinstance(oscillator, Oscillator | State):
-        raise InputError("give one Oscillator or State.")
+    if not isinstance(oscillator, Structure | State):
+        raise InputError("give one Oscillator, ShearBuilding or State.")
     engine, states = prepare(oscillator, records, substeps=substeps, rest=rest, threads=threads)
     shape = checks.count("sequences", sequences), checks.count("events", events)
     draws = checks.generator(seed).integers(len(engine.records), size=shape)
@@ -49,9 +49,15 @@ def run_random_sequences(
 
 
 def run_draws(
-    engine: Engine, oscillator: int, start: np.ndarray, residual: float, draws: Indices, stop: float
+    engine: Engine,
+    oscillator: int,
+    start: np.ndarray,
+    residual: float,
+    draws: Indices,
+    stop: float,
+    demand: str = "peak",
 ) -> Columns:
-    """``draws`` has the shape (sequence, event). A sequence ends when its peak reaches ``stop``."""
+    """``draws`` has the shape (sequence, event). A sequence ends when its demand is ``stop``."""
     count, events = draws.shape
     states = np.repeat(start, count)
     residuals = np.full(count, residual)
@@ -66,7 +72,7 @@ def run_draws(
         parts.append(place | {"residual_before": residuals[sequence], **vars(demands)})
         states[sequence] = outcome.states
         residuals[sequence] = demands.residual
-        sequence = sequence[~demands.collapsed & (demands.peak < stop)]
+        sequence = sequence[limit_sizes(vars(demands), demand)[:, 0] < stop]
         if sequence.size == 0:
             break
     return sorted_by(joined(parts), "sequence", "event")

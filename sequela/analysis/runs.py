@@ -1,6 +1,5 @@
-"""Grids, sequences and single histories."""
+"""Grids and sequences."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,25 +8,28 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..kernels.layout import LONGEST_REST_SECONDS, REST_TOLERANCE
 from ..model import checks
+from ..model.building import ShearBuilding
 from ..model.checks import Floats
-from ..model.demands import Demands, History
-from ..model.hysteresis import Elastoplastic
+from ..model.demands import Demands
 from ..model.oscillator import Oscillator
 from ..model.record import Record
+from .building_engine import engine_for
 from .columns import joined
 from .engine import Engine, Indices, Outcome
+
+Structure = Oscillator | ShearBuilding
+STRUCTURES = (Oscillator, ShearBuilding)
 
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """An oscillator at rest, as earlier events have left it. Get one from ``run_sequence``.
+    """An oscillator or a building at rest, as earlier events have left it.
 
-    It can stand wherever an oscillator can, any number of times.
+    Get one from ``run_sequence``. It can stand wherever its structure can, any number of times.
     """
 
-    oscillator: Oscillator
+    oscillator: Structure
     residual: float  # m
     collapsed: bool
     _memory: np.ndarray = field(repr=False)
@@ -41,30 +43,41 @@ class SequenceDemands(Demands):
 
 
 def run_grid(
-    oscillators: Iterable[Oscillator | State] | Oscillator | State,
+    oscillators: Iterable[Structure | State] | Structure | State,
     records: Iterable[Record] | Record,
     scales: ArrayLike = (1.0,),
     substeps: int | None = None,
     rest: float | None = None,
     threads: int | None = None,
+    *,
+    acceleration: bool = False,
 ) -> Demands:
-    """Run every oscillator under every record at every scale factor.
+    """Run every oscillator, or every building, under every record at every scale factor.
 
     The demands have the shape (oscillator, record, scale). ``substeps`` is the number of
     integration steps for each step of a record and ``rest`` the seconds of free vibration after
     it; None chooses either for accuracy. ``threads`` defaults to all cores and never changes a
-    result.
+    result. ``acceleration=True`` adds ``peak_acceleration``, the largest absolute acceleration in
+    m/s² of the mass or the roof. It makes oscillators slower.
     """
-    engine, states = prepare(oscillators, records, substeps=substeps, rest=rest, threads=threads)
+    engine, states = prepare(
+        oscillators,
+        records,
+        substeps=substeps,
+        rest=rest,
+        threads=threads,
+        accelerations=acceleration,
+    )
     factors = checks.vector("scales", scales)
     oscillator, record, scale = grid_indices(engine, factors)
     flat = engine.run(oscillator, record, scale, (states, oscillator)).demands
     shape = len(engine.oscillators), len(engine.records), factors.size
-    return Demands(**{name: column.reshape(shape) for name, column in vars(flat).items()})
+    shaped = {name: each.reshape(shape + each.shape[1:]) for name, each in vars(flat).items()}
+    return Demands(**shaped)
 
 
 def run_sequence(
-    oscillator: Oscillator | State,
+    oscillator: Structure | State,
     records: Iterable[Record] | Record,
     scales: ArrayLike | None = None,
     substeps: int | None = None,
@@ -109,51 +122,6 @@ def run_events(
         yield outcome
 
 
-def time_history(
-    oscillator: Oscillator | State,
-    record: Record,
-    scale: float = 1.0,
-    substeps: int | None = None,
-    rest: float | None = None,
-) -> History:
-    """Displacement and spring force at every integration step of one analysis.
-
-    With ``rest=None`` the last sample is the oscillator at rest.
-    """
-    engine, state = prepare([oscillator], [record], substeps=substeps, rest=rest)
-    structure = _intact(oscillator)
-    only = np.zeros(1, np.int64)
-    job = only, only, np.array([checks.number("scale", scale)]), (state, only)
-    outcome = engine.run(*job)  # Only a run can tell how many steps there are.
-    demands = outcome.demands
-    steps = int(outcome.steps[0])
-    h = record.dt / int(demands.substeps[0])
-    ends_at_rest = rest is None and not demands.collapsed[0]
-    if ends_at_rest and isinstance(structure.hysteresis, Elastoplastic):
-        rest = steps * h - record.duration + _decay_time(structure)
-        engine = Engine([structure], [record], substeps=substeps, rest=rest)
-        steps = int(engine.run(*job).steps[0])
-
-    trace = np.empty((steps + 2 if ends_at_rest else steps + 1, 2))
-    trace[-1] = demands.residual[0], 0.0
-    trace[0] = engine.residual(state)[0], engine.force_at_rest(state)[0]
-    engine.run(*job, trace=trace[1:])
-    return History(
-        time=np.arange(len(trace)) * h,
-        displacement=trace[:, 0].copy(),
-        force=trace[:, 1] * structure.mass,
-        residual=float(demands.residual[0]),
-        collapsed=bool(demands.collapsed[0]),
-    )
-
-
-def _decay_time(oscillator: Oscillator) -> float:
-    """Seconds for elastic vibration to die away, which the engine does not need to wait for."""
-    decay_rate = oscillator.damping * 2 * math.pi / oscillator.period
-    seconds = -math.log(REST_TOLERANCE) / decay_rate if decay_rate else math.inf
-    return min(seconds, LONGEST_REST_SECONDS)
-
-
 def grid_indices(engine: Engine, scales: Floats) -> tuple[Indices, Indices, Floats]:
     """Oscillator, record and scale of every combination, with the scale varying fastest."""
     shape = len(engine.oscillators), len(engine.records), scales.size
@@ -162,16 +130,17 @@ def grid_indices(engine: Engine, scales: Floats) -> tuple[Indices, Indices, Floa
 
 
 def prepare(oscillators: Any, records: Any, **settings: Any) -> tuple[Engine, np.ndarray]:
-    starts = listed("oscillators", oscillators, (Oscillator, State))
-    engine = Engine([*map(_intact, starts)], listed("records", records, (Record,)), **settings)
+    starts = listed("oscillators", oscillators, (*STRUCTURES, State))
+    motions = listed("records", records, (Record,))
+    engine = engine_for([*map(_intact, starts)], motions, **settings)
     states = engine.intact_states(len(starts))
     for index, start in enumerate(starts):
         if isinstance(start, State):
-            states[index] = start._memory[0]
+            states[index] = engine.adopted(start._memory)[0]
     return engine, states
 
 
-def _intact(start: Oscillator | State) -> Oscillator:
+def _intact(start: Structure | State) -> Structure:
     return start.oscillator if isinstance(start, State) else start
 
 

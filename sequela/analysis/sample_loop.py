@@ -23,9 +23,9 @@ def sample_loop(oscillator: OscillatorArray, record: Record, reach: float) -> Co
     first_beyond = int(np.argmin(np.r_[within, False]))
     rung = max(first_beyond - 1, 0)
 
-    trace = np.zeros((1 + ladder.steps[rung], 2))
+    trace = np.zeros((1 + ladder.steps[rung], 3))
     engine.run(only[:1], only[:1], scales[[rung]], trace=trace[1:])
-    displacement, force = _thinned(trace).T
+    displacement, force = thinned(trace[:, :2]).T
     return {
         "scale": np.full(force.size, scales[rung]),
         "displacement": displacement,
@@ -33,7 +33,7 @@ def sample_loop(oscillator: OscillatorArray, record: Record, reach: float) -> Co
     }
 
 
-def _thinned(trace: Floats) -> Floats:
+def thinned(trace: Floats) -> Floats:
     """Points at even distances along the loop, and its two peaks."""
     size = np.abs(trace).max(axis=0) + 1e-300
     travelled = np.abs(np.diff(trace, axis=0) / size).sum(axis=1).cumsum()

@@ -6,11 +6,13 @@ further, so that the cloud keeps its strong records (step 7). Kept states make e
 one analysis.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..model.checks import Floats
+from ..model.demand_names import at_rest, demand_in
 from ..model.record import content_hash
 from .columns import Columns, joined, sorted_by
 from .engine import Engine, Indices
@@ -26,10 +28,22 @@ FEWEST_SURVIVORS = 5
 
 @dataclass(frozen=True)
 class Clouds:
-    """The clouds to run. Each is an oscillator with the displacement of one limit state."""
+    """The clouds to run. Each is an oscillator with the capacity of one limit state."""
 
     oscillator: Indices
     capacity: Floats
+    demand: Sequence[str]  # the name of the demand that each capacity is on
+
+    def sizes(self, cloud: Indices, found: Columns) -> tuple[Floats, Floats]:
+        """Of each analysis, the peak of its cloud's demand and the size that is left at rest."""
+        peak = np.zeros(cloud.size)
+        residual = np.zeros(cloud.size)
+        for name in set(self.demand):
+            own = (np.array(self.demand) == name)[cloud]
+            peak[own] = demand_in(found, name)[own]
+            if resting := at_rest(name):
+                residual[own] = np.abs(demand_in(found, resting[0])[own])
+        return peak, residual
 
 
 def automatic_scales(engine: Engine, clouds: Clouds) -> Floats:
@@ -40,12 +54,19 @@ def automatic_scales(engine: Engine, clouds: Clouds) -> Floats:
     too_low = np.zeros_like(scale)
     too_high = np.full_like(scale, np.inf)
     for _ in range(SCALING_ROUNDS):
-        peak = engine.run(clouds.oscillator[cloud], record, scale[cloud]).demands.peak
+        demands = engine.run(clouds.oscillator[cloud], record, scale[cloud]).demands
+        peak, _ = clouds.sizes(cloud, vars(demands))
+        # A building can collapse in another storey than the one that the limit state is on.
+        peak = np.where(demands.collapsed, np.maximum(peak, clouds.capacity[cloud]), peak)
         ratio = np.quantile(peak.reshape(-1, count), 1 - EXCEEDING_SHARE, axis=1) / clouds.capacity
         too_low = np.where(ratio < 1, scale, too_low)
         too_high = np.where(ratio < 1, too_high, scale)
         # Demand is about proportional to the scale, but a collapse tells only that it is too high.
-        stopped = ratio * clouds.capacity >= engine.oscillators.collapse[clouds.oscillator]
+        collapse = engine.oscillators.collapse[clouds.oscillator]
+        many_collapse = demands.collapsed.reshape(-1, count).mean(axis=1) > EXCEEDING_SHARE
+        stopped = np.where(
+            np.isfinite(collapse), ratio * clouds.capacity >= collapse, many_collapse
+        )
         guess = scale / np.where(stopped, np.maximum(ratio, 2.0), ratio)
         bracketed = (too_low > 0) & np.isfinite(too_high)
         middle = np.sqrt(too_low * np.where(bracketed, too_high, 0.0))
@@ -94,7 +115,7 @@ def run_sequential_clouds(engine: Engine, clouds: Clouds, scales: Floats, events
         )
         states[copy[own]] = outcome.states[own]
         residuals[copy[own]] = demands.residual[own]
-        reached = np.maximum(demands.peak, np.abs(demands.residual))
+        reached = np.maximum(*clouds.sizes(cloud, vars(demands)))
         alive[cloud, record] = own & (reached < clouds.capacity[cloud]) & ~demands.collapsed
     return sorted_by(joined(parts), "cloud")
 

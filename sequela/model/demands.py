@@ -1,11 +1,14 @@
 """What analyses give back."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import InputError, suggest
 from .checks import Floats
+from .demand_names import BY_STOREY, largest, storey_of_largest
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +17,10 @@ class Demands:
 
     Where ``collapsed`` is set the analysis was stopped: its peaks and energy are lower bounds, and
     its residual is the displacement at which it stopped.
+
+    A building's displacements are those of its roof, and its energy is that of all its storeys. It
+    also has the arrays from ``storey_drift`` on, which are None for an oscillator. They have one
+    more axis, the last, for the storey. They hold NaN above the roof of a lower building.
     """
 
     peak: Floats  # max |u|
@@ -23,14 +30,59 @@ class Demands:
     hysteretic_energy: Floats  # J, the work done on the spring in this event
     collapsed: NDArray[np.bool_]
     substeps: NDArray[np.int64]  # integration steps for each step of the record
+    _: KW_ONLY
+    peak_acceleration: Any = None  # m/s², absolute, if it was asked for
+    storey_drift: Any = None  # the peak drift ratio
+    storey_residual_drift: Any = None  # the drift ratio at rest, with its sign
+    storey_drift_before: Any = None  # the same, before the event
+    storey_shear: Any = None  # N, the peak force in the storey's springs
+    floor_acceleration: Any = None  # m/s², the absolute peak of the floor above the storey
+    storey_energy: Any = None  # J, hysteretic
+
+    def __post_init__(self) -> None:
+        # So that vars(demands) is a table of arrays. The class still gives None for these names.
+        for name in [name for name, values in vars(self).items() if values is None]:
+            del vars(self)[name]
+
+    def largest(self, demand: str = "drift") -> Floats:
+        """The largest size of a demand over a building's storeys.
+
+        Parameters
+        ----------
+        demand
+            ``"drift"``, ``"residual_drift"``, ``"shear"``, ``"acceleration"`` or ``"energy"``.
+
+        Returns
+        -------
+        An array of the shape of ``peak``, in the units of that demand.
+        """
+        return largest(self._by_storey(demand))
+
+    def storey_of_largest(self, demand: str = "drift") -> NDArray[np.int64]:
+        """The storey, counted from 1, in which ``largest(demand)`` occurs."""
+        return storey_of_largest(self._by_storey(demand))
+
+    def _by_storey(self, demand: str) -> Floats:
+        if demand not in BY_STOREY:
+            raise InputError(f"demand is {demand!r}. {suggest(str(demand), BY_STOREY)}")
+        if self.storey_drift is None:
+            raise InputError("these are the demands of oscillators, which have no storeys.")
+        return getattr(self, BY_STOREY[demand])
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """One analysis at every integration step. It ends early if the oscillator collapses."""
+    """One analysis at every integration step. It ends early if the structure collapses.
+
+    A building's arrays have a column for each floor or storey, and its ``residual`` is the roof's.
+    """
 
     time: Floats  # s
-    displacement: Floats  # m
-    force: Floats  # N, in the spring
+    displacement: Floats  # m, from the ground
+    force: Floats  # N, in the spring, or in all those of a storey
     residual: float  # m, at rest
     collapsed: bool
+    _: KW_ONLY
+    velocity: Any = None  # m/s, from the ground
+    acceleration: Any = None  # m/s², absolute
+    drift: Any = None  # of a building: each storey's drift ratio

@@ -17,8 +17,37 @@ DAMAGE_INDICES = ("unloading_damage", "reloading_damage", "strength_damage")
 
 
 @dataclass(frozen=True)
+class Elastic:
+    """A linear spring, for a storey of a ``ShearBuilding``.
+
+    Parameters
+    ----------
+    stiffness
+        In N/m.
+    """
+
+    stiffness: float
+
+    def __post_init__(self) -> None:
+        checks.positive("stiffness", self.stiffness)
+
+
+@dataclass(frozen=True)
 class Elastoplastic:
-    """Bilinear, with kinematic hardening. Build it through ``Oscillator.elastoplastic``."""
+    """A bilinear spring with kinematic hardening, for an ``Oscillator`` or a ``ShearBuilding``.
+
+    Parameters
+    ----------
+    stiffness
+        The elastic stiffness in N/m.
+    yield_force
+        In N, the same in both directions.
+    hardening
+        The stiffness after yield over the elastic one. Below zero the spring softens, and the
+        structure collapses at the latest where the spring's strength reaches zero.
+    collapse_displacement
+        In m. An analysis stops, flagged as collapsed, when the spring passes it.
+    """
 
     stiffness: float
     yield_force: float

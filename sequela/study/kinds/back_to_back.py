@@ -40,5 +40,7 @@ def first_shocks(plan: Plan, rig: Rig, keys: BackToBackAnalysis) -> FirstShocks:
     capacities = plan.variants.capacities
     return rig.once(
         "first shocks",
-        lambda: run_first_shocks(rig.engine, rig.measure, capacities, keys.first_shocks),
+        lambda: run_first_shocks(
+            rig.engine, rig.measure, capacities, keys.first_shocks, ["peak"] * capacities.shape[1]
+        ),
     )

@@ -52,7 +52,7 @@ class SequentialCloud(Kind[SequentialCloudAnalysis]):
             raise InputError(f"a cloud needs at least {FEWEST_POINTS} records. Add some.")
         capacities = plan.variants.capacities
         oscillator, limit_state = np.indices(capacities.shape).reshape(2, -1)
-        clouds = Clouds(oscillator, capacities.ravel())
+        clouds = Clouds(oscillator, capacities.ravel(), ["peak"] * capacities.size)
         given = self._given_scales(plan, records)
 
         def run() -> Iterator[Columns]:

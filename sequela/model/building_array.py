@@ -1,0 +1,66 @@
+"""Many buildings, in the place that many oscillators have in a run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .building import ShearBuilding
+from .checks import Floats
+from .hysteresis import Pinching4
+from .oscillator_array import OscillatorArray
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BuildingArray(OscillatorArray):
+    """Indexing gives a ``ShearBuilding``.
+
+    The inherited fields describe each building's first mode, for the intensity measures and the
+    tables: its period, and the roof's displacement when the first storey yields in that mode.
+    """
+
+    buildings: np.ndarray
+
+    @classmethod
+    def of_buildings(cls, buildings: Sequence[ShearBuilding]) -> "BuildingArray":
+        period = np.array([each.period for each in buildings])
+        roof_at_yield = np.array([_roof_at_yield(each) for each in buildings])
+        first_modes = OscillatorArray.elastoplastic(
+            period,
+            yield_acceleration=roof_at_yield * (2 * np.pi / period) ** 2,
+            damping=np.array([each.damping for each in buildings]),
+        )
+        objects = np.empty(len(buildings), object)
+        objects[:] = buildings
+        changed = {
+            "hardening": np.full(period.size, np.nan),
+            "by_cycles": np.array([_counts_cycles(each) for each in buildings], float),
+        }
+        return cls(buildings=objects, **vars(first_modes) | changed)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice | np.ndarray):
+            return BuildingArray(**{key: column[index] for key, column in vars(self).items()})
+        return self.buildings[index]
+
+    @property
+    def storeys(self) -> np.ndarray:
+        return np.array([each.storeys for each in self.buildings])
+
+    @property
+    def strength(self) -> Floats:
+        """Per unit mass, of the first mode's oscillator when the first storey yields."""
+        gamma = np.array([each.participation_factors[0] for each in self.buildings])
+        return self.yield_force / gamma
+
+
+def _roof_at_yield(building: ShearBuilding) -> float:
+    drifts = np.diff(building.mode_shapes[0], prepend=0) / building.heights
+    with np.errstate(divide="ignore"):
+        return float((building.yield_drifts / np.abs(drifts)).min())
+
+
+def _counts_cycles(building: ShearBuilding) -> bool:
+    springs = (spring for each in building.springs for spring in each)
+    return any(isinstance(each, Pinching4) and each.damage_by == "cycle" for each in springs)
