@@ -156,6 +156,7 @@ def _stepper(pinched: bool, name: str) -> Callable[..., None]:
                     lane = first_lane(finished)
                     finished = without_first_lane(finished)
                     results[first + lane].steps = step
+                    _take_peaks(block, lane, results[first + lane], by_storey[first + lane])
                     stop_floors(block, lane, floors)
 
                 moving = running
@@ -199,7 +200,10 @@ def _stepper(pinched: bool, name: str) -> Callable[..., None]:
 
             for lane in range(jobs.size):
                 row = first + lane
-                _leave(block, lane, deformations[row], results[row], by_storey[row])
+                # A building that is left to come to rest can creep past its peak on the way.
+                if rest_steps == UNTIL_AT_REST or collapsed >> lane & 1:
+                    _take_peaks(block, lane, results[row], by_storey[row])
+                _leave_floors(block, lane, deformations[row], results[row], by_storey[row])
                 _leave_springs(block, lane, layout, springs[row], states[row])
                 _count_energy(
                     by_storey[row], 1.0, storeys[row], deformations[row], storey_of, states[row]
@@ -336,19 +340,24 @@ def _unloading_step(
 
 
 @kernel
-def _leave(
-    block: np.ndarray, lane: int, deformations: np.ndarray, result: Row, by_storey: np.ndarray
-) -> None:
+def _take_peaks(block: np.ndarray, lane: int, result: Row, by_storey: np.ndarray) -> None:
     result.highest = block[HIGHEST, lane]
     result.lowest = block[LOWEST, lane]
-    for index in range(deformations.size):
+    for index in range(by_storey.size):
         row = storey_row(index)
-        deformations[index] = block[row + DEFORMATION, lane]
-        result.residual += deformations[index]
         by_storey[index].peak = block[row + PEAK, lane]
-        by_storey[index].residual = deformations[index]
         by_storey[index].shear = block[row + PEAK_SHEAR, lane]
         by_storey[index].acceleration = block[row + PEAK_ACCELERATION, lane]
+
+
+@kernel
+def _leave_floors(
+    block: np.ndarray, lane: int, deformations: np.ndarray, result: Row, by_storey: np.ndarray
+) -> None:
+    for index in range(deformations.size):
+        deformations[index] = block[storey_row(index) + DEFORMATION, lane]
+        by_storey[index].residual = deformations[index]
+        result.residual += deformations[index]
 
 
 @kernel

@@ -66,7 +66,7 @@ def checked_names(demands: Any, limit_states: int, storeys: int) -> list[str]:
             )
         if storey is not None and storey > storeys:
             raise InputError(
-                f"demand is {name!r}, but a building ends at storey {storeys}. Name one that it has."
+                f"demand is {name!r}, but a building ends at storey {storeys}. Name a lower one."
             )
     return names
 
