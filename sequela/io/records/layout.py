@@ -4,23 +4,64 @@ import re
 from dataclasses import replace
 
 from ...errors import InputError
+from ..cells import SPACES
 from ..numbers import NUMBER, header_number, is_number
 from ..source import Source
 from ..table import Row, Sheet, Table, read_sheet
+from .array_table import SAMPLE_ROWS, array_table
 from .trace import check_count
+
+NOT_RECOGNISED = (
+    "the file was not recognised as a record: it is in no known format, and holds no table of "
+    "samples. Give an agency's file, or columns of numbers."
+)
 
 # Fixed-width fields leave no blank before a minus sign.
 _JOINED = re.compile(r"(?<=\d)(?=-\d*\.\d)")
+_JOINED_ANYWHERE = re.compile(r"\d-\d?\.\d")
 
 
 def sample_table(source: Source) -> tuple[Table, float | None]:
     """The table, and the step if a line of bare numbers at its top states one."""
+    table = array_table(source, _block)
+    if table is not None and not _may_start_with_count(table):
+        return table, None
+    return _without_count(_block(source))
+
+
+def _block(source: Source) -> Table:
     sheet = _without_index(read_sheet(source))
-    if source.is_text and re.search(r"\d-\d?\.\d", source.text):
+    if source.is_text and _JOINED_ANYWHERE.search(source.text):
         sheet = replace(sheet, rows=[_parted(row) for row in sheet.rows])
-    table = sheet.numeric_table()
+    try:
+        table = sheet.numeric_table()
+    except InputError:
+        raise InputError(NOT_RECOGNISED) from None
     _require_one_block(sheet, table)
-    return _without_count(table)
+    _require_samples(sheet, table)
+    return table
+
+
+def _may_start_with_count(table: Table) -> bool:
+    return table.width <= 2 and any(v >= 4 and v % 1 == 0 for v in table.all_numbers()[:2])
+
+
+def is_prose(sheet: Sheet, table: Table) -> bool:
+    """Whether the table's rows are sentences in which numbers happen to stand."""
+    rows = table.rows[:100]
+    words = sum(len(re.findall(r"[^\W\d_]{2,}", row.text)) for row in rows)
+    return sheet.delimiter == SPACES and words > 2 * len(rows)
+
+
+def _require_samples(sheet: Sheet, table: Table) -> None:
+    """Refuse a text that has no more than a few stray numbers."""
+    has_text = len(sheet.rows) > len(table.rows)
+    if table.header:
+        is_scrap = len(table.rows) == 1 and table.cell_count < 20
+    else:
+        is_scrap = has_text and table.cell_count < SAMPLE_ROWS
+    if is_scrap or is_prose(sheet, table):
+        raise InputError(NOT_RECOGNISED)
 
 
 def _parted(row: Row) -> Row:

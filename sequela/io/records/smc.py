@@ -5,7 +5,7 @@ import re
 from ...errors import InputError
 from ..source import Source
 from .samples import counted_samples
-from .trace import Trace, check_sample_count, not_acceleration
+from .trace import Trace, check_sample_count, not_acceleration, unknown_layout
 
 NAME = "USGS SMC"
 
@@ -22,6 +22,7 @@ _NULL_REAL = 1e38  # 1.7e38 marks a value that is not known
 _INCLINATION = 12
 _AZIMUTH = 13
 _COUNT = 16
+_DIGITS = 46
 _SAMPLE_RATE = 1
 
 
@@ -32,8 +33,9 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> list[Trace]:
     kind = _KIND.search(source.head)
     assert kind is not None
-    if "accelerogram" not in kind[1].lower():
-        raise not_acceleration(kind[1].lower())
+    quantity = kind[1].lower()
+    if "accelerogram" not in quantity and quantity != "unknown":
+        raise not_acceleration(quantity)
     lines = source.lines
     first = source.line_at(kind.start())
     # Text lines may be blank, so the integers are found by their look.
@@ -48,7 +50,7 @@ def read(source: Source) -> list[Trace]:
     reals_at = start + _INTEGER_LINES
     comments_at = reals_at + _REAL_LINES
     if comments_at >= len(lines):
-        raise InputError("the header is cut short. Download the file again.")
+        raise unknown_layout("the header lacks its blocks of numbers")
     integers = counted_samples(lines[:reals_at], start, 48, (8, 10), lines[start][0])
     reals = counted_samples(lines[:comments_at], reals_at, 50, (5, 15), lines[reals_at][0])
     if not 0 < reals[_SAMPLE_RATE] < _NULL_REAL:
@@ -60,11 +62,16 @@ def read(source: Source) -> list[Trace]:
     while data_at < len(lines) and lines[data_at][1].lstrip().startswith("|"):
         data_at += 1
     count = check_sample_count(integers[_COUNT])
-    samples = counted_samples(lines, data_at, count, (8, 10), lines[start + 2][0])
+    layout = (5, 14) if integers[_DIGITS] == 8 else (8, 10)  # 8 marks the higher precision.
+    samples = counted_samples(lines, data_at, count, layout, lines[start + 2][0])
     vertical = integers[_INCLINATION] in (0, 180)
     label = ""
     if vertical:
         label = "up"
     elif integers[_AZIMUTH] >= 0:
         label = f"{integers[_AZIMUTH]:.0f} deg"
-    return [Trace(samples, 1 / float(reals[_SAMPLE_RATE]), "cm/s2", label, vertical)]
+    # Only the kind says that the samples are accelerations in cm/s².
+    units = None if quantity == "unknown" else "cm/s2"
+    dt = 1 / float(reals[_SAMPLE_RATE])
+    uncorrected = quantity.startswith("uncorrected")
+    return [Trace(samples, dt, units, label, vertical=vertical, uncorrected=uncorrected)]
