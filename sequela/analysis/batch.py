@@ -22,7 +22,7 @@ TASK_SIZE = 10_000_000
 # By model, the fewest analyses of one record that earn a block of their own. Fewer share one with
 # other records, which costs more for each step.
 FEWEST_LANES = {ELASTOPLASTIC: 10, PINCHING4: 20}
-NO_TRACE = np.empty((0, 2))
+NO_TRACE = np.empty((0, 3))
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +38,7 @@ class Batch:
     substeps: Indices
     rest: float | None
     keep_states: bool
+    accelerations: bool = False
 
     def rows(self, rows: Indices) -> "Batch":
         """Some of the analyses, with only the oscillators and states that they use."""
@@ -62,6 +63,13 @@ class Batch:
         """The hysteresis model of each analysis."""
         return self.table["model"][self.oscillator]
 
+    def periods(self) -> Floats:
+        """The damped period of each analysis."""
+        return self.table["damped_period"][self.oscillator]
+
+    def fewest_lanes(self, model: int) -> int:
+        return FEWEST_LANES[model]
+
     def groups(self) -> Indices:
         """Equal for analyses that share a model, a record and a step."""
         model = self.models()
@@ -71,6 +79,34 @@ class Batch:
     def blank_answer(self) -> Answer:
         kept = self.record.size if self.keep_states else 0
         return np.zeros(self.record.size, RESULT), np.zeros(kept, STATE)
+
+    def run_jobs(
+        self,
+        jobs: np.ndarray,
+        *,
+        ground: Floats,
+        dt: float,
+        substeps: int,
+        rest_steps: int,
+        answer: Answer,
+        trace: Floats,
+    ) -> None:
+        """One call of the kernel, which fills the jobs' rows of the ``answer``."""
+        from ..kernels.stepper import run_jobs  # Numba loads only when something is run.
+
+        run_jobs(
+            jobs,
+            oscillators=self.table,
+            start_states=self.start_states,
+            ground=ground,
+            dt=dt,
+            substeps=substeps,
+            rest_steps=rest_steps,
+            accelerations=self.accelerations,
+            results=answer[0],
+            end_states=answer[1],
+            trace=trace,
+        )
 
 
 Runner = Callable[[Batch, Sequence[Record], int, Progress | None], Answer]
@@ -83,24 +119,19 @@ def run_batch(
     progress: Progress | None = None,
     trace: Floats = NO_TRACE,
 ) -> Answer:
-    from ..kernels.stepper import run_jobs  # Numba loads only when something is run.
-
-    results, states = batch.blank_answer()
+    answer = batch.blank_answer()
 
     def run_task(rows: Indices) -> int:
         jobs, ground = _jobs(batch, records, rows)
         dt = records[batch.record[rows[0]]].dt
         substeps = batch.substeps[rows[0]]
-        run_jobs(
+        batch.run_jobs(
             jobs,
-            oscillators=batch.table,
-            start_states=batch.start_states,
             ground=ground,
             dt=dt,
             substeps=substeps,
             rest_steps=_rest_steps(batch.rest, dt / substeps),
-            results=results,
-            end_states=states,
+            answer=answer,
             trace=trace,
         )
         return rows.size
@@ -117,7 +148,7 @@ def run_batch(
                 progress(done)
     finally:
         pool.shutdown(cancel_futures=True)
-    return results, states
+    return answer
 
 
 def _rest_steps(rest: float | None, step: float) -> int:
@@ -155,14 +186,16 @@ def _tasks(batch: Batch, records: Sequence[Record]) -> list[Indices]:
     steps = batch.steps(records)
     group = batch.groups()
     if batch.rest is None:  # Oscillators of like period come to rest at about the same time.
-        order = np.lexsort([batch.table["damped_period"][batch.oscillator], group])
+        order = np.lexsort([batch.periods(), group])
     else:
         order = np.argsort(group, kind="stable")
     starts = np.flatnonzero(np.diff(group[order], prepend=-1))
     sizes = np.diff(starts, append=order.size)
 
     # A group's last lanes are spare if they are too few for a block of their own.
-    fewest = np.array([FEWEST_LANES[model] for model in batch.models()[order[starts]].tolist()])
+    fewest = np.array(
+        [batch.fewest_lanes(model) for model in batch.models()[order[starts]].tolist()]
+    )
     spare = np.where(sizes % WIDTH < fewest, sizes % WIDTH, 0)
     ends = starts + sizes - spare
 

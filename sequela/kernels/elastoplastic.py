@@ -8,7 +8,7 @@ import numpy as np
 
 from .jit import kernel
 from .layout import FIRST_MODEL_ROW, HIGHEST, LOWEST, POSITIVE, SCALE, WIDTH, F, Row, U, W
-from .simd import PACK, fma, has_avx512, keep_in_memory, maximum, minimum, packs_of, store
+from .simd import PACK, Pack, fma, has_avx512, keep_in_memory, maximum, minimum, packs_of, store
 
 # The 32 registers of AVX-512 hold the state of a whole block. Other processors take it in packs.
 PACK_SIZE = WIDTH if has_avx512() else PACK
@@ -20,7 +20,7 @@ load, splat = packs_of(PACK_SIZE)
 
 
 @kernel
-def _springs(oscillator: Row) -> tuple[float, float, float]:
+def split_spring(oscillator: Row) -> tuple[float, float, float]:
     """The linear spring's stiffness, and the plastic spring's stiffness and strength."""
     linear = oscillator.hardening * oscillator.stiffness[POSITIVE]
     plastic = oscillator.stiffness[POSITIVE] - linear
@@ -28,8 +28,14 @@ def _springs(oscillator: Row) -> tuple[float, float, float]:
 
 
 @kernel
+def within_strength(trial: Pack, strength: Pack) -> Pack:
+    """The plastic spring's force, from the one that it would have if it did not yield."""
+    return maximum(minimum(trial, strength), -strength)
+
+
+@kernel
 def enter(block: np.ndarray, lane: int, oscillator: Row, state: Row, inertia: float) -> None:
-    linear, plastic, strength = _springs(oscillator)
+    linear, plastic, strength = split_spring(oscillator)
     block[Z, lane] = state.f - linear * state.u
     block[Z_LIMIT, lane] = strength
     block[LINEAR, lane] = linear
@@ -114,7 +120,7 @@ def _advance_pack(
         # r − f(u), the force that the step must balance
         push = fma(minus_twice_linear, u, fma(splat(-2.0), z, fma(scale, ground, w)))
         trial = fma(z_gain, push, z)
-        z = maximum(minimum(trial, z_limit), -z_limit)
+        z = within_strength(trial, z_limit)
         excess = trial - z
         du = fma(plastic_gain, excess, elastic_gain * push)
         u = u + du
@@ -142,14 +148,14 @@ def _advance_pack(
 @kernel
 def travel(block: np.ndarray, lane: int, oscillator: Row, state: Row) -> float:
     """How far the plastic spring has slipped in this event."""
-    _, plastic, strength = _springs(oscillator)
+    _, plastic, strength = split_spring(oscillator)
     return block[EXCESS, lane] / strength * (block[PLASTIC_GAIN, lane] + 1.0 / plastic)
 
 
 @kernel
 def leave(block: np.ndarray, lane: int, oscillator: Row, state: Row) -> None:
     """Copy a lane to its state, unloaded to zero force unless it has collapsed."""
-    linear, plastic, strength = _springs(oscillator)
+    linear, plastic, strength = split_spring(oscillator)
     u = block[U, lane]
     z = block[Z, lane]
     f = block[F, lane]

@@ -92,6 +92,7 @@ RESULT = np.dtype(
         ("lowest", "f8"),
         ("residual", "f8"),
         ("energy", "f8"),
+        ("acceleration", "f8"),  # the largest absolute one, if it is asked for
         ("steps", "i8"),
         ("restless", "i8"),  # still moving when the longest rest was over
         ("collapsed", "i8"),

@@ -31,18 +31,18 @@ def fill_loads(
     part = first_step % substeps
     needed = (part + count - 1) // substeps + 2
     if shared:
-        _copy_samples(samples, 0, 1, ground, jobs[0], first, needed)
+        copy_samples(samples, 0, 1, ground, jobs[0], first, needed)
         _interpolate_one(loads, samples, substeps, part, count)
         return
     while running:
         lane = first_lane(running)
         running = without_first_lane(running)
-        _copy_samples(samples, lane, WIDTH, ground, jobs[lane], first, needed)
+        copy_samples(samples, lane, WIDTH, ground, jobs[lane], first, needed)
     _interpolate_rows(loads, samples, substeps, part, count)
 
 
 @kernel
-def _copy_samples(
+def copy_samples(
     samples: np.ndarray,
     lane: int,
     stride: int,

@@ -29,7 +29,7 @@ WHOLE_PACK = (1 << PACK) - 1  # a bit for each of its lanes
 
 
 @kernel
-def _piece(oscillator: Row, state: Row, inertia: float) -> tuple[float, float]:
+def present_piece(oscillator: Row, state: Row, inertia: float) -> tuple[float, float]:
     """The present piece's slope, and how far a lane may follow it unattended."""
     point = state.next_point
     width = state.path_x[point] - state.path_x[point - 1]
@@ -131,7 +131,7 @@ def _change_piece(block: np.ndarray, lane: int, oscillator: Row, state: Row, w_g
     scale = direction * block[SCALE, lane]
     if push != 0.0:
         direction = state.direction
-        slope, end = _piece(oscillator, state, inertia)
+        slope, end = present_piece(oscillator, state, inertia)
         block[SLOPE, lane] = slope
         block[GAIN, lane] = 1.0 / (inertia + slope)
         block[END, lane] = end

@@ -35,6 +35,7 @@ from .layout import (
     F,
     Row,
     U,
+    W,
 )
 from .loads import fill_loads
 from .simd import first_lane, without_first_lane
@@ -43,7 +44,7 @@ from .simd import first_lane, without_first_lane
 STRETCH = 128
 
 # What the stepper keeps for a lane, to tell when it has come to rest.
-_WATCH = np.dtype(
+WATCH = np.dtype(
     [
         ("free_from", "i8"),  # the first step with no ground motion
         ("rested", "f8"),  # seconds of free vibration at the last look
@@ -61,6 +62,7 @@ def run_jobs(
     dt: float,
     substeps: int,
     rest_steps: int,
+    accelerations: bool,
     results: np.ndarray,
     end_states: np.ndarray,
     trace: np.ndarray,
@@ -68,24 +70,25 @@ def run_jobs(
     """Run jobs that share a model and a step, and fill their rows of ``results``.
 
     ``end_states`` is filled likewise unless it is empty. ``trace`` takes the first job's
-    displacement and force after each step, unless it is empty.
+    displacement, force and velocity after each step, unless it is empty. ``accelerations`` asks
+    for a look at every step, which is slower.
     """
     model = oscillators["model"][jobs["oscillator"][0]]
     # The working memory is made here: each NumPy function in a kernel lengthens its compilation.
-    rows = _aligned_rows(BLOCK_ROWS + 2 * STRETCH + 1)
+    rows = aligned_rows(BLOCK_ROWS + 2 * STRETCH + 1)
     memory = (
         rows[:BLOCK_ROWS],
         rows[BLOCK_ROWS : BLOCK_ROWS + STRETCH].ravel(),
         rows[BLOCK_ROWS + STRETCH :].ravel(),
         np.empty(WIDTH, oscillators.dtype),
         np.empty(WIDTH, start_states.dtype),
-        np.empty(WIDTH, _WATCH),
+        np.empty(WIDTH, WATCH),
     )
     inputs = (jobs, oscillators, start_states, ground, dt / substeps, substeps, rest_steps)
-    _STEPPERS[model](*inputs, *memory, results, end_states, trace)
+    _STEPPERS[model](*inputs, accelerations, *memory, results, end_states, trace)
 
 
-def _aligned_rows(count: int) -> np.ndarray:
+def aligned_rows(count: int) -> np.ndarray:
     """Rows of zeros with a column for each lane. Each row starts on a cache line of 64 bytes."""
     memory = np.zeros(count * WIDTH + 8)
     offset = (-memory.ctypes.data % 64) // 8
@@ -103,6 +106,7 @@ def _stepper(model: ModuleType) -> Callable[..., None]:
         h: float,
         substeps: int,
         rest_steps: int,
+        accelerations: bool,
         block: np.ndarray,
         loads: np.ndarray,
         samples: np.ndarray,
@@ -135,20 +139,20 @@ def _stepper(model: ModuleType) -> Callable[..., None]:
             step = 0
             while True:
                 finished = collapsed
-                count = 1 if trace.size else STRETCH - step % STRETCH
+                count = 1 if trace.size or accelerations else STRETCH - step % STRETCH
                 if rest_steps != UNTIL_AT_REST:
                     if step + STRETCH + substeps >= all_shaken_until:
                         past_record = step + substeps - rest_steps
-                        timed_out, count = _time_out(watches, running, past_record, count)
+                        timed_out, count = time_out(watches, running, past_record, count)
                         finished |= timed_out
                 elif step >= all_shaken_until and step % STRETCH == 0:
                     for lane in range(jobs.size):
                         watch = watches[lane]
                         rested = (step - watch.free_from) * h
-                        if running >> lane & 1 and _look_is_due(watch, oscillators[lane], rested):
+                        if running >> lane & 1 and look_is_due(watch, oscillators[lane], rested):
                             travel = model.travel(block, lane, oscillators[lane], states[lane])
                             result = results[jobs[lane].result]
-                            if _rest_is_over(watch, oscillators[lane], result, rested, travel):
+                            if rest_is_over(watch, oscillators[lane], result, rested, travel):
                                 finished |= 1 << lane
 
                 running &= ~finished
@@ -171,6 +175,9 @@ def _stepper(model: ModuleType) -> Callable[..., None]:
                 if trace.size:
                     trace[step, 0] = block[U, 0]
                     trace[step, 1] = block[F, 0]
+                    trace[step, 2] = 0.25 * h * block[W, 0]
+                if accelerations:
+                    _keep_accelerations(block, jobs, oscillators, results, h)
                 step += taken
 
     return entry_point(run_blocks, name=model.__name__.rpartition(".")[2])
@@ -185,9 +192,25 @@ def _start_lane(
     block[HIGHEST, lane] = state.u
     block[LOWEST, lane] = state.u
     block[SCALE, lane] = job.scale
+    start_watch(watch, job, substeps)
+
+
+@kernel
+def start_watch(watch: Row, job: Row, substeps: int) -> None:
     watch.free_from = job.samples * substeps
     watch.rested = -np.inf
     watch.travel = -np.inf
+
+
+@kernel
+def _keep_accelerations(
+    block: np.ndarray, jobs: np.ndarray, oscillators: np.ndarray, results: np.ndarray, h: float
+) -> None:
+    """Per unit mass, the absolute acceleration balances the spring and the damper."""
+    for lane in range(jobs.size):
+        damper = oscillators[lane].viscosity * 0.25 * h * block[W, lane]
+        result = results[jobs[lane].result]
+        result.acceleration = max(result.acceleration, abs(block[F, lane] + damper))
 
 
 @kernel
@@ -212,7 +235,7 @@ def _dissipated(oscillator: Row, state: Row) -> float:
 
 
 @kernel
-def _time_out(watches: np.ndarray, running: int, past_record: int, count: int) -> tuple[int, int]:
+def time_out(watches: np.ndarray, running: int, past_record: int, count: int) -> tuple[int, int]:
     """The lanes whose fixed rest ends now, and ``count`` cut short where the next one ends.
 
     A lane's rest ends when ``past_record`` reaches its first step with no ground motion.
@@ -229,13 +252,13 @@ def _time_out(watches: np.ndarray, running: int, past_record: int, count: int) -
 
 
 @kernel
-def _look_is_due(watch: Row, oscillator: Row, rested: float) -> bool:
+def look_is_due(watch: Row, oscillator: Row, rested: float) -> bool:
     """Whether the record is over, and a period has passed since the last look."""
     return rested >= 0.0 and rested >= watch.rested + oscillator.damped_period
 
 
 @kernel
-def _rest_is_over(watch: Row, oscillator: Row, result: Row, rested: float, travel: float) -> bool:
+def rest_is_over(watch: Row, oscillator: Row, result: Row, rested: float, travel: float) -> bool:
     """Compare the travel with that at the last look, and keep it for the next."""
     result.restless = travel - watch.travel > REST_TOLERANCE * oscillator.yield_displacement
     watch.rested = rested

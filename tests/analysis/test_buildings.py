@@ -76,7 +76,9 @@ def test_a_collapse_stops_the_analysis_and_the_later_events():
     demands = sq.run_sequence(building, RECORDS, [0.1, 30, 0.1])
     assert demands.collapsed.tolist() == [False, True, True]
     assert 0.01 < demands.largest()[1] < 0.013
-    np.testing.assert_array_equal(demands.storey_residual_drift[2], demands.storey_residual_drift[1])
+    np.testing.assert_array_equal(
+        demands.storey_residual_drift[2], demands.storey_residual_drift[1]
+    )
 
 
 def test_an_oscillators_acceleration_is_on_request_and_changes_nothing_else():
@@ -88,7 +90,9 @@ def test_an_oscillators_acceleration_is_on_request_and_changes_nothing_else():
     for name, values in vars(plain).items():
         np.testing.assert_array_equal(getattr(asked, name), values)
     history = sq.time_history(oscillator, RECORDS[0], substeps=10, rest=0)
-    assert np.abs(history.acceleration).max() == pytest.approx(asked.peak_acceleration[0, 0, 0], 2e-3)
+    assert np.abs(history.acceleration).max() == pytest.approx(
+        asked.peak_acceleration[0, 0, 0], 2e-3
+    )
     ground = np.interp(history.time, np.arange(400) * 0.01, RECORDS[0].acceleration)
     relative = history.acceleration - ground
     np.testing.assert_allclose(

@@ -127,7 +127,9 @@ def test_one_storey_matches_the_oscillator_through_a_sequence(seed):
 
 def test_p_delta_on_one_storey_is_a_softening_oscillator():
     stiffness, strength, height = 60.0, 0.8, 3.0
-    building = sq.ShearBuilding([1.0], [height], [sq.Elastoplastic(stiffness, strength)], p_delta=True)
+    building = sq.ShearBuilding(
+        [1.0], [height], [sq.Elastoplastic(stiffness, strength)], p_delta=True
+    )
     net = stiffness - G / height
     spring = sq.Elastoplastic(net, strength * net / stiffness, hardening=-G / height / net)
     oscillator = sq.Oscillator(spring, 1.0, 0.05 * np.sqrt(stiffness / net))
@@ -150,7 +152,9 @@ def test_residual_drifts_are_where_a_long_free_vibration_ends(index):
     assert not history.collapsed
     # The rest stops when a period's travel is a thousandth of the yield displacement.
     np.testing.assert_allclose(
-        demands.storey_residual_drift.ravel(), history.drift[-1], atol=1e-3 * demands.largest().item()
+        demands.storey_residual_drift.ravel(),
+        history.drift[-1],
+        atol=1e-3 * demands.largest().item(),
     )
 
 
