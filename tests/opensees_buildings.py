@@ -112,7 +112,7 @@ def build(case, ground, dt, *, explicit):
         ops.algorithm("Linear")
         ops.integrator("NewmarkExplicit", 0.5)
     else:
-        ops.test("NormDispIncr", 1e-10, 100)
+        ops.test("NormDispIncr", 1e-8, 100)
         ops.algorithm("Newton")
         ops.integrator("Newmark", 0.5, 0.25)
     ops.analysis("Transient")

@@ -14,7 +14,7 @@ from ..model.oscillator_array import OscillatorArray
 from ..model.record import Record
 from ..model.units import G
 from .engine import Engine
-from .runs import time_history
+from .history import time_history
 
 Interpolation = Literal["auto", "linear", "band-limited"]
 

@@ -40,6 +40,8 @@ from .stepper import STRETCH, WATCH, aligned_rows, look_is_due, rest_is_over, st
 
 # A storey is unloaded when its force would move it by less than this share of its peak.
 _UNLOADED = 1e-12
+# This share of an elastic unloading gets past a corner or a reversal, and shows the next slope.
+_NUDGE = 0.01
 # Unloading takes a few static steps for each corner that it passes.
 _MOST_STATIC_STEPS = 1000
 
@@ -318,8 +320,8 @@ def _unloading_step(
     row = storey_row(storey)
     deformation = block[row + DEFORMATION, lane]
     force = block[row + SHEAR, lane] - block[row + P_DELTA, lane] * deformation
-    cautious = abs(force) / steepest  # This one gets past a corner or a reversal.
-    if not cautious > _UNLOADED * block[row + PEAK, lane]:
+    elastic_move = abs(force) / steepest
+    if not elastic_move > _UNLOADED * block[row + PEAK, lane]:
         return 0.0
 
     direction = -1.0 if force > 0.0 else 1.0
@@ -334,9 +336,9 @@ def _unloading_step(
                 own_slope, own_reach = hysteresis.pinched_piece(block, own, row, lane, direction)
             slope += own_slope
             reach = min(reach, own_reach)
-    if slope > 0.0:
-        reach = min(reach, abs(force) / slope)
-    return direction * max(cautious, reach)
+    if slope > 0.0 and abs(force) <= slope * reach:
+        return -force / slope
+    return direction * max(reach, _NUDGE * elastic_move)
 
 
 @kernel
