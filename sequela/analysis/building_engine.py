@@ -21,8 +21,11 @@ from .building_packing import pack_buildings, result_type, state_type
 from .columns import Columns
 from .engine import ROUNDING, Engine, Outcome
 
-# The scheme is stable with more than π steps in the shortest period. It takes this many.
-STEPS_IN_SHORTEST_PERIOD = 10
+# The scheme is stable with more than π steps in the shortest period. It takes this many,
+STEPS_IN_SHORTEST_PERIOD = 20
+# and this many times an oscillator's in the first. With 10 and 1, a sixth of random degrading
+# buildings were off by over 1% in a drift or 3% in an acceleration.
+_FINER = 1.5
 # A step this many times shorter than the first mode asks for deserves a warning.
 _COSTLY = 50
 
@@ -101,7 +104,7 @@ class BuildingEngine(Engine):
             self._yield_drifts[index, : building.storeys] = building.yield_drifts
             shortest_period[index] = 2 * np.pi / self._stiffest_modes(index)[0][-1]
         self._longest_step = shortest_period / np.pi
-        for_first_mode = self.oscillators.period / steps_per_period
+        for_first_mode = self.oscillators.period / (_FINER * steps_per_period)
         if time_step is None:
             for_last_mode = shortest_period / STEPS_IN_SHORTEST_PERIOD
             self._accurate_step = np.minimum(for_first_mode, for_last_mode)

@@ -1,5 +1,6 @@
 """Many buildings, in the place that many oscillators have in a run."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,7 @@ from .building import ShearBuilding
 from .checks import Floats
 from .hysteresis import Pinching4
 from .oscillator_array import OscillatorArray
+from .spring_models import SpringModel
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -53,6 +55,27 @@ class BuildingArray(OscillatorArray):
         """Per unit mass, of the first mode's oscillator when the first storey yields."""
         gamma = np.array([each.participation_factors[0] for each in self.buildings])
         return self.yield_force / gamma
+
+    def stored_columns(self, models: Sequence[SpringModel] | None = None) -> dict[str, np.ndarray]:
+        return {
+            "model": np.full(len(self), "shear-building"),
+            "period": self.period,
+            "mass": np.array([sum(each.masses) for each in self.buildings]),
+            "damping": self.damping,
+            "storeys": self.storeys,
+            "height": np.array([sum(each.heights) for each in self.buildings]),
+            "building": np.array([_definition(each) for each in self.buildings], object),
+        }
+
+
+def _definition(building: ShearBuilding) -> str:
+    """The arguments that make it, as JSON."""
+    springs = [
+        [{"model": type(spring).__name__.lower(), **vars(spring)} for spring in storey]
+        for storey in building.springs
+    ]
+    arguments = {key: getattr(building, key) for key in building.__dataclass_fields__}
+    return json.dumps(arguments | {"springs": springs}, default=float)
 
 
 def _roof_at_yield(building: ShearBuilding) -> float:

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from ..errors import InputError, suggest
 from .checks import Floats
 from .demand_names import BY_STOREY, largest, storey_of_largest
+from .labelled import Labelled
 
 
-@dataclass(frozen=True, eq=False)
-class Demands:
+@dataclass(frozen=True, eq=False, repr=False)
+class Demands(Labelled):
     """Arrays of one shape with an element for each event. Displacements are in m from the origin.
 
     Where ``collapsed`` is set the analysis was stopped: its peaks and energy are lower bounds, and
@@ -70,7 +71,7 @@ class Demands:
         return getattr(self, BY_STOREY[demand])
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class History:
     """One analysis at every integration step. It ends early if the structure collapses.
 
@@ -86,3 +87,8 @@ class History:
     velocity: Any = None  # m/s, from the ground
     acceleration: Any = None  # m/s², absolute
     drift: Any = None  # of a building: each storey's drift ratio
+
+    def __repr__(self) -> str:
+        ending = "collapse" if self.collapsed else f"a residual of {self.residual:.3g} m"
+        peak = np.abs(self.displacement).max()
+        return f"<History of {self.time.size:,} steps: a peak of {peak:.3g} m and {ending}>"
