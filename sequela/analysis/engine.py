@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -241,7 +241,9 @@ class Engine:
             )
 
     def _no_outcome(self) -> Outcome:
-        return Outcome(_no_demands(), np.empty(0, np.int64), self.intact_states(0))
+        acceleration = np.empty(0) if self._accelerations else None
+        demands = replace(_no_demands(), peak_acceleration=acceleration)
+        return Outcome(demands, np.empty(0, np.int64), self.intact_states(0))
 
     def _outcome(
         self, results: np.ndarray, states: np.ndarray, oscillator: Indices, batch: Batch

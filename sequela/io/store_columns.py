@@ -13,6 +13,7 @@ DEMANDS = {
     "peak_negative": ("m", "Largest -u in the event, or 0"),
     "residual": ("m", "u at rest after the event; where collapsed, u when the analysis stopped"),
     "hysteretic_energy": ("J", "Work done on the spring in the event, from rest to rest"),
+    "peak_acceleration": ("m/s2", "Largest absolute acceleration of the mass or the roof"),
     "collapsed": ("1", "The collapse displacement was passed, in this event or an earlier one"),
     "substeps": ("1", "Integration steps for each step of the record"),
     "sequence": ("1", "The copy of the structure that the event struck"),
@@ -32,6 +33,9 @@ DEMANDS = {
     "mechanism": ("text", "Imported: the mechanism that the demand is for"),
     "element_capacity": ("as peak", "Imported: the element's median capacity"),
     "capacity": ("m", "Displacement of that limit state"),
+    "demand_capacity": ("as its demand", "Buildings: the value of that limit state"),
+    "equivalent_peak": ("m", "Buildings: the roof's peak by the equivalent oscillator, or NaN"),
+    "equivalent_collapsed": ("1", "Buildings: the equivalent oscillator collapsed"),
 }
 
 RECORDS = {
@@ -73,7 +77,7 @@ OSCILLATORS = {
     "name": ("text", "The structure's name, with the values of its swept parameters"),
     "structure": ("text", "Name of the structure in the study"),
     "direction": ("text", "The direction of loading, or empty"),
-    "model": ("text", "elastoplastic, pinching4 or imported"),
+    "model": ("text", "elastoplastic, pinching4, shear-building or imported"),
     "intensity_measure": ("text", "The measure of its demands' intensity, where structures differ"),
     "collapse_demand": ("as peak", "Imported: a larger demand counts as collapse"),
     "period": ("s", "Elastic period, from the initial stiffness of the positive side"),
@@ -82,6 +86,9 @@ OSCILLATORS = {
     "yield_displacement": ("m", "End of the linear range on the positive side"),
     "yield_acceleration": ("m/s2", "Force there, over the mass"),
     "collapse_displacement": ("m", "An analysis stops past it; infinity if there is none"),
+    "storeys": ("1", "Buildings: the number of storeys"),
+    "height": ("m", "Buildings: the height of the roof"),
+    "building": ("text", "Buildings: the masses, heights, springs and damping in SI, as JSON"),
     "hardening": ("1", "Elastoplastic: post-yield over elastic stiffness"),
     "energy_capacity": ("1", "Pinching4: gE"),
     "damage_by": ("text", "Pinching4: energy or cycle"),

@@ -41,6 +41,11 @@ class BuildingArray(OscillatorArray):
         }
         return cls(buildings=objects, **vars(first_modes) | changed)
 
+    @classmethod
+    def joined(cls, parts: Sequence[OscillatorArray]) -> "BuildingArray":
+        keys = cls.__dataclass_fields__
+        return cls(**{key: np.concatenate([getattr(part, key) for part in parts]) for key in keys})
+
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice | np.ndarray):
             return BuildingArray(**{key: column[index] for key, column in vars(self).items()})

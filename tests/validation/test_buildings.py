@@ -105,7 +105,9 @@ def test_modes_of_a_uniform_building_have_their_closed_form():
 def test_one_storey_matches_the_oscillator_through_a_sequence(seed):
     oscillator = pinched(np.random.default_rng(seed), periods=(0.4, 1.5))
     if seed % 2:
-        oscillator = sq.Oscillator.elastoplastic(0.3 + 0.1 * seed, 0.1 * G, 0.03, 0.002 * (seed - 1))
+        oscillator = sq.Oscillator.elastoplastic(
+            0.3 + 0.1 * seed, 0.1 * G, 0.03, 0.002 * (seed - 1)
+        )
     building = sq.ShearBuilding([1.0], [2.0], [oscillator.hysteresis], oscillator.damping)
     records = [shaking(seed + event, pga=0.5) for event in range(3)]
     expected = sq.run_sequence(oscillator, records, substeps=40)

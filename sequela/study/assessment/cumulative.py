@@ -9,6 +9,7 @@ import numpy as np
 from ... import risk
 from ...errors import located
 from ...io.store import Store
+from ...model.demand_names import parts_of
 from ...risk.conventions import CONVENTIONS
 from ...risk.fitter import DemandSample
 from ...risk.simulated_lifetime import SimulatedLifetime, damage_shares, simulated_lifetime
@@ -53,11 +54,12 @@ class Lifetime:
 def lifetimes(plan: Plan, store: Store, state: int) -> Iterator[Lifetime]:
     """With the capacity that ends at that limit state."""
     table = fitted_table(plan, store)
+    demand = plan.settings.peak_demands[state]
     lives = simulations(plan, store, LivesAnalysis)
     for variant, rows in zip(plan.variants, rows_by_oscillator(plan, table), strict=True):
-        sample = sample_of(plan, table, rows, demand="peak")
+        sample = sample_of(plan, table, rows, demand=demand)
         hazard = plan.hazards[variant.row]
-        elastic = float(variant.as_array.yield_displacement[0])
+        elastic = _at_yield(variant, demand)
         capacity = variant.capacities[state]
         with located(f"cumulative_damage: {variant.name}"):
             damage: dict[str, risk.EventDamage] = {
@@ -76,9 +78,17 @@ def lifetimes(plan: Plan, store: Store, state: int) -> Iterator[Lifetime]:
         yield Lifetime(
             variant=variant,
             damage=damage,
-            simulated=_simulated(lives, variant.row, elastic, capacity),
+            simulated=_simulated(lives, variant.row, demand, elastic, capacity),
             too_low_top=_too_low_top(sample, capacity, hazard, damage["consistent"]),
         )
+
+
+def _at_yield(variant: Variant, demand: str) -> float:
+    if demand == "peak":
+        return float(variant.as_array.yield_displacement[0])
+    _, storey = parts_of(demand)
+    drifts = variant.as_array[0].yield_drifts
+    return float(drifts.min() if storey is None else drifts[storey - 1])
 
 
 def _too_low_top(
@@ -91,7 +101,7 @@ def _too_low_top(
 
 
 def _simulated(
-    lives: list[Simulated[LivesAnalysis]], index: int, elastic: float, capacity: float
+    lives: list[Simulated[LivesAnalysis]], index: int, demand: str, elastic: float, capacity: float
 ) -> dict[str, SimulatedLifetime]:
     found = {}
     for key, policies in _POLICIES.items():
@@ -100,13 +110,13 @@ def _simulated(
         if not suited:
             continue
         first = suited[0]
-        events = first.columns(index, "life", "time", "peak", "collapsed", worsening=False)
+        events = first.columns(index, "life", "time", demand, "collapsed", worsening=False)
         found[key] = simulated_lifetime(
             count=first.keys.lives,
             years=years_of(first.plan, first.keys),
             life=events["life"],
             time=events["time"],
-            share=damage_shares(events["peak"], events["collapsed"], elastic, capacity),
+            share=damage_shares(events[demand], events["collapsed"], elastic, capacity),
             summed=key == "simulated_sum",
         )
     return found

@@ -55,10 +55,11 @@ def _fitted(
             )
         pair = own["sequence"] * (own["record"].max() + 1) + own["record"]  # one for each curve
         fits = []
-        for limit, capacity in zip(names[state:], variant.capacities[state:], strict=True):
+        limits = zip(names, variant.capacities, plan.settings.peak_demands, strict=True)
+        for limit, capacity, demand in list(limits)[state:]:
             with located(f"{place}, to '{limit}'"):
                 fit, doubt = fit_with_doubt(
-                    *ida_intervals(own["intensity"], own["peak"], pair, capacity, own["collapsed"])
+                    *ida_intervals(own["intensity"], own[demand], pair, capacity, own["collapsed"])
                 )
             fits.append(fit)
             if doubt:

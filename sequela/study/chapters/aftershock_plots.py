@@ -6,6 +6,7 @@ from ...figures import MOST_SERIES, Panel, Plot, colour, style
 from ...risk.aftershocks import Solution
 from ..assessment.forecast import DayForecast, Forecast
 from .chapter import Row
+from .demand_labels import demand_label, limits_on_axis
 
 _SOLUTIONS: dict[Solution, str] = {
     "complete": "Complete",
@@ -76,10 +77,10 @@ def sequence(forecast: Forecast, events: list[Row]) -> Plot:
     own = [event for event in events if event["structure"] == variant.name]
     days = [each["days"] for each in own]
     residual = [abs(each["residual"]) for each in own]
-    response = Panel(label, "Displacement (m)", variant.name)
+    response = Panel(label, demand_label(forecast.plan, "Displacement (m)"), variant.name)
     response.points("Peak", days, [each["peak"] for each in own], "o", markersize=3, color="k")
     response.line("Residual", days, residual, drawstyle="steps-post", **style(2))
-    response.limits("horizontal", variant.capacities)
+    response.limits("horizontal", limits_on_axis(forecast.plan, variant))
     caption = (
         "The events expected on each day beside those in the catalogue, and the structure's "
         "response to each recorded event."

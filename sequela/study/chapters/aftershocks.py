@@ -6,6 +6,7 @@ from ...errors import collected_warnings
 from ...io.store import Store
 from ...risk.magnitudes import shows_a_step
 from ..assessment.forecast import DayForecast, Forecast
+from ..assessment.limit_demands import on_demand
 from ..inputs.plan import Plan
 from ..settings.analyses import AftershocksAnalysis
 from . import aftershock_plots as plots
@@ -143,7 +144,7 @@ def _seismicity_rows(forecast: Forecast) -> Iterator[Row]:
 def _event_rows(forecast: Forecast) -> Iterator[Row]:
     """Events after the last forecast's start are shown only in hindsight."""
     for variant in forecast.plan.variants:
-        past = forecast.recorded(variant)
+        past = on_demand(forecast.recorded(variant), forecast.plan.settings.peak_demands[-1])
         for event, time in enumerate(forecast.event_times):
             if forecast.site.settings.retrospective or time <= forecast.day_starts[-1]:
                 yield {

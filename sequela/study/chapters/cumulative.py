@@ -10,6 +10,7 @@ from ... import risk
 from ...errors import counted
 from ...figures import MOST_SERIES, Panel, Plot, style
 from ...io.store import Store
+from ...model.building_array import BuildingArray
 from ..assessment.cumulative import Lifetime, lifetimes
 from ..inputs.plan import Plan
 from ..settings.aftershocks_recovery import CumulativeDamage
@@ -131,7 +132,13 @@ def _event_rows(lives: list[Lifetime]) -> Iterator[dict[str, Any]]:
 
 def _warnings(life: Lifetime) -> Iterator[str]:
     name = life.variant.name
-    if not life.variant.as_array.hardening[0] >= 0:  # It is NaN for other models.
+    own = life.variant.as_array
+    if isinstance(own, BuildingArray):
+        yield (
+            f"{name} is a building, but the cumulative-damage model was made for an elastoplastic "
+            "oscillator. Check its lifetime against simulated lives."
+        )
+    elif not own.hardening[0] >= 0:  # It is NaN for other models.
         yield (
             f"{name} pinches, softens or degrades, but the cumulative-damage model assumes that an "
             "event does the same damage whatever came before. Its lifetime may be too long."

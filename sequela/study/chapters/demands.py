@@ -77,7 +77,7 @@ def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...
     return Chapter(
         f"Demands: {name}",
         f"Percentiles over the {shape[1]} records. A collapse ranks above every measured demand, "
-        "and a percentile that falls among the collapses is left blank.",
+        "and a percentile that falls among the collapses is left blank." + _of_roofs(plan),
         tables=[
             ReportTable(
                 f"demands_{name}",
@@ -89,6 +89,15 @@ def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...
         ],
         plots=plots,
         summary=_summary(name, peak[1], int(collapses.sum()), table.rows),
+    )
+
+
+def _of_roofs(plan: Plan) -> str:
+    if not plan.settings.has_buildings:
+        return ""
+    return (
+        " Displacements are the roof's. Ductility is over the roof's displacement at which the "
+        "first mode makes a storey yield."
     )
 
 

@@ -6,11 +6,13 @@ from ...figures import Panel, Plot, colour, style
 from ..assessment.fragility import Assessment
 from ..inputs.plan import Plan
 from .chapter import in_brackets
+from .demand_labels import demand_label
 from .demands import add_analyses
 
 
 def cloud_plot(plan: Plan, assessed: list[list[Assessment]], units: str) -> Plot:
     label = f"{plan.settings.fragility.demand.capitalize()} demand{in_brackets(units)}"
+    label = demand_label(plan, label)
     panels = []
     for variant, row in zip(plan.variants, assessed, strict=False):
         panels.append(panel := Panel(plan.intensity_label, label, variant.name, log="xy"))

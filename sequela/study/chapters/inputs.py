@@ -10,6 +10,7 @@ from ...model import measures
 from ...model.units import G
 from ..inputs.plan import Plan
 from .chapter import Chapter, Column, ReportTable, Row, in_brackets
+from .demand_labels import demand_units, demand_words
 
 MOST_OSCILLATORS = 1000
 
@@ -21,6 +22,13 @@ def inputs_chapter(plan: Plan, store: Store) -> Chapter | None:
     if not plan.imports_demands:
         tables.append(_records(store))
     introduction = "" if plan.imports_demands else "Displacements are the oscillator's. "
+    if plan.settings.has_buildings:
+        introduction = "".join(
+            f"'{name}' is on the {demand_words(demand)}. "
+            for name, demand in zip(
+                plan.settings.state_names, plan.settings.limit_demands, strict=True
+            )
+        )
     if len(plan.variants) > MOST_OSCILLATORS:
         introduction += f"These are the first {MOST_OSCILLATORS:,}, and the store has them all."
     return Chapter("Inputs", introduction, tables=tables)
@@ -30,7 +38,14 @@ def _oscillators(plan: Plan, store: Store) -> ReportTable:
     names = plan.settings.state_names
     units = in_brackets(next(iter(store.demands.values())).about["peak"][0])
     columns = [Column("structure", "Structure")]
-    if not plan.imports_demands:
+    if plan.settings.has_buildings:
+        columns += [
+            Column("model"),
+            Column("storeys", "Storeys", "d"),
+            Column("period_s", "Period (s)", ".3f"),
+            Column("damping", "Damping", ".1%"),
+        ]
+    elif not plan.imports_demands:
         columns += [
             Column("model", "Model"),
             Column("period_s", "Period (s)", ".3f"),
@@ -38,7 +53,10 @@ def _oscillators(plan: Plan, store: Store) -> ReportTable:
             Column("strength_g", "Strength (g)", "#.3g"),
             Column("collapse_displacement_m", "Collapses at (m)", "#.3g"),
         ]
-    columns += [Column(f"limit_{name}", name + units, "#.3g") for name in names]
+    for name, demand in zip(names, plan.settings.limit_demands, strict=True):
+        if plan.settings.has_buildings:
+            units = in_brackets(demand_units(demand))
+        columns.append(Column(f"limit_{name}", name + units, "#.3g"))
 
     def row(index: int) -> Row:
         variant = plan.variants[index]
@@ -47,6 +65,13 @@ def _oscillators(plan: Plan, store: Store) -> ReportTable:
         if plan.imports_demands:
             return found
         own = variant.as_array
+        if plan.settings.has_buildings:
+            return found | {
+                "model": "shear building",
+                "storeys": own[0].storeys,
+                "period_s": variant.period,
+                "damping": own[0].damping,
+            }
         collapse = own.collapse[0]
         return found | {
             "model": own.model_of(0).title,

@@ -11,6 +11,8 @@ AXIS_LABELS = {
     "yield_acceleration_g": "Yield acceleration (g)",
     "yield_acceleration": "Yield acceleration (m/s²)",
     "mass": "Mass (kg)",
+    "storey_count": "Storeys",
+    "base_shear_coefficient": "Base-shear coefficient",
     "collapse_displacement": "Collapse displacement (m)",
 }
 

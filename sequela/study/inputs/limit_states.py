@@ -52,7 +52,7 @@ def capacities_of(
 ) -> Floats:
     """Of shape (oscillator, limit state). ``row_place`` starts a message about one oscillator."""
     with located("limit_states"):
-        own = _own_limit_states(structure, [state.name for state in states], folder)
+        own = own_limit_states(structure, [state.name for state in states], folder)
     gamma = participation_factor
     capacities = np.empty((count, len(states)))
     collapse = oscillators.collapse if oscillators else np.full(count, math.inf)
@@ -91,7 +91,7 @@ def capacities_of(
     return capacities
 
 
-def _own_limit_states(structure: Structure, names: list[str], folder: Path) -> dict[str, Any]:
+def own_limit_states(structure: Structure, names: list[str], folder: Path) -> dict[str, Any]:
     if not isinstance(structure.limit_states, dict):
         values = numbers_of(structure.limit_states, folder)
         checks.require("limit_states", values, values > 0, "Give values above zero.")

@@ -26,6 +26,7 @@ from ..settings.fields import Sweep
 from ..settings.limits import check_sizes
 from ..settings.structures import (
     AnyStructure,
+    BuildingStructure,
     CyclicRules,
     ElastoplasticStructure,
     ImportedStructure,
@@ -34,7 +35,8 @@ from ..settings.structures import (
     SimulatedStructure,
 )
 from ..settings.study_file import StudyFile
-from .limit_states import Corners, capacities_of
+from .buildings import MOST_BUILDINGS, building_array, building_capacities, storey_capacities
+from .limit_states import Corners, capacities_of, own_limit_states
 from .named_rows import Member, members
 from .pushover import idealise
 from .sampling import Combinations, combinations
@@ -44,10 +46,11 @@ MOST_OSCILLATORS = 1_000_000
 _SHAPE = ("ductility", "hardening", "softening", "residual_strength")
 # The keys that go into an oscillator, from the one that varies slowest.
 _PARAMETERS = (
-    *("period", "yield_acceleration", "yield_acceleration_g", *_SHAPE),
+    *("storey_count", "period", "yield_acceleration", "yield_acceleration_g"),
+    *("base_shear_coefficient", *_SHAPE, "storey_height", "floor_mass"),
     *("mass", "opensees", "backbone", "backbone_negative"),
     *(key for key in CyclicRules.model_fields if key not in SimulatedStructure.model_fields),
-    *("damping", "collapse_displacement"),
+    *("damping", "collapse_displacement", "collapse_drift"),
 )
 
 
@@ -173,38 +176,65 @@ def expand(study: StudyFile, folder: Path) -> Variants:
             sweeps = dict(_sweeps(_parameters(member.structure)))
             combined.append(combinations(sweeps, sample, table, folder))
     count = sum(each.count for each in combined)
-    if count > MOST_OSCILLATORS:
+    noun = "buildings" if study.has_buildings else "oscillators"
+    most = MOST_BUILDINGS if study.has_buildings else MOST_OSCILLATORS
+    if count > most:
         raise InputError(
-            f"structures: the combinations make {count:,} oscillators, over the limit of "
-            f"{MOST_OSCILLATORS:,}. Use fewer values, or split the study."
+            f"structures: the combinations make {count:,} {noun}, over the limit of "
+            f"{most:,}. Use fewer values, or split the study."
         )
     check_sizes(study, count)
     families: list[Family] = []
-    arrays = []
+    arrays: list[OscillatorArray] = []
     capacities: list[Floats] = [np.empty((0, len(study.limit_states)))]
     for member, values in zip(listed, combined, strict=True):
         with located(member.place):
             first = families[-1].rows.stop if families else 0
             family = _family(member, values, first, study.intensity_measure, folder)
-            oscillators = _oscillators(family, values)
-            corners = _corners(family, oscillators)
-            if oscillators:
-                oscillators = _with_collapse(family, oscillators, corners)
-                arrays.append(oscillators)
-            own_capacities = capacities_of(
-                family.structure,
-                study.limit_states,
-                count=values.count,
-                oscillators=oscillators,
-                corners=corners,
-                participation_factor=family.participation_factor,
-                row_place=values.place_of,
-                folder=folder,
-            )
+            build = _expanded_buildings if study.has_buildings else _expanded_oscillators
+            oscillators, own_capacities = build(study, family, values, folder)
+        if oscillators:
+            arrays.append(oscillators)
         capacities.append(own_capacities)
         families.append(family)
-    every = OscillatorArray.joined(arrays) if arrays else OscillatorArray.of([])
+    every = type(arrays[0]).joined(arrays) if arrays else OscillatorArray.of([])
     return Variants(families, every, np.concatenate(capacities))
+
+
+def _expanded_oscillators(
+    study: StudyFile, family: Family, values: Combinations, folder: Path
+) -> tuple[OscillatorArray | None, Floats]:
+    """A family's oscillators, and their capacities."""
+    oscillators = _oscillators(family, values)
+    corners = _corners(family, oscillators)
+    if oscillators:
+        oscillators = _with_collapse(family, oscillators, corners)
+    capacities = capacities_of(
+        family.structure,
+        study.limit_states,
+        count=values.count,
+        oscillators=oscillators,
+        corners=corners,
+        participation_factor=family.participation_factor,
+        row_place=values.place_of,
+        folder=folder,
+    )
+    return oscillators, capacities
+
+
+def _expanded_buildings(
+    study: StudyFile, family: Family, values: Combinations, folder: Path
+) -> tuple[OscillatorArray | None, Floats]:
+    structure = family.structure
+    assert isinstance(structure, BuildingStructure)
+    rows = (_arguments(family, _row(family.swept, row)) for row in range(values.count))
+    buildings = building_array(structure, rows, values.place_of, folder)
+    for mechanism in study.mechanisms:  # Wrong capacities are refused before anything runs.
+        for building in buildings.buildings:
+            storey_capacities(building, structure.capacities, mechanism)
+    with located("limit_states"):
+        own = own_limit_states(structure, study.state_names, folder)
+    return buildings, building_capacities(buildings, study.limit_states, own)
 
 
 def _family(

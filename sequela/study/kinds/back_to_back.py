@@ -41,6 +41,6 @@ def first_shocks(plan: Plan, rig: Rig, keys: BackToBackAnalysis) -> FirstShocks:
     return rig.once(
         "first shocks",
         lambda: run_first_shocks(
-            rig.engine, rig.measure, capacities, keys.first_shocks, ["peak"] * capacities.shape[1]
+            rig.engine, rig.measure, capacities, keys.first_shocks, plan.settings.peak_demands
         ),
     )

@@ -155,6 +155,10 @@ class Kind(ABC, Generic[Keys]):
         """A warning, if the results must do without its table but can."""
         return None
 
+    def level_column(self) -> str | None:
+        """The column whose values it repeats for every record, if it has fixed levels."""
+        return None
+
     def chapter(self, plan: Plan, store: Store) -> Chapter | None:
         """Its own part of the report. Topics that join several analyses have theirs apart."""
         return None
@@ -187,6 +191,6 @@ class Kind(ABC, Generic[Keys]):
         }
         if self.is_shaped_by_limit_states():
             capacities = (f"{each:.9g}" for each in plan.variants.capacities.flat)
-            text = " ".join([self.study.fragility.demand, *capacities])
+            text = " ".join([self.study.demands_text, *capacities])
             settings["limit_states"] = sha256(text.encode()).hexdigest()
         return json.dumps(settings, sort_keys=True, default=str)

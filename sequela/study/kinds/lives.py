@@ -64,7 +64,7 @@ class Lives(Simulation[LivesAnalysis]):
 
         def run() -> Iterator[Columns]:
             for oscillator, hazard in enumerate(plan.hazards):
-                runner = self.runner(plan, rig, oscillator, self.study.fragility.demand)
+                runner = self.runner(plan, rig, oscillator, self.study.limit_demands)
                 runner = replace(runner, weights=weights_for(site_measure(plan, oscillator)))
                 for first, events in self.drawn_events(hazard, years, [keys.seed], clusters):
                     columns = simulate_lives(

@@ -25,6 +25,9 @@ class Scaled(Kind[ScaledAnalysis]):
     def work(self, plan: Plan, rig: Rig) -> Work:
         return grid_work(rig, np.array(self.keys.scales.values))
 
+    def level_column(self) -> str:
+        return "scale"
+
     def chapter(self, plan: Plan, store: Store) -> Chapter:
         return scaled_chapter(plan, store, self.name, self.keys.scales.values)
 

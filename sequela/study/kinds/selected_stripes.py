@@ -86,6 +86,9 @@ class SelectedStripes(Kind[SelectedStripesAnalysis]):
             return f"the site, for which the records of '{self.name}' were selected, has changed"
         return None
 
+    def level_column(self) -> str:
+        return "intensity"
+
     def chapter(self, plan: Plan, store: Store) -> Chapter:
         return selected_chapter(plan, store, self.name, self.keys)
 

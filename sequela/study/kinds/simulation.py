@@ -74,7 +74,7 @@ class Simulation(Kind[Keys]):
     ) -> str:
         """Of the demand, the limit states and these. Stores hold it, so it must never change."""
         names = [name.rpartition("/")[2] for name in files]
-        parts: list[object] = [self.study.fragility.demand]
+        parts: list[object] = [self.study.demands_text]
         parts += [digest for path, digest in plan.files.items() if path.endswith(tuple(names))]
         for table in filter(None, tables):
             parts.append(table.model_dump(exclude_defaults=True, exclude=_SHOWN_ONLY))
@@ -85,7 +85,9 @@ class Simulation(Kind[Keys]):
     def event_count(self, plan: Plan, events_in_a_life: float) -> int:
         return round(len(plan.variants) * self.keys.lives * events_in_a_life)
 
-    def runner(self, plan: Plan, rig: Rig, oscillator: int, demand: str = "peak") -> EventRunner:
+    def runner(
+        self, plan: Plan, rig: Rig, oscillator: int, demands: list[str] | None = None
+    ) -> EventRunner:
         return EventRunner(
             engine=rig.engine,
             measure=rig.measure,
@@ -93,7 +95,7 @@ class Simulation(Kind[Keys]):
             capacities=plan.variants.capacities[oscillator],
             pool=np.arange(len(rig.engine.records)),
             nearest=self.keys.nearest_records,
-            demand=demand,
+            demand=demands or self.study.peak_demands,
         )
 
     def drawn_events(

@@ -44,5 +44,8 @@ class Stripes(Kind[StripesAnalysis]):
             rows=rig.pairs,
         )
 
+    def level_column(self) -> str:
+        return "intensity"
+
     def chapter(self, plan: Plan, store: Store) -> Chapter:
         return stripes_chapter(plan, store, self.name)

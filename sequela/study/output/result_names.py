@@ -31,7 +31,11 @@ def foreseen_names(plan: Plan, ignores_case: bool = False) -> re.Pattern[str]:
     for tables, figures in _by_topic(plan):
         patterns += _patterns(tables, figures)
     for kind in kinds_of(plan.settings):
-        for pattern in _patterns(kind.tables, kind.figures):
+        own = _patterns(kind.tables, kind.figures)
+        if plan.settings.has_buildings:
+            figures = "drift_profiles_<name> acceleration_profiles_<name> equivalent_<name>"
+            own += _patterns("profiles_<name> equivalent_<name>", figures)
+        for pattern in own:
             patterns.append(pattern.replace("<name>", re.escape(kind.name)))
     return re.compile("|".join(patterns), re.IGNORECASE if ignores_case else 0)
 
@@ -46,6 +50,8 @@ def _by_topic(plan: Plan) -> Iterator[tuple[str, str]]:
     study = plan.settings
     if plan.variants:
         yield "input_structures input_records", "hysteresis"
+    if study.has_buildings:
+        yield "building_modes building_storeys", "mode_shapes storey_backbones building_pushover"
     if study.spectra or plan.variants.oscillators:
         yield "spectra", "spectra"
     if any(family.building for family in plan.variants.families):

@@ -14,6 +14,7 @@ from ..assessment.fragility import assess
 from ..assessment.simulated import simulations
 from ..assessment.state_fragility import state_fragilities
 from ..chapters.annual_rates import annual_rates_chapter
+from ..chapters.buildings import buildings_chapter
 from ..chapters.chapter import Chapter, ReportTable
 from ..chapters.cumulative import cumulative_chapter
 from ..chapters.fragility import fragility_chapter
@@ -23,6 +24,7 @@ from ..chapters.intensity_measures import measures_chapter
 from ..chapters.life_cycle import life_cycle_chapter
 from ..chapters.lives import lives_chapter
 from ..chapters.loss import loss_chapter
+from ..chapters.profiles import profiles_chapter
 from ..chapters.pushover import pushover_chapter
 from ..chapters.recovery_chain import chain_chapter
 from ..chapters.recovery_process import process_chapter
@@ -92,7 +94,7 @@ def find_results(plan: Plan, store: Store, input_warnings: list[str]) -> Results
     return Results(
         title=plan.title,
         description=plan.settings.description,
-        basis=_basis(facts),
+        basis=_basis(facts, "building" if plan.settings.has_buildings else "oscillator"),
         facts=facts | {key: value for each in chapters for key, value in each.facts.items()},
         chapters=chapters,
         warnings=list(dict.fromkeys(warnings)),
@@ -112,10 +114,12 @@ def _chapters(plan: Plan, store: Store) -> Iterator[Chapter | None]:
     if store.spectra:
         yield spectra_chapter(plan, store.spectra)
     yield pushover_chapter(plan)
-    yield hysteresis_chapter(plan, store)
+    yield buildings_chapter(plan) if study.has_buildings else hysteresis_chapter(plan, store)
     for kind in kinds_of(study):
         if kind.name in store.demands:
             yield kind.chapter(plan, store)
+            if study.has_buildings:
+                yield profiles_chapter(plan, store, kind.name, kind.level_column())
     if plan.site:
         yield site_chapter(plan, store)
     if assessed:
@@ -166,11 +170,11 @@ def _facts(plan: Plan, store: Store) -> dict[str, Any]:
     }
 
 
-def _basis(facts: dict[str, Any]) -> str:
+def _basis(facts: dict[str, Any], noun: str) -> str:
     events = sum(each["time_histories"] for each in facts["analyses"].values())
     collapses = sum(each["collapses"] for each in facts["analyses"].values())
     return (
-        f"{counted(facts['oscillators'], 'oscillator')}, "
+        f"{counted(facts['oscillators'], noun)}, "
         f"{counted(facts['records']['count'], 'record')} ({facts['records']['source']}), "
         f"{counted(events, 'stored event')}, {counted(collapses, 'collapse')}."
     )

@@ -42,6 +42,7 @@ class Analysis(AnalysisKeys):
     substeps: Count | None = None
     time_step: Positive | None = None
     rest: NotNegative | None = None
+    acceleration: bool = False
 
     @model_validator(mode="after")
     def _one_step(self) -> "Analysis":

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from ...errors import InputError, suggest
 from .analyses import LivesAnalysis
 from .checks_aftershocks import check_aftershocks, check_chain, check_cumulative_damage
-from .structures import ElastoplasticStructure, ImportedStructure, Structure
+from .checks_buildings import check_buildings
+from .structures import BuildingStructure, ElastoplasticStructure, ImportedStructure, Structure
 from .study_file import StudyFile
 
 
@@ -18,6 +19,7 @@ def check_names(study: StudyFile) -> None:
 
 
 def check_tables(study: StudyFile) -> None:
+    check_buildings(study)
     if study.mechanisms and study.hazard is None:
         raise InputError("mechanisms: their risk needs a hazard. Add [hazard].")
     for structure in study.structures:
@@ -46,7 +48,8 @@ def _check_mechanisms(study: StudyFile, structure: Structure) -> None:
             advice = suggest(name, names) if names else "Add a [[mechanisms]] table for it."
             raise InputError(f"{place}.capacities: there is no mechanism '{name}'. {advice}")
     for mechanism in study.mechanisms:
-        if mechanism.demand == "force" and not isinstance(structure, ElastoplasticStructure):
+        has_force = isinstance(structure, ElastoplasticStructure | BuildingStructure)
+        if mechanism.demand == "force" and not has_force:
             raise InputError(
                 f"{place}: only an elastoplastic structure has the demand 'force'. Use 'peak'."
             )

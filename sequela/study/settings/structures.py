@@ -25,6 +25,7 @@ from .fields import (
     listed,
     to_parameter,
 )
+from .storeys import StoreyKeys
 
 
 class OptionCosts(Section):
@@ -221,12 +222,58 @@ class PushoverStructure(CyclicRules):
     post_capping_slope: float | None = None
 
 
+_OF_A_REGULAR_BUILDING = (
+    *("period", "base_shear_coefficient", "storey_height", "floor_mass", "distribution"),
+    *("ductility", "hardening", "softening", "residual_strength"),
+)
+
+
+class BuildingStructure(CyclicRules):
+    model: Literal["shear-building"]
+    capacities: dict[str, Positive | list[Positive]] = Field(default_factory=dict)  # type: ignore[assignment]
+    damping_modes: list[int] = Field(default_factory=lambda: [1, 3])
+    p_delta: bool = False
+    collapse_drift: Parameter | None = None
+    storeys: Annotated[list[StoreyKeys], Field(min_length=1)] | Name | None = None
+    # A regular building has these in place of its storeys.
+    storey_count: Parameter | None = None
+    period: Parameter | None = None
+    base_shear_coefficient: Parameter | None = None
+    storey_height: Parameter | None = None
+    floor_mass: Parameter | None = None
+    distribution: Literal["triangular", "uniform"] = "triangular"
+    ductility: Parameter | None = None
+    hardening: Parameter | None = None
+    softening: Parameter | None = None
+    residual_strength: Parameter | None = None
+
+    @model_validator(mode="after")
+    def _one_form(self) -> "BuildingStructure":
+        exactly_one(self, "storeys", "storey_count")
+        given = self.model_fields_set
+        if stray := given & {"collapse", "collapse_displacement"}:
+            raise InputError(f"a building has no {min(stray)}. Give it a collapse_drift.")
+        if self.storeys is not None:
+            if stray := given.intersection(_OF_A_REGULAR_BUILDING):
+                raise InputError(f"{min(stray)} goes with storey_count, not storeys. Remove it.")
+            return self
+        for key in ("period", "base_shear_coefficient"):
+            if key not in given:
+                raise InputError(f"storey_count needs {key}. Add it.")
+        cyclic = CyclicRules.model_fields.keys() - SimulatedStructure.model_fields.keys()
+        stray = given & {*cyclic, "softening", "residual_strength"}
+        if stray and self.ductility is None:
+            raise InputError(f"{min(stray)} is for Pinching4 springs. Add their ductility.")
+        return self
+
+
 AnyStructure = Annotated[
     ElastoplasticStructure
     | NormalisedStructure
     | Pinching4Structure
     | PushoverStructure
     | CapacityStructure
+    | BuildingStructure
     | ImportedStructure,
     Field(discriminator="model"),
     TAGGED,

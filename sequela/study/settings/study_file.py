@@ -11,11 +11,13 @@ from pydantic import (
 
 from ...errors import InputError
 from ...model import measures
+from ...model.demand_names import name_of
 from ...risk.conventions import Convention
 from ...risk.decision import ADMISSIBLE_COLLAPSE_PROBABILITY
 from .aftershocks_recovery import Aftershocks, Chain, CumulativeDamage, Recovery
 from .analyses import AnalysisKeys, AnyAnalysis, Levels
 from .fields import (
+    Count,
     Name,
     NotNegative,
     Numbers,
@@ -28,7 +30,7 @@ from .fields import (
 )
 from .records import Records
 from .site import Scenario
-from .structures import AnyStructure, MeasureName, Multiples
+from .structures import AnyStructure, BuildingStructure, MeasureName, Multiples
 
 Keys = TypeVar("Keys", bound=AnalysisKeys)
 
@@ -37,12 +39,24 @@ def _distinct(values: list[Any]) -> list[Any]:
     return list(dict.fromkeys(values))
 
 
+# A building's limit states: each key, and the stem of its demand's name.
+_STEMS = {
+    "drift": "drift",
+    "residual_drift": "residual_drift",
+    "floor_acceleration_g": "acceleration",
+}
+
+
 class LimitState(Section):
     name: Name
     displacement: Positive | None = None
     ductility: Positive | None = None
     yield_multiple: NotNegative | None = None
     ultimate_multiple: NotNegative | None = None
+    drift: Positive | None = None
+    residual_drift: Positive | None = None
+    floor_acceleration_g: Positive | None = None
+    storey: Count | None = None
     repair_years: NotNegative | None = None
     repair_cost_ratio: NotNegative | None = None
 
@@ -58,6 +72,28 @@ class LimitState(Section):
             if self.multiples is None:
                 raise InputError("give yield_multiple, ultimate_multiple or both, above zero.")
         return self
+
+    @model_validator(mode="after")
+    def _one_demand(self) -> "LimitState":
+        if self.demand != "peak":
+            others = "displacement", "ductility", "yield_multiple", "ultimate_multiple"
+            exactly_one(self, *_STEMS, *others)
+        elif self.storey is not None:
+            raise InputError(f"storey needs a demand. Give one of: {', '.join(_STEMS)}.")
+        return self
+
+    @property
+    def demand(self) -> str:
+        """The column of the store that it is on."""
+        for key, stem in _STEMS.items():
+            if getattr(self, key) is not None:
+                return name_of(stem, self.storey)
+        return "peak"
+
+    @property
+    def building_limit(self) -> float | None:
+        """In the units of its key."""
+        return self.drift or self.residual_drift or self.floor_acceleration_g or self.displacement
 
     @property
     def multiples(self) -> Multiples | None:
@@ -86,7 +122,7 @@ class Fragility(Section):
 
 class Mechanism(Section):
     name: Name
-    demand: Literal["peak", "residual", "force"] = "peak"
+    demand: Literal["peak", "residual", "force", "drift", "shear"] = "peak"
     capacity: Positive | None = None
     capacity_dispersion: NotNegative = 0.0
 
@@ -228,6 +264,38 @@ class StudyFile(Section):
     @property
     def state_names(self) -> list[str]:
         return [state.name for state in self.limit_states]
+
+    @property
+    def has_buildings(self) -> bool:
+        return any(isinstance(each, BuildingStructure) for each in self.structures)
+
+    @property
+    def peak_demands(self) -> list[str]:
+        """The column that each limit state is on, in the analyses that follow peaks alone."""
+        return [state.demand for state in self.limit_states]
+
+    @property
+    def limit_demands(self) -> list[str]:
+        """The column that each limit state's fragility is fitted to."""
+        return [self.fragility.demand if name == "peak" else name for name in self.peak_demands]
+
+    @property
+    def main_demand(self) -> str:
+        """The last limit state's. It is the one that curves of demand are drawn in."""
+        if self.limit_states:
+            return self.limit_demands[-1]
+        is_drift = self.has_buildings and self.fragility.demand == "peak"
+        return "max_drift" if is_drift else self.fragility.demand
+
+    @property
+    def main_states(self) -> list[int]:
+        """The limit states that are on the ``main_demand``."""
+        return [i for i, name in enumerate(self.limit_demands) if name == self.main_demand]
+
+    @property
+    def demands_text(self) -> str:
+        """For the digests that stores hold, so it must never change."""
+        return " ".join(self.limit_demands) if self.has_buildings else self.fragility.demand
 
     @property
     def chain(self) -> Chain | None:
