@@ -146,11 +146,13 @@ def test_p_delta_on_one_storey_is_a_softening_oscillator():
 
 
 @pytest.mark.parametrize("index", range(0, 120, 17))
-def test_residual_drifts_are_where_a_long_free_vibration_ends(index):
-    building = building_of(json.loads(FIXTURE.read_text())[index] | {"damping": 0.05})
-    record = shaking(index, pga=0.25)
-    demands = sq.run_grid(building, record)
-    history = sq.time_history(building, record, rest=150)
+def test_residual_drifts_are_where_a_long_free_vibration_ends(index, far_field):
+    case = json.loads(FIXTURE.read_text())[index]
+    building = building_of(case | {"damping": 0.05})
+    record = opening_of(next(each for each in far_field if each.name == case["record"]))
+    demands = sq.run_grid(building, record, case["scale"])
+    history = sq.time_history(building, record, case["scale"], rest=150)
+    assert demands.storey_residual_drift.any()
     assert not history.collapsed
     # The rest stops when a period's travel is a thousandth of the yield displacement.
     np.testing.assert_allclose(

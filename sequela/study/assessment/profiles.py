@@ -1,4 +1,4 @@
-"""Each building's drifts and accelerations over its height, and its equivalent oscillator's error."""
+"""Each building's drifts and accelerations over its height, and its equivalent's error."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Drifts and floor accelerations over the height, and how far the equivalent oscillators are off."""
+"""Drifts and floor accelerations over the height, and the equivalent oscillators' errors."""
 
 from collections.abc import Iterator
 from typing import Any

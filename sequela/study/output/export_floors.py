@@ -59,8 +59,8 @@ def pelicun_demands(plan: Plan, store: Store, folder: Path) -> Iterator[Path]:
     yield folder / INDEX
     if collapses:
         warn(
-            f"{collapses:,} rows of pelicun's demands are collapses, whose values are lower bounds. "
-            f"{INDEX} counts them by file. Give pelicun a collapse limit on drift that catches them."
+            f"{collapses:,} rows of pelicun's demands are collapses, and so lower bounds. "
+            f"{INDEX} counts them. Give pelicun a collapse limit on drift that catches them."
         )
 
 
