@@ -23,10 +23,10 @@ base_shear_coefficient = {{ from = 0.05, to = 0.3, count = {strengths} }}
 
 
 def degrading(storeys, records):
-    """A Pinching4 building, some records, and scales that take each from 0.1 g to 0.6 g."""
+    """A Pinching4 building, some records, and scales that take each from 0.05 g to 0.4 g."""
     case = random_building(np.random.default_rng(storeys), storeys, parallel=False)
     chosen = [sq.Record(each.acceleration * G / each.pga, each.dt) for each in records[::11]]
-    return case, chosen, np.linspace(0.1, 0.6, LANES)
+    return case, chosen, np.linspace(0.05, 0.4, LANES)
 
 
 def timed_grid(building, records, scales):

@@ -12,6 +12,8 @@ from sequela.study.compute import chunks
 from sequela.study.load import load_motions, load_plan
 from tests.models import G
 
+pytestmark = pytest.mark.filterwarnings("ignore::sequela.SequelaWarning")
+
 RECORDS = (
     "records.synthetic = { count = 12, magnitude = [5.5, 6], distance_km = [4, 12], seed = 1 }\n"
 )

@@ -50,7 +50,7 @@ def profiles(
     if demands:
         found = {key: table[key][rows] for key in ("collapsed", *demands)}
         reached = states_reached(found, np.array(variant.capacities), demands)
-    names = ["no limit state" if demands else "all", *plan.settings.state_names]
+    names = ["none" if demands else "all", *plan.settings.state_names]
     for state in np.unique(reached):
         yield _profile(table, rows[reached == state], storeys, names[state])
 

@@ -146,6 +146,11 @@ def _pushover(name: str, building: ShearBuilding, notes: list[str]) -> Panel:
     gamma = fitted.participation_factor
     positive, _ = oscillator.backbones(0, curve.displacement[-1] / gamma)
     roof, shear = gamma * np.r_[[(0, 0)], positive].T
+    if roof[-1] < curve.displacement[-1]:  # A Pinching4 goes on past its last point.
+        x, y, last_slope = storey.backbone([oscillator[0].hysteresis], 0.0)
+        beyond = curve.displacement[-1] / gamma - x[-1]
+        roof = np.r_[roof, curve.displacement[-1]]
+        shear = np.r_[shear, gamma * (y[-1] + last_slope * beyond)]
     look = {"color": colour(0), "linestyle": "--", "marker": "o", "markersize": 4}
     panel.line("Equivalent oscillator", roof, shear / 1000, **look)
     return panel

@@ -46,9 +46,11 @@ def profiles_chapter(
     if not found:
         return None
 
-    label = {"scale": "Scale factor", "intensity": plan.intensity_label, None: "Reached"}[
-        level_column
-    ]
+    label = {
+        "scale": "Scale factor",
+        "intensity": plan.intensity_label,
+        None: "Limit state reached",
+    }[level_column]
     shown = [(variant, own) for variant, own in found if variant.row in drawn]
     rows = [row for variant, own in found for each in own for row in _rows(variant, each)]
     tables = [file_table(f"profiles_{name}", f"Profiles: {name}", rows[0], rows)]
