@@ -71,6 +71,13 @@ def checked_names(demands: Any, limit_states: int, storeys: int) -> list[str]:
     return names
 
 
+def are_in_order(capacities: Floats, demands: DemandNames) -> np.ndarray:
+    """Whether each limit state is at least as severe as the earlier ones on its demand."""
+    names = np.broadcast_to(demands, capacities.shape)
+    earlier = np.tril(names[:, None] == names, k=-1)
+    return ~(earlier & (capacities > capacities[:, None])).any(axis=1)
+
+
 def demand_in(found: Found, name: str) -> Floats:
     """From the columns of some analyses. A largest value has no sign."""
     if name in found:

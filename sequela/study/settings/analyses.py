@@ -111,6 +111,11 @@ def _above_zero(sweep: Sweep) -> Sweep:
 Levels = Annotated[Swept, AfterValidator(_above_zero)]
 
 
+class StrengthRatiosAnalysis(Analysis):
+    kind: Literal["strength-ratios"]
+    ratios: Levels
+
+
 class IdaAnalysis(Analysis):
     kind: Literal["ida"]
     levels: Levels | None = None
@@ -215,6 +220,7 @@ AnyAnalysis = Annotated[
     ScaledAnalysis
     | SequenceAnalysis
     | SequentialCloudAnalysis
+    | StrengthRatiosAnalysis
     | IdaAnalysis
     | StripesAnalysis
     | SelectedStripesAnalysis
