@@ -11,14 +11,14 @@ from numpy.typing import ArrayLike, NDArray
 from . import risk
 from .analysis.columns import Columns, joined, rows_of
 from .analysis.forecast import DailyForecasts
-from .analysis.repeated_shocks import engine_of_one, rising_limit_states
-from .analysis.runs import listed
+from .analysis.repeated_shocks import engine_of_one, peak_demands, rising_limit_states
+from .analysis.runs import Structure, listed
 from .errors import InputError, listing, warn
 from .model import checks
 from .model.catalogue import DAY, as_utc
 from .model.checks import Floats
+from .model.demand_names import DemandNames, limit_sizes, on_demand
 from .model.labelled import Labelled, Labels, label
-from .model.oscillator import Oscillator
 from .model.record import Record
 from .risk.aftershocks import AftershockDay
 from .risk.samples import FEWEST_POINTS
@@ -34,13 +34,14 @@ class Forecasts(Labelled):
 
 
 def forecast_days(
-    oscillator: Oscillator,
+    oscillator: Structure,
     sequence: Iterable[Record],
     limit_states: ArrayLike,
     hazards: Sequence[risk.HazardCurve],
     *,
     start: datetime | None = None,
     suite: Iterable[Record] = (),
+    demand: DemandNames = "peak",
     sequences: int = 200,
     events: int = 50,
     fewest_records: int = 10,
@@ -53,7 +54,8 @@ def forecast_days(
     ``sequence`` has the recorded events, each with its ``time``, and ``limit_states`` are rising
     displacements in m. ``hazards`` has a curve for each day from ``start``, which defaults to the
     time of the first record. Each curve has the day's rates in one measure, and the day's expected
-    number of events as its ``event_rate``.
+    number of events as its ``event_rate``. For a building, the limit states may be on another peak
+    ``demand``, as for ``run_ida``.
 
     Each day starts from the damage of the events before it, and draws ``sequences`` sequences of
     ``events`` records from those events. While they number under ``fewest_records``, the ``suite``
@@ -64,7 +66,9 @@ def forecast_days(
     ``fits[day][limit_state]`` is the ``risk.AftershockDay`` behind each risk, or None.
     """
     recorded = _in_order_of_time(listed("sequence", sequence, (Record,)))
-    capacities = rising_limit_states(limit_states)
+    engine = engine_of_one(oscillator, [*recorded, *suite], None, None, threads)
+    names = peak_demands(demand, checks.vector("limit_states", limit_states).size, engine)
+    capacities = rising_limit_states(limit_states, names)
     curves = listed("hazards", hazards, (risk.HazardCurve,))
     times = [record.time for record in recorded if record.time]
     first = times[0] if start is None else as_utc(start)
@@ -74,10 +78,11 @@ def forecast_days(
         )
     day_starts = [first + day * DAY for day in range(len(curves))]
     days = DailyForecasts(
-        engine=engine_of_one(oscillator, [*recorded, *suite], None, None, threads),
+        engine=engine,
         recorded=len(recorded),
         day_starts=day_starts,
         last_limits=capacities[-1:],
+        last_demand=names[-1],
         fewest_records=checks.count("fewest_records", fewest_records),
         measure_name=_measure_of(curves),
         at_damaged_period=False,
@@ -94,13 +99,13 @@ def forecast_days(
     columns = joined(list(days.run(*draws, seed)))
 
     past = rows_of(columns, columns["day"] == 0)
-    reached = np.where(past["collapsed"], np.inf, past["peak"])
+    reached = limit_sizes(past, names)
     seen = [sum(time <= day_start for time in times) for day_start in day_starts]
-    exceeded = np.array([reached[:count].max() >= capacities for count in seen])
+    exceeded = np.array([reached[:count].max(axis=0) >= capacities for count in seen])
     chances = np.full(exceeded.shape, np.nan)
     fits: list[list[risk.AftershockDay | None]] = [[None] * capacities.size for _ in curves]
     for day, state in np.argwhere(~exceeded).tolist():
-        drawn = rows_of(columns, columns["day"] == day + 1)
+        drawn = on_demand(rows_of(columns, columns["day"] == day + 1), names[state])
         try:
             fit = risk.AftershockDay(_fitted(drawn, capacities[state], cloud_range), curves[day])
             chances[day, state] = fit.risk()

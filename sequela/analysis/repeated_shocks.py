@@ -72,7 +72,7 @@ def run_sequential_cloud(
     intensity = Measure(measure, engine.oscillators, engine.records, threads)
     limit = np.array([checks.positive("capacity", capacity)])
     count = checks.count("events", events)
-    clouds = Clouds(np.zeros(1, np.int64), limit, _peak_demands(demand, 1, engine))
+    clouds = Clouds(np.zeros(1, np.int64), limit, peak_demands(demand, 1, engine))
     factors = (
         automatic_scales(engine, clouds) if scales is None else checks.vector("scales", scales)
     )
@@ -107,7 +107,7 @@ def run_back_to_back(
     ``limit_states`` are rising displacements in m. For each but the last, ``first_shocks`` of the
     records are scaled until they just reach it. Every record then follows each of those, at each
     of the ``levels`` of the ``measure``. For a building, the limit states may be on another peak
-    ``demand``, as for ``run_ida``.
+    ``demand``, as for ``run_ida``. Give the fit the same one.
 
     Returns flat demands with ``damage_state``, ``record``, ``scale``, ``intensity`` and
     ``residual_before`` in m. ``event`` is 0 for a first shock and 1 for a second, and ``sequence``
@@ -116,7 +116,7 @@ def run_back_to_back(
     engine = engine_of_one(oscillator, records, substeps, rest, threads)
     scaler = Measure(measure, engine.oscillators, engine.records, threads)
     scaler.require_scalable()
-    names = _peak_demands(demand, np.size(checks.vector("limit_states", limit_states)), engine)
+    names = peak_demands(demand, np.size(checks.vector("limit_states", limit_states)), engine)
     capacities = rising_limit_states(limit_states, names)
     targets = np.unique(checks.vector("levels", levels))
     checks.require("levels", targets, targets > 0, "Give intensities above zero.")
@@ -142,7 +142,7 @@ def engine_of_one(
     return engine_for([oscillator], motions, substeps=substeps, rest=rest, threads=threads)
 
 
-def _peak_demands(demand: DemandNames, limit_states: int, engine: Engine) -> list[str]:
+def peak_demands(demand: DemandNames, limit_states: int, engine: Engine) -> list[str]:
     names = checked_names(demand, limit_states, engine.fewest_storeys)
     if residuals := [name for name in names if is_residual(name)]:
         raise InputError(f"demand is {residuals[0]!r}. This analysis follows peaks: name one.")

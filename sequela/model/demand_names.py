@@ -111,6 +111,20 @@ def at_rest(name: str) -> tuple[str, str] | None:
     return None
 
 
+def on_demand(found: Found, name: str) -> dict[str, Any]:
+    """The columns with ``peak``, ``residual`` and ``residual_before`` as that demand has them.
+
+    The fits of sequences then serve any demand. An acceleration leaves nothing at rest.
+    """
+    columns = {**found, "peak": demand_in(found, name)}
+    resting = at_rest(name) or (None, None)
+    for key, source in zip(("residual", "residual_before"), resting, strict=True):
+        if key in found:
+            zeros = np.broadcast_to(0.0, len(found[key]))
+            columns[key] = demand_in(found, source) if source else zeros
+    return columns
+
+
 def is_residual(name: str) -> bool:
     return parts_of(name)[0] in ("residual", "residual_drift")
 

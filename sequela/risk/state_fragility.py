@@ -8,24 +8,30 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, located, warn
 from ..model import checks
+from ..model.building import MOST_STOREYS
+from ..model.demand_names import DemandNames, checked_names, demand_in
 from .fragility import Lognormal
 from .ida import fit_with_doubt, ida_intervals
 
 _COLUMNS = ("intensity", "peak", "collapsed", "record", "sequence", "event", "damage_state")
 
 
-def fit_state_fragilities(demands: Any, limit_states: ArrayLike) -> list[list[Lognormal]]:
+def fit_state_fragilities(
+    demands: Any, limit_states: ArrayLike, demand: DemandNames = "peak"
+) -> list[list[Lognormal]]:
     """Fit state-dependent fragilities to the back-to-back analyses of one oscillator.
 
     ``demands`` is the result of ``sequela.run_back_to_back``, or a frame or table with its columns.
-    ``limit_states`` are the displacements in m that it was run with.
+    ``limit_states`` are the displacements in m that it was run with. If a building was run with
+    another ``demand``, give that too.
 
     Returns a list for the intact state, and one for each damage state but the last. The list of
     damage state s has the fragilities to the limit states from position s on, in the measure of the
     demands' ``intensity``. ``damage_matrix`` takes it as it is.
     """
     capacities = checks.vector("limit_states", limit_states)
-    columns = _columns(demands)
+    names = checked_names(demand, capacities.size, MOST_STOREYS)
+    columns = _columns(demands, names)
     fragilities = []
     for state in range(capacities.size):
         shocks = second_shocks(columns, state)
@@ -38,7 +44,9 @@ def fit_state_fragilities(demands: Any, limit_states: ArrayLike) -> list[list[Lo
         for limit in range(state, capacities.size):
             place = f"damage state {state}, to limit_states[{limit}]"
             with located(place):
-                fit, doubt = fit_second_shocks(shocks, float(capacities[limit]))
+                fit, doubt = fit_second_shocks(
+                    shocks | {"peak": shocks[names[limit]]}, float(capacities[limit])
+                )
             if doubt:
                 warn(f"In {place}, {doubt}")
             fits.append(fit)
@@ -62,11 +70,17 @@ def fit_second_shocks(shocks: Mapping[str, np.ndarray], capacity: float) -> tupl
     return fit_with_doubt(*intervals)
 
 
-def _columns(demands: Any) -> dict[str, np.ndarray]:
+def _columns(demands: Any, names: list[str]) -> dict[str, np.ndarray]:
     table = demands if hasattr(demands, "keys") else getattr(demands, "__dict__", {})
     for name in _COLUMNS:
         if name not in table:
             raise InputError(f"demands has no '{name}'. Give the result of run_back_to_back.")
     if "oscillator" in table and np.unique(table["oscillator"]).size > 1:
         raise InputError("demands holds several oscillators. Give the rows of one.")
-    return {name: np.asarray(table[name]) for name in _COLUMNS}
+    columns = {name: np.asarray(table[name]) for name in _COLUMNS}
+    for name in names:
+        try:
+            columns[name] = np.asarray(demand_in(table, name))
+        except (KeyError, IndexError):
+            raise InputError(f"demands has no '{name}'. Name one that it was run with.") from None
+    return columns

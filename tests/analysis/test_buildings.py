@@ -160,3 +160,22 @@ def test_a_wrong_run_is_refused():
         sq.run_ida(FRAME, RECORDS, limit_states=[0.01], demand="drift_4")
     with pytest.raises(sq.InputError, match="Run them apart"):
         sq.run_grid([FRAME, sq.Oscillator.elastoplastic(1, 1)], RECORDS)
+
+
+def test_repeated_shocks_follow_the_demand_that_they_are_given():
+    records = [shaking(seed, seconds=4) for seed in range(8)]
+    limits = [0.002, 0.008]
+    levels = np.geomspace(0.05, 4, 12)
+    shocks = sq.run_back_to_back(FRAME, records, limits, levels, first_shocks=3, demand="drift_2")
+    np.testing.assert_allclose(shocks.storey_drift[shocks.event == 0, 1], 0.002, rtol=0.02)
+    intact = (shocks.event == 1) & (shocks.damage_state == 0)
+    curves = shocks.intensity[intact], shocks.storey_drift[intact, 1], shocks.record[intact]
+    expected = risk.fit_ida_intervals(*risk.ida_intervals(*curves, 0.008))
+    fits = risk.fit_state_fragilities(shocks, limits, "drift_2")
+    assert fits[0][1].median == pytest.approx(expected.median)
+
+    cloud = sq.run_sequential_cloud(FRAME, records, 0.01, events=2, demand="max_drift")
+    over = cloud.largest("drift")[cloud.event == 0] >= 0.01
+    assert 0 < over.mean() < 0.5
+    np.testing.assert_array_equal(cloud.branch[cloud.event == 1], over)
+    assert "storey_drift_3" in cloud.to_frame()

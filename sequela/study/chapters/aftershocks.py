@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from ...errors import collected_warnings
 from ...io.store import Store
+from ...model.demand_names import on_demand
 from ...risk.magnitudes import shows_a_step
 from ..assessment.forecast import DayForecast, Forecast
-from ..assessment.limit_demands import on_demand
 from ..inputs.plan import Plan
 from ..settings.analyses import AftershocksAnalysis
 from . import aftershock_plots as plots
