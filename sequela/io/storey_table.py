@@ -1,7 +1,7 @@
 """A table of a shear building's storeys, with a row for each spring."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -102,7 +102,7 @@ def _factor(key: str, unit: str | None) -> float:
     raise InputError(f"{cause}. Head it as '{key} ({next(iter(known))})', or with a like unit.")
 
 
-def _require_numbering(numbers: Floats, lines: list[int]) -> None:
+def _require_numbering(numbers: Floats, lines: Sequence[int]) -> None:
     wrong = ~((numbers >= 1) & (numbers % 1 == 0))
     if wrong.any():
         raise InputError(

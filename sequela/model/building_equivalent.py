@@ -1,5 +1,7 @@
 """The oscillator that would stand for a shear building, from the building's own pushover."""
 
+from typing import Any
+
 import numpy as np
 
 from ..errors import InputError
@@ -30,7 +32,7 @@ def equivalent_oscillator(building: ShearBuilding, fitted: EquivalentSdof) -> Os
 
     It collapses where the pushover ends only if the building can collapse.
     """
-    options = {}
+    options: dict[str, Any] = {}
     if np.isinf(building.collapse_drifts).all():
         options["collapse_displacement"] = None
     for spring in (spring for each in building.springs for spring in each):

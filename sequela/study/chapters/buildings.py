@@ -3,12 +3,13 @@
 import numpy as np
 
 from ...errors import InputError
-from ...figures import MOST_SERIES, Panel, Plot, colour, sample_rows, style
+from ...figures import MOST_SERIES, Panel, Plot, colour, style
 from ...model import storey
 from ...model.building import USUAL_PUSHOVER_DRIFT, ShearBuilding
 from ...model.building_equivalent import equivalent_of, equivalent_oscillator
 from ...model.checks import Floats
 from ...model.oscillator_array import OscillatorArray
+from ...model.spread import sample_rows
 from ..inputs.plan import Plan
 from .chapter import Chapter, Column, ReportTable, Row
 

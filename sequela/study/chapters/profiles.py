@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ...figures import MOST_SERIES, Panel, Plot, colour, sample_rows, style
+from ...figures import MOST_SERIES, Panel, Plot, colour, style
 from ...io.store import Store
-from ...model.spread import spread
+from ...model.spread import sample_rows, spread
 from ...model.units import G
 from ..assessment.fitting import rows_by_oscillator
 from ..assessment.profiles import Profile, profiles

@@ -160,7 +160,8 @@ def _springs_in_table(path: Path, rows: dict[int, dict[str, float]], rules: Rule
 
 
 def _pinching4(keywords: Rules) -> Pinching4:
-    return Pinching4(**{"pinching": USUAL_PINCHING} | keywords)
+    usual: Rules = {"pinching": USUAL_PINCHING}
+    return Pinching4(**usual | keywords)
 
 
 def building_capacities(
