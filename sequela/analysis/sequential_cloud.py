@@ -53,6 +53,8 @@ def automatic_scales(engine: Engine, clouds: Clouds) -> Floats:
     scale = np.ones(clouds.capacity.size)
     too_low = np.zeros_like(scale)
     too_high = np.full_like(scale, np.inf)
+    # A drift gathers in one storey, and then grows faster than the scale. Full steps would swing.
+    exponent = 0.7 if engine.fewest_storeys else 1.0
     for _ in range(SCALING_ROUNDS):
         demands = engine.run(clouds.oscillator[cloud], record, scale[cloud]).demands
         peak, _ = clouds.sizes(cloud, vars(demands))
@@ -67,7 +69,7 @@ def automatic_scales(engine: Engine, clouds: Clouds) -> Floats:
         stopped = np.where(
             np.isfinite(collapse), ratio * clouds.capacity >= collapse, many_collapse
         )
-        guess = scale / np.where(stopped, np.maximum(ratio, 2.0), ratio)
+        guess = scale / np.where(stopped, np.maximum(ratio, 2.0), ratio**exponent)
         bracketed = (too_low > 0) & np.isfinite(too_high)
         middle = np.sqrt(too_low * np.where(bracketed, too_high, 0.0))
         scale = np.where(bracketed & ((guess < too_low) | (guess > too_high)), middle, guess)

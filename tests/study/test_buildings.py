@@ -336,3 +336,21 @@ def test_a_wrong_table_is_refused(old, new, message, save):
     save(TABLE.replace(old, new), "storeys.csv")
     with pytest.raises(sq.InputError, match=message):
         load_plan(save(RECORDS + GRID + FROM_TABLE, "study.toml"))
+
+
+@pytest.mark.slow
+def test_a_cluster_gives_the_same_rows(run):
+    distributed = pytest.importorskip("distributed")
+    out = run(
+        RECORDS + GRID + 'analyses.all = { kind = "sequence", scales = 3 }\n' + TYPED + REGULAR
+    )
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with (
+        distributed.LocalCluster(n_workers=1, **options) as cluster,
+        cluster.get_client() as client,
+    ):
+        sq.run_study(out.parent / "study.toml", out.parent / "other", client=client)
+    here, there = (sq.read_store(each / "demands.h5") for each in (out, out.parent / "other"))
+    for name, table in here.demands.items():
+        for key in table:
+            np.testing.assert_array_equal(there.demands[name][key], table[key])
