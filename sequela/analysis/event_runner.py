@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..model.checks import Floats
+from ..model.demand_names import DemandNames, states_reached
 from ..model.library import RecordWeights
 from ..model.lives import Events
 from .columns import Columns
@@ -29,7 +30,7 @@ class EventRunner:
     capacities: Floats  # the demand at each limit state
     pool: Indices
     nearest: int  # how many records near its intensity an event chooses among
-    demand: str = "peak"
+    demand: DemandNames = "peak"
     weights: RecordWeights | None = None  # of the pool's records, in place of the nearest
 
     def motions(self, events: Events) -> tuple[Indices, Floats]:
@@ -58,9 +59,10 @@ class EventRunner:
             self._own(record), record, scale, (memory, copy), keep_states=True
         )
         demands = vars(outcome.demands)
-        size = np.where(demands["collapsed"], np.inf, np.abs(demands[self.demand]))
         memory[copy] = outcome.states
-        state[copy] = np.maximum(state_before, np.searchsorted(self.capacities, size, "right"))
+        state[copy] = np.maximum(
+            state_before, states_reached(demands, self.capacities, self.demand)
+        )
         return demands | {
             "residual_before": residual_before,
             "state_before": state_before,
@@ -69,9 +71,8 @@ class EventRunner:
             "state_after": state[copy],
         }
 
-    @cached_property
-    def elastic_limit(self) -> float:
-        return float(self.engine.elastic_limit[self.oscillator])
+    def has_yielded(self, found: Columns) -> np.ndarray:
+        return self.engine.has_yielded(self._own(found["record"]), found)
 
     @cached_property
     def weak_scales(self) -> Floats:
@@ -81,15 +82,18 @@ class EventRunner:
         if own.by_cycles[0] == 1:  # Every cycle counts then, however small.
             return np.zeros(every.size)
         pga = np.array([each.pga for each in self.engine.records])
-        elastic_scale = 0.02 * self.elastic_limit * (own.stiffness / own.mass)[0] / pga
-        elastic_peak = self.engine.run(self._own(every), every, elastic_scale).demands.peak
-        limit = min(self.elastic_limit, self.capacities[0])
+        elastic_limit = float(self.engine.elastic_limit[self.oscillator])
+        if np.isinf(elastic_limit):  # An elastic building is linear at any scale.
+            elastic_limit = 1e-3
+        elastic_scale = 0.02 * elastic_limit * (own.stiffness / own.mass)[0] / pga
+        elastic = vars(self.engine.run(self._own(every), every, elastic_scale).demands)
+        limit = self.engine.linear_reach(self._own(every), elastic, self.capacities, self.demand)
 
         # A Pinching4 that degrades with displacement drifts before it yields, and drifts add up.
-        ladder = np.outer(elastic_scale * WEAK * limit / elastic_peak, 0.5 ** np.arange(6))
+        ladder = np.outer(elastic_scale * WEAK * limit / elastic["peak"], 0.5 ** np.arange(6))
         record = every.repeat(ladder.shape[1])
         residual = self.engine.run(self._own(record), record, ladder.ravel()).demands.residual
-        harmless = np.abs(residual).reshape(ladder.shape) <= DRIFT * limit
+        harmless = np.abs(residual).reshape(ladder.shape) <= DRIFT * limit[:, None]
         return np.where(harmless, ladder, 0).max(axis=1)
 
     @cached_property

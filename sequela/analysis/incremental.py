@@ -1,8 +1,8 @@
 """Incremental dynamic analysis, at fixed levels or traced to limit states, and multiple stripes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,15 +10,14 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..model import checks, measures
 from ..model.checks import Floats
+from ..model.demand_names import DemandNames, checked_names, limit_sizes
 from ..model.demands import Demands
-from ..model.oscillator import Oscillator
 from ..model.record import Record
+from .building_engine import engine_for
 from .columns import Columns, joined, rows_of
 from .engine import Engine, Indices
 from .intensity import Measure
-from .runs import grid_indices, listed
-
-DemandKind = Literal["peak", "residual"]
+from .runs import STRUCTURES, Structure, grid_indices, listed
 
 # A trace climbs from the elastic limit by this factor, a block of lanes at a time. An excursion
 # over a limit state that is narrower than one rung can be missed.
@@ -26,6 +25,7 @@ RUNG = 1.05
 RUNGS_A_ROUND = 32
 MOST_ROUNDS = 5
 SECTIONS = 6  # of a bracket, in each round of refinement
+_CURVES_AT_ONCE = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +39,14 @@ class ScaledDemands(Demands):
 
 
 def run_ida(
-    oscillators: Iterable[Oscillator] | Oscillator,
+    oscillators: Iterable[Structure] | Structure,
     records: Iterable[Record] | Record,
     levels: ArrayLike | None = None,
     *,
     limit_states: ArrayLike | None = None,
     measure: str = measures.OWN_PERIOD,
     tolerance: float = 0.01,
-    demand: DemandKind = "peak",
+    demand: DemandNames = "peak",
     substeps: int | None = None,
     rest: float | None = None,
     threads: int | None = None,
@@ -55,13 +55,17 @@ def run_ida(
 
     Limit states are displacements in m: one list, or one for each oscillator. A trace brackets the
     first scale at which the ``demand`` reaches each, to within ``tolerance`` (a share).
+
+    For buildings, ``demand`` may also be ``"max_drift"``, ``"max_residual_drift"``,
+    ``"max_acceleration"`` or a storey's own, such as ``"drift_1"``. Limit states are then drift
+    ratios or m/s². A list gives each limit state its own demand.
     """
     if (levels is None) == (limit_states is None):
         raise InputError("give one of levels and limit_states.")
-    systems = listed("oscillators", oscillators, (Oscillator,))
+    systems = listed("oscillators", oscillators, STRUCTURES)
     motions = listed("records", records, (Record,))
-    engine = Engine(systems, motions, substeps=substeps, rest=rest, threads=threads)
-    scaler = Measure(measure, systems, motions, threads)
+    engine = engine_for(systems, motions, substeps=substeps, rest=rest, threads=threads)
+    scaler = Measure(measure, engine.oscillators, motions, threads)
     if levels is not None:
         return ScaledDemands(**at_levels(engine, scaler, levels))
     capacities = limits_by_oscillator(limit_states, len(systems))
@@ -80,7 +84,7 @@ def limits_by_oscillator(limit_states: Any, count: int) -> Floats:
 
 
 def run_stripes(
-    oscillators: Iterable[Oscillator] | Oscillator,
+    oscillators: Iterable[Structure] | Structure,
     stripes: Mapping[float, Iterable[Record]],
     *,
     measure: str = measures.OWN_PERIOD,
@@ -95,13 +99,13 @@ def run_stripes(
     """
     if not isinstance(stripes, Mapping) or not stripes:
         raise InputError("stripes is no mapping of levels to records. Give {level: records, ...}.")
-    systems = listed("oscillators", oscillators, (Oscillator,))
+    systems = listed("oscillators", oscillators, STRUCTURES)
     groups = [listed(f"stripes[{level}]", records, (Record,)) for level, records in stripes.items()]
     motions = [record for group in groups for record in group]
     levels = np.repeat(_levels(list(stripes)), [len(group) for group in groups])
-    engine = Engine(systems, motions, substeps=substeps, rest=rest, threads=threads)
+    engine = engine_for(systems, motions, substeps=substeps, rest=rest, threads=threads)
     return ScaledDemands(
-        **in_stripes(engine, Measure(measure, systems, motions, threads), levels, scale)
+        **in_stripes(engine, Measure(measure, engine.oscillators, motions, threads), levels, scale)
     )
 
 
@@ -132,35 +136,51 @@ def trace_ida(
     measure: Measure,
     capacities: Floats,
     tolerance: float,
-    demand: DemandKind,
+    demand: DemandNames,
     only: Indices | None = None,
 ) -> Columns:
     """``capacities`` has the shape (oscillator, limit state). ``only`` picks some records."""
+    return joined(list(trace_parts(engine, measure, capacities, tolerance, demand, only)))
+
+
+def trace_parts(
+    engine: Engine,
+    measure: Measure,
+    capacities: Floats,
+    tolerance: float,
+    demand: DemandNames,
+    only: Indices | None = None,
+) -> Iterator[Columns]:
+    """As ``trace_ida``, for some oscillators at a time."""
     if not 1e-6 <= checks.number("tolerance", tolerance) < 1:
         raise InputError(f"tolerance is {tolerance}. Give a share such as 0.01.")
-    if demand not in ("peak", "residual"):
-        raise InputError(f"demand is {demand!r}. Use 'peak' or 'residual'.")
+    names = checked_names(demand, capacities.shape[1], engine.fewest_storeys)
     measure.require_scalable()
-    oscillator, record, _ = grid_indices(engine, np.ones(1))  # of each curve
-    if only is not None:
-        chosen = np.isin(record, only)
-        oscillator = oscillator[chosen]
-        record = record[chosen]
-
-    trace = _Trace(engine, oscillator, record, capacities[oscillator], demand)
-    trace.climb()
-    # Arias intensity goes with the square of the scale.
-    trace.narrow((1 + tolerance) ** (0.5 if measure.name == "IA" else 1))
-    columns = trace.rows()
-    intensity = measure.of(columns["oscillator"], columns["record"], columns["scale"])
-    return columns | {"intensity": intensity}
+    records = np.arange(len(engine.records)) if only is None else np.unique(only)
+    at_once = max(1, _CURVES_AT_ONCE // records.size)
+    for first in range(0, len(capacities), at_once):
+        rows = np.arange(first, min(first + at_once, len(capacities)))
+        oscillator = np.repeat(rows, records.size)  # of each curve
+        record = np.tile(records, rows.size)
+        trace = _Trace(engine, oscillator, record, capacities[oscillator], names)
+        trace.climb()
+        # Arias intensity goes with the square of the scale.
+        trace.narrow((1 + tolerance) ** (0.5 if measure.name == "IA" else 1))
+        columns = trace.rows()
+        intensity = measure.of(columns["oscillator"], columns["record"], columns["scale"])
+        yield columns | {"intensity": intensity}
 
 
 class _Trace:
     """IDA curves, with the scale at which each first exceeds each of its limit states."""
 
     def __init__(
-        self, engine: Engine, oscillator: Indices, record: Indices, limits: Floats, demand: str
+        self,
+        engine: Engine,
+        oscillator: Indices,
+        record: Indices,
+        limits: Floats,
+        demand: DemandNames,
     ) -> None:
         self._engine = engine
         self._oscillator = oscillator
@@ -172,8 +192,9 @@ class _Trace:
 
     def climb(self) -> None:
         """Go up the rungs until every curve has passed all of its limit states."""
-        lowest = self._limits.min(axis=1)
-        start = _elastic_limit(self._engine, self._oscillator, self._record, lowest)
+        start = _elastic_limit(
+            self._engine, self._oscillator, self._record, self._limits, self._demand
+        )
         for done in range(MOST_ROUNDS):
             curve = np.flatnonzero(np.isinf(self._high).any(axis=1))
             if curve.size == 0:
@@ -215,12 +236,12 @@ class _Trace:
         each = np.repeat(curve, scales.shape[1])
         found = _run(self._engine, self._oscillator[each], self._record[each], scales.ravel())
         self._parts.append(found | {"curve": each})
-        size = np.where(found["collapsed"], np.inf, np.abs(found[self._demand]))
-        return size.reshape(*scales.shape, 1) >= self._limits[curve, None]
+        sizes = limit_sizes(found, self._demand)
+        return sizes.reshape(*scales.shape, -1) >= self._limits[curve, None]
 
 
 def _elastic_limit(
-    engine: Engine, oscillator: Indices, record: Indices, capacity: Floats
+    engine: Engine, oscillator: Indices, record: Indices, limits: Floats, demand: DemandNames
 ) -> Floats:
     """A scale a little below those of first yield and of the lowest limit state."""
     peaks = np.array([motion.pga for motion in engine.records])
@@ -229,11 +250,12 @@ def _elastic_limit(
             f"the record {engine.records[int(peaks.argmin())].name} has no motion to scale. "
             "Remove it."
         )
-    reach = np.minimum(capacity, engine.elastic_limit[oscillator]) / RUNG**2
     scale = 1e-3 / peaks[record]
     # A second probe, near the answer, sees the softer side of an asymmetric spring.
     for share in (0.5, 1.0):
-        scale = scale * share * reach / engine.run(oscillator, record, scale).demands.peak
+        found = vars(engine.run(oscillator, record, scale).demands)
+        reach = engine.linear_reach(oscillator, found, limits, demand) / RUNG**2
+        scale = scale * share * reach / found["peak"]
     return scale
 
 

@@ -9,16 +9,16 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats
+from ..model.demand_names import DemandNames, are_in_order, checked_names
 from ..model.demands import Demands
 from ..model.library import RecordWeights
 from ..model.lives import Events, Lives, repair_spans
-from ..model.oscillator import Oscillator
 from ..model.record import Record
 from .columns import Columns, joined, sorted_by
 from .engine import Indices
 from .event_runner import EventRunner
 from .intensity import Measure
-from .runs import State, prepare
+from .runs import State, Structure, prepare
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,12 +32,13 @@ class LifeDemands(Demands, Lives):
 
 
 def run_lives(
-    oscillator: Oscillator | State,
+    oscillator: Structure | State,
     records: Iterable[Record],
     events: Events,
     limit_states: ArrayLike,
     *,
     repair_times: ArrayLike = np.inf,
+    demand: DemandNames = "peak",
     nearest_records: int = 10,
     skip_weak: bool = True,
     substeps: int | None = None,
@@ -47,19 +48,22 @@ def run_lives(
 ) -> LifeDemands:
     """Run the ``events`` of ``risk.draw_events``. ``limit_states`` are rising displacements in m.
 
+    With another ``demand``, as for ``run_ida``, they are in its units.
+
     Each event takes one of the ``nearest_records`` to its intensity, scaled to it. A limit state
     is repaired in its ``repair_times`` years, where infinity is never and zero is at once. Nothing
     strikes a structure while it is past the last one. With ``weights`` from
     ``risk.record_weights``, an event draws among all the records, by their weights at its level.
     """
-    if not isinstance(oscillator, Oscillator | State) or not isinstance(events, Events):
-        raise InputError("give one Oscillator or State, records, and what risk.draw_events gives.")
+    if not isinstance(oscillator, Structure | State) or not isinstance(events, Events):
+        raise InputError("give one structure or State, records, and what risk.draw_events gives.")
     if events.measure is None:
         raise InputError("the events have no intensity measure. Give the hazard curve its imt.")
     capacities = checks.vector("limit_states", limit_states)
-    rising = (capacities > 0) & (np.diff(capacities, prepend=0) >= 0)
-    checks.require("limit_states", capacities, rising, "Give rising displacements above zero.")
     engine, start = prepare(oscillator, records, substeps=substeps, rest=rest, threads=threads)
+    names = checked_names(demand, capacities.size, engine.fewest_storeys)
+    rising = (capacities > 0) & are_in_order(capacities, names)
+    checks.require("limit_states", capacities, rising, "Give rising displacements above zero.")
     if weights is not None:
         _check_weights(weights, events.measure, len(engine.records))
     runner = EventRunner(
@@ -67,6 +71,7 @@ def run_lives(
         measure=Measure(events.measure, engine.oscillators, engine.records, threads),
         oscillator=0,
         capacities=capacities,
+        demand=names,
         pool=np.arange(len(engine.records)),
         nearest=checks.count("nearest_records", nearest_records),
         weights=weights,
@@ -157,7 +162,7 @@ class _Structures:
         """Run one event in each of the lives, and start the repairs that it calls for."""
         found = self._runner.run(record, scale, self._memory, lives, self.state)
         state = found["state_after"]
-        first_yield = (found["peak"] >= self._runner.elastic_limit) & ~self.has_yielded[lives]
+        first_yield = self._runner.has_yielded(found) & ~self.has_yielded[lives]
         self.has_yielded[lives[first_yield]] = True
 
         # A worse state starts that state's repair, in place of any that is under way.

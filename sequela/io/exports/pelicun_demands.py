@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ...model.checks import Floats
-from ..atomic import write_csv
+from ..csv_files import write_csv
 
 
 def write_pelicun_demands(

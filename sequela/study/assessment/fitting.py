@@ -7,6 +7,7 @@ import numpy as np
 from ...errors import InputError
 from ...io.long_columns import LazyList, LongColumn, windows
 from ...io.store import Store, StoredTable
+from ...model.demand_names import is_residual
 from ...risk.fitter import DemandSample, FitMethod
 from ..inputs.plan import Plan
 
@@ -17,7 +18,7 @@ def fitted_table(plan: Plan, store: Store) -> StoredTable:
     return store.demands[plan.fragility_analysis]
 
 
-def fit_method(plan: Plan, measure: str | None = None) -> FitMethod:
+def fit_method(plan: Plan, measure: str | None = None, demand: str | None = None) -> FitMethod:
     """For the study's own measure, or for one that is compared with it."""
     settings = plan.settings.fragility
     name = plan.fragility_method
@@ -25,7 +26,7 @@ def fit_method(plan: Plan, measure: str | None = None) -> FitMethod:
         name = "cloud"  # Stripes are stripes only in the measure that they were scaled to.
     return FitMethod(
         name=name,
-        of_residuals=settings.demand == "residual",
+        of_residuals=is_residual(demand or plan.settings.main_demand),
         drop_below=settings.drop_below,
         censor_above=settings.censor_above,
         capacity_dispersion=settings.capacity_dispersion,
@@ -39,11 +40,16 @@ def rows_by_oscillator(plan: Plan, table: StoredTable) -> Sequence[np.ndarray]:
     if not isinstance(oscillator, LongColumn):
         order = np.argsort(oscillator, kind="stable")
         return np.split(order, np.searchsorted(oscillator[order], np.arange(1, count)))
-    sizes = np.zeros(count, np.int64)
-    for part in windows(oscillator):  # A long column is in order.
-        sizes[part[0] : part[-1] + 1] += np.bincount(part - part[0])
-    bounds = np.r_[0, sizes.cumsum()]
+    bounds = oscillator_bounds(plan, table)
     return LazyList(count, lambda index: np.arange(bounds[index], bounds[index + 1]))
+
+
+def oscillator_bounds(plan: Plan, table: StoredTable) -> np.ndarray:
+    """Where each oscillator's rows start, and the last ones end, in a table that is in order."""
+    sizes = np.zeros(len(plan.variants), np.int64)
+    for part in windows(table["oscillator"]):
+        sizes[part[0] : part[-1] + 1] += np.bincount(part - part[0])
+    return np.r_[0, sizes.cumsum()]
 
 
 def intact_rows(plan: Plan, table: StoredTable) -> Iterator[np.ndarray]:
@@ -75,7 +81,7 @@ def sample_of(
         )
     return DemandSample(
         im=table[column][rows],
-        demand=np.abs(table[demand or plan.settings.fragility.demand][rows]),
+        demand=np.abs(table[demand or plan.settings.main_demand][rows]),
         collapsed=table["collapsed"][rows],
         record=table["record"][rows],
     )

@@ -9,13 +9,14 @@ from ... import risk
 from ...errors import InputError, located
 from ...io.store import Store, StoredTable
 from ...model.hysteresis import Elastoplastic
-from ...risk.fitter import Fitter
+from ...risk.fitter import Fitted, Fitter
 from ...risk.fragility import Curve
 from ..inputs.plan import Plan
 from ..inputs.variants import Variant
 from ..settings.study_file import Mechanism
 from .fitting import fit_method, fitted_table, intact_rows, sample_of
 from .shapes import adjusting_shapes
+from .storey_elements import storey_elements
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,31 +36,35 @@ def element_fits(plan: Plan, store: Store) -> Iterator[ElementFit]:
     shapes = adjusting_shapes(plan, store)
     for variant, rows in zip(plan.variants, intact_rows(plan, table), strict=True):
         for mechanism in plan.settings.mechanisms:
-            for element, own in _elements(table, rows, variant, mechanism).items():
+            storeys = storey_elements(variant, mechanism)
+            elements = dict.fromkeys(storeys, rows) or _elements(table, rows, variant, mechanism)
+            for element, own in elements.items():
                 # A weak element must never be left out, so a missing fit stops the study.
                 with located(", ".join(filter(None, (variant.option, mechanism.name, element)))):
                     for measure in plan.hazards_by_measure:
-                        fitter = _fitter(plan, table, own, variant, mechanism, measure)
+                        fitter = _fitter(
+                            plan, table, own, variant, mechanism, measure, storeys.get(element)
+                        )
                         if shapes and measure == plan.settings.intensity_measure:
                             own_shapes = shapes.of(variant.row, fitter.sample.record)
                             fitter = replace(fitter, shapes=own_shapes)
-                        fit, cloud = fitter.fit()
+                        fitted = fitter.fit()
                         yield ElementFit(
                             structure=variant.option,
                             element=element,
                             mechanism=mechanism.name,
                             measure=measure,
-                            fit=fit,
-                            cloud=cloud,
+                            fit=fitted.curve,
+                            cloud=fitted.cloud,
                             hazard=plan.hazards_by_measure[measure][variant.row],
-                            is_doubtful=_is_doubtful(fitter, cloud),
+                            is_doubtful=_is_doubtful(fitted),
                         )
 
 
-def _is_doubtful(fitter: Fitter, cloud: risk.CloudFit | None) -> bool:
-    if fitter.adjusted is not None:
-        return bool(fitter.adjusted.cautions())
-    return bool(cloud.notes if cloud else fitter.doubt())
+def _is_doubtful(fitted: Fitted) -> bool:
+    if fitted.adjusted is not None:
+        return bool(fitted.adjusted.cautions())
+    return bool(fitted.cloud.notes if fitted.cloud else fitted.doubt)
 
 
 def _elements(
@@ -81,16 +86,20 @@ def _fitter(
     variant: Variant,
     mechanism: Mechanism,
     measure: str,
+    of_storey: tuple[str, float] | None,
 ) -> Fitter:
-    """Of the demand over the capacity."""
+    """Of the demand over the capacity. A storey brings the column of one and the other's value."""
     of_residuals = mechanism.demand == "residual"
-    sample = sample_of(plan, table, rows, measure, "residual" if of_residuals else "peak")
+    column = "residual" if of_residuals else "peak"
+    sample = sample_of(plan, table, rows, measure, of_storey[0] if of_storey else column)
     demand = sample.demand
-    if mechanism.demand == "force":
+    if mechanism.demand == "force" and not of_storey:
         spring = variant.as_array[0].hysteresis
         assert isinstance(spring, Elastoplastic)
         demand = spring.force_ratio(demand)
-    if "element_capacity" in table:
+    if of_storey:
+        ratio = demand / of_storey[1]
+    elif "element_capacity" in table:
         ratio = demand / table["element_capacity"][rows]
     else:
         ratio = demand / _capacity(variant, mechanism)
@@ -106,7 +115,7 @@ def _fitter(
 
 def _capacity(variant: Variant, mechanism: Mechanism) -> float:
     capacity = variant.structure.capacities.get(mechanism.name, mechanism.capacity)
-    if capacity is None:
+    if not isinstance(capacity, int | float):
         raise InputError(
             "there is no capacity. Give one in the mechanism, the structure or a column."
         )

@@ -34,6 +34,12 @@ def fragility_chapter(
     study = plan.settings
     measure = study.intensity_measure
     units = fitted_table(plan, store).about["peak"][0]
+    demands = f"the {study.fragility.demand} demands"
+    capacities = "Capacities are those of the oscillator."
+    if study.has_buildings:
+        units = ""
+        demands = "the demands"
+        capacities = "Each capacity is on its limit state's own demand, in SI units."
     first, by_event = _rows(plan, assessed)
     columns = _fit_columns(measure, units)
     tables = [
@@ -68,9 +74,9 @@ def fragility_chapter(
     return Chapter(
         "Fragility",
         sentences(
-            f"{method}, from the {study.fragility.demand} demands of "
-            f"'{plan.fragility_analysis}'. The intensity measure is {measure}{own}. Capacities are "
-            "those of the oscillator.",
+            f"{method}, from {demands} of "
+            f"'{plan.fragility_analysis}'. The intensity measure is {measure}{own}.",
+            capacities,
             limited if len(assessed) > MOST_SERIES else None,
         ),
         tables=tables,
@@ -135,13 +141,12 @@ def _rows(plan: Plan, assessed: Assessed) -> tuple[list[Row], list[Row]]:
 
 
 def _event_row(each: Assessment, event: int, hazard: risk.HazardCurve | None) -> Row:
-    sample = each.sample
     row: Row = {
         "event": event + 1,
         "median": each.fits[event].median,
         "dispersion": each.fits[event].dispersion,
-        "points": sample.im.size,
-        "collapses": int(sample.collapsed.sum()),
+        "points": each.points,
+        "collapses": each.collapses,
         "structures": each.structures[event],
         "notes": each.doubt or None,
     }

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...analysis.columns import Columns
-from ...analysis.incremental import RUNGS_A_ROUND, SECTIONS, trace_ida
+from ...analysis.incremental import RUNGS_A_ROUND, SECTIONS, trace_parts
 from ...errors import InputError
 from ...io.store import Store
 from ..chapters.chapter import Chapter
@@ -36,16 +36,19 @@ class Ida(Kind[IdaAnalysis]):
         if self.keys.levels is not None:
             return grid_work(rig, np.unique(self.keys.levels.values), rig.measure)
         capacities = plan.variants.capacities
-        demand = self.study.fragility.demand
+        demand = self.study.limit_demands
 
         def run() -> Iterator[Columns]:
-            yield trace_ida(rig.engine, rig.measure, capacities, self.keys.tolerance, demand)
+            return trace_parts(rig.engine, rig.measure, capacities, self.keys.tolerance, demand)
 
         typical_curve = 2 * RUNGS_A_ROUND + SECTIONS * capacities.shape[1]
-        return Work(count=rig.pairs * typical_curve, run=run)
+        return Work(count=rig.pairs * typical_curve, run=run, streams=True)
 
     def is_shaped_by_limit_states(self) -> bool:
         return self.keys.levels is None
+
+    def level_column(self) -> str | None:
+        return None if self.keys.levels is None else "intensity"
 
     def chapter(self, plan: Plan, store: Store) -> Chapter:
         return ida_chapter(plan, store, self.name)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError, warn
-from ...io.atomic import write_csv
+from ...io.csv_files import write_csv
 from ...io.exports.pelicun_demands import write_pelicun_demands
 from ...io.store import Store, StoredTable
 from ...io.storey_columns import by_storey
