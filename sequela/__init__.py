@@ -32,6 +32,7 @@ _HOMES = {
     "read_catalogue": "io.catalogue",
     "read_disaggregation": "io.disaggregation",
     "read_flatfile": "io.flatfile",
+    "read_fragilities": "io.fragility",
     "read_ground_motion_table": "io.ground_motion_table",
     "read_hazard_curve": "io.hazard",
     "read_pushover": "io.pushover",
@@ -86,6 +87,7 @@ __all__ = [
     "read_catalogue",
     "read_disaggregation",
     "read_flatfile",
+    "read_fragilities",
     "read_ground_motion_table",
     "read_hazard_curve",
     "read_pushover",
@@ -137,6 +139,7 @@ if TYPE_CHECKING:
     from .io.exports.nrml import write_nrml_fragility, write_nrml_vulnerability
     from .io.exports.pelicun import write_pelicun_fragility
     from .io.flatfile import read_flatfile
+    from .io.fragility import read_fragilities
     from .io.ground_motion_table import read_ground_motion_table
     from .io.hazard import read_hazard_curve
     from .io.pushover import read_pushover

@@ -2,21 +2,26 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..figures import colour, subjects
 from ..model import checks, measures
 from ..model.checks import Floats
 from ..model.demands import Demands
+from ..model.labelled import Labels, label
 from ..model.oscillator import Oscillator
 from ..model.record import Record
 from .columns import Columns, joined, rows_of
 from .engine import Engine, Indices
 from .intensity import Measure
-from .runs import grid_indices, listed
+from .runs import grid_indices, labels_of, listed
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 DemandKind = Literal["peak", "residual"]
 
@@ -29,7 +34,7 @@ SECTIONS = 6  # of a bracket, in each round of refinement
 _CURVES_AT_ONCE = 4096
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class ScaledDemands(Demands):
     """A flat element for each analysis, in order of oscillator, record and scale."""
 
@@ -37,6 +42,48 @@ class ScaledDemands(Demands):
     record: Indices
     scale: Floats
     intensity: Floats
+
+    def plot(
+        self, axes: "Axes | None" = None, oscillator: int = 0, demand: DemandKind = "peak"
+    ) -> "Axes":
+        """Draw one oscillator's IDA curves, or its stripes, and return the axes.
+
+        ``axes`` defaults to Matplotlib's current ones. ``oscillator`` is a position in the list
+        that was run, and ``demand`` is "peak" or "residual", in m. A curve ends before a collapse.
+        """
+        own = np.flatnonzero(self.oscillator == oscillator)
+        if own.size == 0:
+            last = self.oscillator.max()
+            raise InputError(f"oscillator is {oscillator!r}. Give a position from 0 to {last}.")
+        if demand not in ("peak", "residual"):
+            raise InputError(f"demand is {demand!r}. Use 'peak' or 'residual'.")
+        own = own[np.argsort(self.intensity[own], kind="stable")]
+        labels = self._known_labels()
+        measure = labels.measure if isinstance(labels, _ScaledLabels) else None
+        panel = subjects.ida_panel(
+            f"{demand.capitalize()} displacement (m)", measures.axis_label(measure)
+        )
+        panel.xlim = panel.ylim = (None, None)  # Fixed limits would hide a second IDA's curves.
+        size = np.abs(getattr(self, demand))
+        records = np.unique(self.record[own])
+        if records.size == own.size:  # Each record was run once, so there are no curves.
+            subjects.add_analyses(panel, size[own], self.intensity[own], self.collapsed[own])
+        else:
+            for record in records:
+                rows = own[self.record[own] == record]
+                curve = size[rows], self.intensity[rows], self.collapsed[rows]
+                subjects.add_ida_curve(panel, str(record), *curve, color=colour(0))
+        return subjects.show(panel, axes)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _ScaledLabels(Labels):
+    measure: str
+
+
+def _labelled(columns: Columns, engine: Engine, measure: Measure) -> ScaledDemands:
+    labels = _ScaledLabels(**vars(labels_of(engine, ("analysis",))), measure=measure.name)
+    return label(ScaledDemands(**columns), labels)
 
 
 def run_ida(
@@ -64,9 +111,9 @@ def run_ida(
     engine = Engine(systems, motions, substeps=substeps, rest=rest, threads=threads)
     scaler = Measure(measure, systems, motions, threads)
     if levels is not None:
-        return ScaledDemands(**at_levels(engine, scaler, levels))
+        return _labelled(at_levels(engine, scaler, levels), engine, scaler)
     capacities = limits_by_oscillator(limit_states, len(systems))
-    return ScaledDemands(**trace_ida(engine, scaler, capacities, tolerance, demand))
+    return _labelled(trace_ida(engine, scaler, capacities, tolerance, demand), engine, scaler)
 
 
 def limits_by_oscillator(limit_states: Any, count: int) -> Floats:
@@ -101,9 +148,8 @@ def run_stripes(
     motions = [record for group in groups for record in group]
     levels = np.repeat(_levels(list(stripes)), [len(group) for group in groups])
     engine = Engine(systems, motions, substeps=substeps, rest=rest, threads=threads)
-    return ScaledDemands(
-        **in_stripes(engine, Measure(measure, systems, motions, threads), levels, scale)
-    )
+    scaler = Measure(measure, systems, motions, threads)
+    return _labelled(in_stripes(engine, scaler, levels, scale), engine, scaler)
 
 
 def at_levels(engine: Engine, measure: Measure, levels: ArrayLike) -> Columns:

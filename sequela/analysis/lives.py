@@ -21,7 +21,7 @@ from .intensity import Measure
 from .runs import State, prepare
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class LifeDemands(Demands, Lives):
     """An element for each event that was run, in order of life and time."""
 

@@ -88,8 +88,8 @@ def example(
     name: Annotated[
         str,
         typer.Argument(
-            help="retrofit, sweep, optimise, intensity-measures, aftershocks, cumulative-damage or "
-            "recovery.",
+            help="retrofit, sweep, building-classes, optimise, intensity-measures, aftershocks, "
+            "cumulative-damage or recovery.",
             show_default=False,
         ),
     ],
@@ -99,10 +99,12 @@ def example(
     threads: Threads = None,
 ) -> None:
     """Copy a bundled study to a folder and run it there."""
-    from ..study.examples import copy_example, run_script
+    from ..study.examples import EXPORTS, copy_example, run_script
 
     study = copy_example(name, folder or Path(name))
     run(study, study.parent, threads)
+    if name in EXPORTS:
+        export(study, study.parent, EXPORTS[name])
     run_script(name, study.parent)
 
 

@@ -1,9 +1,8 @@
 """The panels of records, histories, hazards, fragilities and IDA curves.
 
-The report, ``sequela inspect`` and each object's own ``plot`` all draw these.
+The report and each object's own ``plot`` both draw these.
 """
 
-from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,9 +13,6 @@ from .panel import Floats, Panel, colour
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-PERCENTILES = ("16", "50", "84")
-_PERCENTILE_DASHES = ("--", "-", "-.")
 
 
 def show(panel: Panel, axes: "Axes | None") -> "Axes":
@@ -67,23 +63,20 @@ def fragility_levels(top: float) -> Floats:
     return np.union1d(np.linspace(0, top, 120), np.geomspace(top / 1000, top, 60))
 
 
-def add_ida_curves(panel: Panel, curves: Iterable[tuple[str, Floats, Floats, np.ndarray]]) -> None:
-    """Each is a record's name, demands, intensities and collapses, in order of intensity."""
-    for name, demand, intensity, collapsed in curves:
-        standing = ~np.maximum.accumulate(collapsed)
-        x = np.r_[0, demand[standing]]
-        y = np.r_[0, intensity[standing]]
-        panel.line(name, x, y, legend=False, color="#bbbbbb", linewidth=0.6)
+def ida_panel(xlabel: str, ylabel: str, title: str = "") -> Panel:
+    return Panel(xlabel, ylabel, title, xlim=(0, None), ylim=(0, None))
 
 
-def add_ida_percentiles(
-    panel: Panel, demands: Floats, lines: Floats, limits: Sequence[float], strongest: float
+def add_ida_curve(
+    panel: Panel, name: str, demand: Floats, intensity: Floats, collapsed: np.ndarray, color: str
 ) -> None:
-    """``lines`` has a row of intensities for each of ``PERCENTILES``. They set the view."""
-    for percent, line, dash in zip(PERCENTILES, lines, _PERCENTILE_DASHES, strict=True):
-        x = np.r_[0, demands]
-        panel.line(f"{percent}%", x, np.r_[0, line], color=colour(0), linestyle=dash)
-    panel.limits("vertical", limits)
-    reach = 1.5 * np.nanmax(lines[-1]) if np.isfinite(lines[-1, -1]) else np.inf
-    panel.xlim = (0, 1.1 * demands[-1])
-    panel.ylim = (0, 1.03 * min(strongest, reach))
+    """One record's analyses, in order of intensity. The curve ends before a collapse."""
+    standing = ~np.maximum.accumulate(collapsed)
+    x = np.r_[0, demand[standing]]
+    y = np.r_[0, intensity[standing]]
+    panel.line(name, x, y, legend=False, color=color, linewidth=0.6)
+
+
+def add_analyses(panel: Panel, x: Floats, y: Floats, collapsed: np.ndarray) -> None:
+    panel.points("Analysis", x[~collapsed], y[~collapsed], color="#888888", markersize=4)
+    panel.points("Collapse, a lower bound", x[collapsed], y[collapsed], "x", color=colour(3))

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..errors import InputError, located, warn
+from ..errors import InputError, counted, located, warn
 from ..model import units
 from ..model.capacity_curve import CapacityCurve
 from ..model.checks import Floats
@@ -72,7 +72,9 @@ def _curves_in(path: Path) -> list[CapacityCurve]:
 def _spectral_values(table: Table) -> tuple[Floats, Floats]:
     """Sd in m and Sa in g."""
     if table.width != 2:
-        raise InputError(f"the table has {table.width} columns. Give two: Sd in m and Sa in g.")
+        raise InputError(
+            f"the table has {counted(table.width, 'column')}. Give two: Sd in m and Sa in g."
+        )
     left, right = table.names
     is_reversed = _is_acceleration(left) or _is_displacement(right)
     sd, sa = (1, 0) if is_reversed else (0, 1)

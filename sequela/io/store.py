@@ -4,51 +4,72 @@ import json
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import h5py
 import numpy as np
 
 from .._version import __version__
-from ..errors import InputError, located
+from ..errors import InputError, counted, listing, located
 from . import long_columns, store_checksums
 from .atomic import replacing
 from .hdf5_files import Writer, attributes_of, members_of, reading
 from .long_columns import LongColumn, windows
 from .source import FilePath
+from .store_frames import frame_of
 from .store_seal import SealState, seal, seal_state
 from .store_trial import read_on_trial
+
+if TYPE_CHECKING:
+    import pandas
 
 FORMAT = "sequela-demands"
 FORMAT_VERSION = 1
 REQUIRED_COLUMNS = ("oscillator", "record", "scale", "peak", "residual", "collapsed")
 # Kinds of analysis whose tables can be of any length.
-STREAMED = ("scaled", "ida", "lives", "sequential-cloud", "aftershocks")
+STREAMED = ("scaled", "strength-ratios", "ida", "lives", "sequential-cloud", "aftershocks")
 _GROWTH = 8192  # rows in a chunk of a column whose length is not known at first
 
 
-@dataclass(frozen=True, eq=False)
-class StoredTable(Mapping[str, np.ndarray]):
-    """Columns of equal length, by name. ``about`` has each one's units and description."""
+class StoredTable(dict[str, np.ndarray]):
+    """Columns of equal length, by name. ``about`` has each one's units and description.
 
-    columns: Mapping[str, np.ndarray]
-    about: Mapping[str, tuple[str, str]]
-    attributes: Mapping[str, Any] = field(default_factory=dict)
+    It is a dict, because pandas takes any other mapping for a list of its keys.
+    """
 
-    def __getitem__(self, name: str) -> np.ndarray:
-        return self.columns[name]
+    def __init__(
+        self,
+        columns: Mapping[str, np.ndarray],
+        about: Mapping[str, tuple[str, str]],
+        attributes: Mapping[str, Any] | None = None,
+    ) -> None:
+        super().__init__(columns)
+        self.about = about
+        self.attributes = attributes or {}
+        # The store's tables that the columns "oscillator" and "record" point to.
+        self._oscillators: Mapping[str, np.ndarray] = {}
+        self._records: Mapping[str, np.ndarray] = {}
 
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.columns)
+    def __repr__(self) -> str:
+        return f"<StoredTable of {counted(self.rows, 'row')}: {listing(list(self), 12)}>"
 
-    def __len__(self) -> int:
-        return len(self.columns)
+    @property
+    def columns(self) -> Mapping[str, np.ndarray]:
+        return self
 
     @property
     def rows(self) -> int:
-        return len(next(iter(self.columns.values()), ()))
+        return len(next(iter(self.values()), ()))
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A pandas frame of the columns, in the units that ``about`` gives.
+
+        Where the rows point to records and oscillators, it also has ``record_name``,
+        ``oscillator_name`` and the oscillators' parameters.
+        """
+        return frame_of(self, self._oscillators, self._records)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +92,13 @@ class Store:
     has_checksums: bool = False
     sealed: bool = False  # It is byte for byte as Sequela wrote it.
     shapes: StoredTable | None = None
+
+    def __repr__(self) -> str:
+        sizes = [f"{name!r} ({counted(table.rows, 'row')})" for name, table in self.demands.items()]
+        return (
+            f"<Store of {counted(self.oscillators.rows, 'oscillator')} and "
+            f"{counted(self.records.rows, 'record')}, with the demands {listing(sizes)}>"
+        )
 
 
 Tables = Mapping[str, StoredTable | Stream]  # by path, such as "demands/grid"
@@ -144,7 +172,7 @@ def _write_column(
 
 
 def read_store(path: FilePath) -> Store:
-    """Read a whole store. ``pandas.DataFrame(dict(table))`` turns any table into a frame.
+    """Read a whole store. ``table.to_frame()`` turns any table into a frame.
 
     A store that is damaged is refused.
     """
@@ -218,6 +246,10 @@ def _read(file: h5py.File, whole: bool, sealed: bool) -> Store:
         on_disk = may_be_long and not whole and table.rows > long_columns.WINDOW
         columns = {key: column if on_disk else column[:] for key, column in table.items()}
         tables[path] = StoredTable(columns, table.about, table.attributes)
+    for path, table in tables.items():
+        if path not in ("/oscillators", "/records"):
+            table._oscillators = tables["/oscillators"]
+            table._records = tables["/records"]
     attributes = attributes_of(file)
     return Store(
         oscillators=tables["/oscillators"],

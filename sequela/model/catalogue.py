@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from . import checks
 from .checks import Floats
+from .reprs import short_repr
 
 DAY = timedelta(days=1)
 
@@ -38,6 +39,8 @@ class Catalogue:
     longitude: Floats
     latitude: Floats
     depth_km: Floats
+
+    __repr__ = short_repr
 
     def __init__(
         self,

@@ -15,6 +15,7 @@ from .checks import Floats
 from .hysteresis import Backbone, Pinching4
 from .oscillator import Oscillator
 from .pushover import Branch, PushoverCurve
+from .reprs import short_repr
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,6 +32,8 @@ class EquivalentSdof:
     mass: float  # kg, Σmφ
     curve: PushoverCurve
     roof_backbones: tuple[Backbone, ...]  # the building's, for each side of the curve
+
+    __repr__ = short_repr
 
     @property
     def backbones(self) -> tuple[Backbone, ...]:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from .checks import Floats
+from .reprs import short_repr
 from .shape import FEATURES, RATIOS, SpectralShape, pairs_of
 from .spectral_measures import required_periods
 
@@ -112,6 +113,8 @@ class RecordWeights:
     measure: str
     levels: Floats
     weights: Floats  # of shape (level, record). Each row sums to 1.
+
+    __repr__ = short_repr
 
     @property
     def effective_records(self) -> Floats:

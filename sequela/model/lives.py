@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..errors import InputError
 from . import checks
 from .checks import Floats
+from .reprs import short_repr
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +22,8 @@ class Events:
     time: Floats  # years
     intensity: Floats
     pick: Floats  # from 0 to 1: which of the records near the intensity
+
+    __repr__ = short_repr
 
     @staticmethod
     def none() -> "Events":
@@ -51,6 +54,8 @@ class Lives:
     time: Floats
     state_before: NDArray[np.int64]
     state_after: NDArray[np.int64]
+
+    __repr__ = short_repr
 
     def __post_init__(self) -> None:
         checks.count("count", self.count)

@@ -126,6 +126,13 @@ def units_of(measure: str) -> str:
     return _UNITS.get(kind_of(measure), "g")
 
 
+def axis_label(measure: str | None) -> str:
+    """With its units, if it is a measure that Sequela knows."""
+    if measure is None:
+        return "Intensity"
+    return f"{measure} ({units_of(measure)})" if measure_name(measure) else measure
+
+
 def column_name(measure: str) -> str:
     """As in ``sa_0.8`` and ``avgsa_t``."""
     return re.sub(r"[^\w.]+", "_", measure.lower()).strip("_")

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from . import checks
 from .checks import Floats
+from .reprs import short_repr
 
 # A side that reaches less than this share of the other is noise, or drift under gravity.
 LEAST_REACH = 0.05
@@ -21,6 +22,8 @@ class Branch:
 
     displacement: Floats
     force: Floats
+
+    __repr__ = short_repr
 
     def force_at(self, displacement: ArrayLike) -> Floats:
         return np.interp(checks.floats("displacement", displacement), self.displacement, self.force)
@@ -38,6 +41,8 @@ class PushoverCurve:
     force: Floats
     sides: tuple[Branch, ...]
     notes: tuple[str, ...]
+
+    __repr__ = short_repr
 
     def __init__(self, displacement: ArrayLike, force: ArrayLike) -> None:
         x = checks.vector("displacement", displacement)

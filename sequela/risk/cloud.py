@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats
 from . import regression
+from .drawable import Drawable
 from .fragility import log_intensity, log_quantile
 from .hazard import HazardCurve, annual_rates
 from .samples import FEWEST_POINTS, flags, intensities, only, same_length
@@ -25,7 +26,7 @@ _LEAST_SIGMA = 1e-12
 
 
 @dataclass(frozen=True)
-class CloudFit:
+class CloudFit(Drawable):
     """``ln(ratio) = intercept + slope·ln(im)``, with normal scatter ``sigma`` (eq. 22, 23).
 
     Call it with an intensity for the probability that the ratio exceeds 1. ``collapse`` holds the
@@ -100,14 +101,24 @@ class CloudFit:
         return log_quantile(self._at, deviations, on_line)
 
 
-def fit_cloud(im: ArrayLike, ratio: ArrayLike, collapsed: ArrayLike | None = None) -> CloudFit:
+def fit_cloud(
+    im: ArrayLike,
+    ratio: ArrayLike,
+    collapsed: ArrayLike | None = None,
+    *,
+    capacity_dispersion: float = 0.0,
+) -> CloudFit:
     """Fit a fragility to pairs of intensity and demand over capacity.
 
     Analyses marked ``collapsed`` exceed the limit state, and their ratios are never taken as
     measurements. The line through the others is combined with a logistic model of collapse. Where
     the data cannot fix that model, the collapses enter one regression as lower bounds instead.
+
+    ``capacity_dispersion`` is the deviation of the capacity's logarithm. It adds to the scatter
+    about the line, as the root of the sum of their squares.
     """
-    return only(fit_clouds(_one_cloud(im, ratio, collapsed)))
+    added = checks.not_negative("capacity_dispersion", capacity_dispersion)
+    return only(fit_clouds(_one_cloud(im, ratio, collapsed))).with_capacity(dispersion=added)
 
 
 def fit_censored_cloud(
@@ -119,17 +130,21 @@ def fit_censored_cloud(
     censor_below: float | None = None,
     censor_above: float | None = None,
     varying_dispersion: bool = False,
+    capacity_dispersion: float = 0.0,
 ) -> CloudFit:
     """Fit one line by maximum likelihood, with collapses as lower bounds.
 
     Ratios under ``drop_below`` are left out. Of those under ``censor_below``, such as residuals of
     zero, or over ``censor_above``, only that is taken as known. With ``varying_dispersion`` the
     scatter is a straight line in the intensity, held level outside the data.
+    ``capacity_dispersion`` is as for ``fit_cloud``.
     """
+    added = checks.not_negative("capacity_dispersion", capacity_dispersion)
     points = _one_cloud(im, ratio, collapsed)
     given = {"drop_below": drop_below, "censor_below": censor_below, "censor_above": censor_above}
     limits = {key: checks.positive(key, each) for key, each in given.items() if each is not None}
-    return only(fit_censored_clouds(points, varying_dispersion=varying_dispersion, **limits))
+    fit = only(fit_censored_clouds(points, varying_dispersion=varying_dispersion, **limits))
+    return fit.with_capacity(dispersion=added)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

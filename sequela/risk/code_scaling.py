@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats
 from ..model.library import Library
+from ..model.reprs import short_repr
 
 # Between periods further apart than this ratio, a mean spectrum can dip unseen.
 WIDEST_GAP = 1.35
@@ -23,6 +24,8 @@ class ScaledSuite:
     periods: Floats
     mean: Floats  # arithmetic, of the scaled records
     target: Floats
+
+    __repr__ = short_repr
 
     @property
     def governing_period(self) -> float:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats
+from ..model.reprs import short_repr
 from .conventions import Convention, is_published
 from .discounting import TERMS_OF_INVERSION, present_value
 from .lifetime import event_chances, last_count, probabilities_over_time
@@ -49,6 +50,8 @@ class LifeCycleCost:
     repair: Floats
     maintenance: Floats
     cautions: tuple[str, ...] = ()
+
+    __repr__ = short_repr
 
     @property
     def total(self) -> Floats:

@@ -11,6 +11,7 @@ from scipy.special import gammainc, gammaincc, ndtr
 from ..errors import InputError, warn
 from ..model import checks
 from ..model.checks import Floats
+from ..model.reprs import short_repr
 from .conventions import Convention, is_published
 from .hazard import HazardCurve
 from .ida_curves import IdaCurves
@@ -79,6 +80,8 @@ class EventDamage:
     _weight: Floats  # the chance of a damaging event in each bin of intensity, or of a collapse
     _mean: Floats  # of Δμ in those events
     _sigma: Floats  # of ln Δμ
+
+    __repr__ = short_repr
 
     @property
     def damaging_share(self) -> float:

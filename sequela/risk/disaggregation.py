@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..model import checks, measures
 from ..model.checks import Floats
+from ..model.reprs import short_repr
 
 _FARTHEST_KM = 2000.0
 
@@ -29,6 +30,8 @@ class Disaggregation:
     level: float | None
     epsilon: Floats | None
     exceeding: bool
+
+    __repr__ = short_repr
 
     def __init__(
         self,

@@ -12,6 +12,8 @@ from scipy.special import ndtr
 
 from ..model import checks
 from ..model.checks import Floats
+from ..model.reprs import short_repr
+from .drawable import Drawable
 
 # Anything that takes an array of intensities and gives their probabilities.
 Fragility = Callable[[Floats], Any]
@@ -33,7 +35,7 @@ class Curve(Protocol):
 
 
 @dataclass(frozen=True)
-class Lognormal:
+class Lognormal(Drawable):
     """``Φ(ln(im/median)/dispersion)``. Call it with an intensity or an array of them."""
 
     median: float
@@ -60,11 +62,13 @@ class Lognormal:
 
 
 @dataclass(frozen=True)
-class Derived:
+class Derived(Drawable):
     """A fragility of any shape. Its dispersion is half the log distance from 16% to 84%."""
 
     probability: Callable[[Floats], Any]  # of ln(im)
     near: float  # an intensity from which to look for the quantiles
+
+    __repr__ = short_repr
 
     def __call__(self, im: ArrayLike) -> Any:
         return self.probability(log_intensity(im))

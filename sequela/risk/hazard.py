@@ -1,17 +1,23 @@
 """Hazard curves, and their convolution with a fragility."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..figures import subjects
 from ..model import checks, measures
 from ..model.checks import Floats
+from ..model.reprs import short_repr
 from .fragility import Fragility, log_intensity
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # The integral runs over ln(im), this far beyond the curve's ends, in panels no wider than this.
 _REACH = np.log(1e6)
@@ -34,6 +40,8 @@ class HazardCurve:
     rates: Floats
     imt: str | None
     event_rate: float | None
+
+    __repr__ = short_repr
 
     def __init__(
         self,
@@ -92,6 +100,14 @@ class HazardCurve:
         x = np.log(self.levels)
         y = np.log(self.rates)
         return x[:-1], y[:-1], np.diff(y) / np.diff(x)
+
+    def plot(self, axes: "Axes | None" = None, **look: Any) -> "Axes":
+        """Draw the annual rate against the intensity on logarithmic axes, and return them.
+
+        ``axes`` defaults to Matplotlib's current ones, and ``look`` is its keywords for the line.
+        """
+        panel = subjects.hazard_panel(measures.axis_label(self.imt))
+        return subjects.show_line(panel, axes, self.levels, self.rates, look)
 
     def _kinks(self) -> Floats:
         """Every ln(im) at which the log-log slope changes."""
@@ -181,7 +197,11 @@ def integral_for(
         if getattr(each, "_smooth_over", 0) < _SMOOTH
         and hasattr(each, "median")
         and hasattr(each, "dispersion")
+        and not math.isnan(each.dispersion)  # A table may stop short of its 84%.
     ]
+    for each in fragilities:
+        if hasattr(each, "_corners"):
+            own_edges.append(np.log(np.maximum(each._corners, np.finfo(float).tiny)))
     edges, shared = _shared_integral(hazard, breaks)
     if not own_edges:
         return shared

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats
+from ..model.reprs import short_repr
 from .fragility import Curve, without_crossing
 from .hazard import HazardCurve, integral_for
 
@@ -25,6 +26,8 @@ class Vulnerability:
 
     _as_fitted: tuple[Curve, ...]
     loss_ratios: Floats
+
+    __repr__ = short_repr
 
     def __init__(self, fragilities: Sequence[Curve], loss_ratios: ArrayLike) -> None:
         ratios = checks.vector("loss_ratios", loss_ratios)

@@ -11,6 +11,7 @@ from scipy.special import exprel, softmax
 from ..errors import InputError, warn
 from ..model import checks
 from ..model.checks import Floats
+from ..model.reprs import short_repr
 from .magnitudes import Rounding, find_rounding, reaches
 
 FEWEST_EVENTS = 5  # for maximum likelihood
@@ -118,6 +119,8 @@ class Posterior:
     b: float
     _grid: tuple[Floats, Floats, Floats]  # c, p, and the mean k there times its probability
     rounding: Rounding
+
+    __repr__ = short_repr
 
     @property
     def from_magnitude(self) -> float:

@@ -10,6 +10,7 @@ from scipy.special import ndtr, stdtrit
 from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats
+from ..model.reprs import short_repr
 from .fragility import Curve
 from .hazard import HazardCurve, annual_rates
 
@@ -24,6 +25,8 @@ class Bootstrap:
     fits: tuple[Curve, ...]
     failures: int  # resamples that gave no fit
     units: int  # the things resampled
+
+    __repr__ = short_repr
 
     def interval(self, im: ArrayLike, confidence: float = 0.9) -> Floats:
         """Of the probability at each intensity."""

@@ -13,6 +13,7 @@ from ..errors import InputError, warn
 from ..model import checks
 from ..model.checks import Floats
 from ..model.library import Library
+from ..model.reprs import short_repr
 from ..model.spectral_measures import required_periods, short_name
 from .site import ConditionalSpectrum
 
@@ -54,6 +55,8 @@ class Selection:
     scales: Floats
     misfit: Misfit
     candidates: int  # the records that passed the screens
+
+    __repr__ = short_repr
 
     def __str__(self) -> str:
         return (

@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats
 from ..model.lives import Lives, repair_spans
+from ..model.reprs import short_repr
 from .cost import Costs
 from .discounting import present_value
 
@@ -60,6 +61,8 @@ class SimulatedCost:
     """``samples`` has the discounted cost of each life."""
 
     samples: Floats
+
+    __repr__ = short_repr
 
     @property
     def mean(self) -> Estimate:

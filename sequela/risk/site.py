@@ -10,6 +10,7 @@ from scipy.special import log_ndtr, ndtr, softmax
 from ..errors import InputError
 from ..model import checks, measures
 from ..model.checks import Floats
+from ..model.reprs import short_repr
 from ..model.shape import FEATURES, RATIOS
 from .disaggregation import Disaggregation
 from .durations import duration_note
@@ -35,6 +36,8 @@ class ConditionalSpectrum:
     log_mean: Floats  # of ln Sa at each period, and then of ln D5-95
     log_covariance: Floats
     duration_note: str  # where the durations come from, unless from the site's own model
+
+    __repr__ = short_repr
 
     @property
     def median(self) -> Floats:

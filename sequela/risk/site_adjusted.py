@@ -17,9 +17,11 @@ from scipy.special import ndtr, ndtri
 from ..errors import InputError, warn
 from ..model import checks, measures
 from ..model.checks import Floats
+from ..model.reprs import short_repr
 from ..model.shape import FEATURE_NAMES, RATIOS
 from ..model.spectral_measures import central_period
 from . import regression
+from .drawable import Drawable
 from .fragility import Curve, log_intensity
 from .hazard import HazardCurve, annual_rate
 from .ida import checked_intervals, is_wide, log_intervals
@@ -67,7 +69,7 @@ class Shapes:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, slots=True)
-class SiteAdjustedFit:
+class SiteAdjustedFit(Drawable):
     """A fragility for the site. Call it with an intensity or an array of them.
 
     ``ln(capacity) = intercept + slopes·shape``, with the scatter ``sigma``. The curve is not
@@ -82,6 +84,8 @@ class SiteAdjustedFit:
     _shapes: Shapes = field(repr=False)
     _low: Floats = field(repr=False)
     _high: Floats = field(repr=False)
+
+    __repr__ = short_repr
 
     def __call__(self, im: ArrayLike) -> Any:
         return self._at(log_intensity(im))

@@ -79,6 +79,11 @@ def test_a_list_of_triples_is_a_sweep(variants, given, labels):
         assert found.oscillators.pinching[:, side].tolist() == [[0.5, 0.25, 0.05], [0.7, 0.1, 0]]
 
 
+def test_a_column_is_never_taken_for_the_name_of_a_setting(variants):
+    with pytest.raises(sq.InputError, match="in place of any one number"):
+        variants(f'{NORMALISED}pinching = {{ column = "heavy" }}')
+
+
 def test_three_lists_of_three_keep_their_meaning_and_say_so(variants):
     with pytest.warns(sq.SequelaWarning, match="makes 27 combinations"):
         found = variants(

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import pytest
 
+import sequela as sq
 from sequela.study import examples
 
 
@@ -99,3 +100,15 @@ def test_heavy_libraries_load_only_where_needed(code, absent):
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
     assert not absent & set(loaded.stdout.split())
+
+
+@pytest.mark.slow
+def test_building_classes_go_from_curves_to_an_openquake_model(tmp_path, command):
+    assert command("example", "building-classes", tmp_path).status == 0
+    model = sq.read_fragilities(tmp_path / "export/fragility.xml")
+    rows = results_in(tmp_path)["tables"]["fragility"]
+    assert (len(rows), len(set(model.measures.values()))) == (16, 3)
+    for row in rows:
+        assert model.measures[row["structure"]] == row["measure"]
+        assert model[row["structure"]][row["limit_state"]].median == pytest.approx(row["median"])
+    assert (tmp_path / "export/vulnerability.xml").exists()

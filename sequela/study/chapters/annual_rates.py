@@ -6,7 +6,7 @@ import numpy as np
 
 from ... import risk
 from ...errors import listing
-from ...figures import MOST_SERIES, Panel, Plot, style
+from ...figures import MOST_SERIES, Plot, style, subjects
 from ...io.store import Store
 from ...model.checks import Floats
 from ...risk.closed_form import approximate_rates
@@ -135,18 +135,17 @@ def _rate_rows(plan: Plan, assessed: Assessed) -> Sequence[Row]:
 
 
 def _plot(plan: Plan, curves: list[tuple[Floats, Floats]], label: str) -> Plot:
-    left, right = (
-        Panel(x, "Annual rate of exceedance", log="xy") for x in (plan.intensity_label, label)
-    )
+    left = subjects.hazard_panel(plan.intensity_label)
+    right = subjects.hazard_panel(label)
     shown = list(zip(plan.variants, plan.hazards, curves[:MOST_SERIES], strict=False))
     shared = len({id(hazard) for _, hazard, _ in shown}) == 1
     for index, (variant, hazard, demands) in enumerate(shown):
         drawn = hazard.rates >= min(LOWEST_RATE_DRAWN, hazard.rates[1])
         curve = hazard.levels[drawn], hazard.rates[drawn]
         if not shared:
-            left.line(variant.name, *curve, **style(index))
+            left.line(plan.series_name(variant), *curve, **style(index))
         elif index == 0:
             left.line("Hazard", *curve, legend=False, color="#555555")
-        right.line(variant.name, *demands, **style(index))
+        right.line(plan.series_name(variant), *demands, **style(index))
     caption = "Hazard, and the annual rate at which each demand is exceeded."
     return Plot("hazard", caption, [left, right], height=3.2, sharey=True)

@@ -36,6 +36,9 @@ def fragility_chapter(
     units = fitted_table(plan, store).about["peak"][0]
     first, by_event = _rows(plan, assessed)
     columns = _fit_columns(measure, units)
+    if measure == measures.EACH_OWN:
+        columns.insert(1, Column("measure", "Measure"))
+        measure = "each structure's own measure"
     tables = [
         ReportTable(
             "fragility",
@@ -48,7 +51,7 @@ def fragility_chapter(
     has_later_events = len(by_event) > len(first)
     if has_later_events:
         keys = [column.key for column in columns]
-        keys.insert(2, "event")
+        keys.insert(keys.index("capacity"), "event")
         if plan.hazards:
             keys.append("event_probability")
         tables.append(file_table("fragility_by_event", "Fragility by event", keys, by_event))
@@ -120,6 +123,8 @@ def _rows(plan: Plan, assessed: Assessed) -> tuple[list[Row], list[Row]]:
                 "limit_state": plan.settings.limit_states[state].name,
                 "capacity": variant.capacities[state],
             }
+            if plan.settings.intensity_measure == measures.EACH_OWN:
+                place["measure"] = variant.family.measure
             if each.failure:
                 first.append(place | {"notes": each.failure})
                 continue
@@ -191,6 +196,8 @@ def _summary(plan: Plan, rows: list[Row]) -> str:
     """``rows`` are those of the last limit state."""
     key = "annual_rate" if plan.hazards else "median"
     noun = "annual rate" if plan.hazards else f"median {plan.intensity_label}"
+    if not plan.hazards and plan.settings.intensity_measure == measures.EACH_OWN:
+        noun = "median (g, each in its own measure)"
     ranked = sorted((row for row in rows if key in row), key=lambda row: row[key])
     if not ranked:
         return ""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...figures import MOST_SERIES, Panel, Plot, colour
+from ...figures import MOST_SERIES, Panel, Plot, colour, subjects
 from ...io.store import Store
 from ...model.checks import Floats
 from ...risk.fitter import DemandSample, stacked_curves
@@ -90,21 +90,19 @@ def _demand_levels(capacities: Floats, samples: list[DemandSample]) -> Floats:
     return np.linspace(0, np.where(tops > 0, tops, 1.0), _DEMAND_LEVELS + 1, axis=1)[:, 1:]
 
 
-def _panel(plan: Plan, title: str) -> Panel:
+def _panel(plan: Plan, variant: Variant) -> Panel:
     label = f"{plan.settings.fragility.demand.capitalize()} displacement (m)"
-    return Panel(label, plan.intensity_label, title, xlim=(0, None), ylim=(0, None))
+    return subjects.ida_panel(label, plan.intensity_label_of(variant), variant.name)
 
 
 def _ida_panel(plan: Plan, store: Store, variant: Variant, sample: DemandSample) -> Panel:
-    panel = _panel(plan, variant.name)
+    panel = _panel(plan, variant)
     demands = _demand_levels(plan.variants.capacities[[variant.row]], [sample])[0]
     lines = sample.curves.percentiles(demands, np.array(SHARES)).T
     for record in np.unique(sample.record)[:_MOST_CURVES]:
         own = sample.rows(sample.record == record)
-        standing = ~np.maximum.accumulate(own.collapsed)
-        curve = np.r_[0, own.demand[standing]], np.r_[0, own.im[standing]]
         name = store.records["name"][record]
-        panel.line(name, *curve, legend=False, color="#bbbbbb", linewidth=0.6)
+        subjects.add_ida_curve(panel, name, own.demand, own.im, own.collapsed, color="#bbbbbb")
     for percent, line, dash in zip(_PERCENT, lines, _DASHES, strict=True):
         curve = np.r_[0, demands], np.r_[0, line]
         panel.line(f"{percent}%", *curve, color=colour(0), linestyle=dash)
@@ -142,7 +140,7 @@ def stripes_chapter(plan: Plan, store: Store, name: str) -> Chapter:
         *(Column(f"demand_{p}", f"{p}% demand (m)", "#.3g") for p in _PERCENT),
     ]
 
-    panels = [_panel(plan, variant.name) for variant in plan.variants[:MOST_SERIES]]
+    panels = [_panel(plan, variant) for variant in plan.variants[:MOST_SERIES]]
     for panel, sample, (levels, percentiles) in zip(panels, samples, lines, strict=False):
         add_analyses(panel, sample.demand, sample.im, sample.collapsed)
         for percent, line, dash in zip(_PERCENT, percentiles, _DASHES, strict=True):

@@ -60,7 +60,7 @@ def loss_chapter(plan: Plan, assessed: Assessed) -> Chapter | None:
 
     panel = Panel(plan.intensity_label, "Mean loss over replacement cost", xlim=(0, top))
     for order, index in enumerate(fitted[:MOST_SERIES]):
-        panel.line(plan.variants[index].name, im, curve(index)(im), **style(order))
+        panel.line(plan.series_name(plan.variants[index]), im, curve(index)(im), **style(order))
     return Chapter(
         "Loss",
         "Repair costs of the intact structure, without downtime or discounting.",

@@ -10,6 +10,8 @@ from ...io.atomic import write_text
 from ...io.suites import suites_installed
 
 STUDY = "study.toml"
+# The formats that an example goes on to export.
+EXPORTS = {"building-classes": ["nrml-fragility", "nrml-fragility-table", "nrml-vulnerability"]}
 
 _REAL_RECORDS = 'suite = "p695-far-field"'
 _SYNTHETIC_RECORDS = f"""\

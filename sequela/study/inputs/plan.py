@@ -8,7 +8,7 @@ from ...model.checks import Floats
 from ...risk import HazardCurve, Site
 from ..settings.study_file import StudyFile
 from .progress import Progress
-from .variants import Variants
+from .variants import Variant, Variants
 
 # Unless the study says otherwise, up to this many fragilities get intervals,
 MOST_RESAMPLED = 60
@@ -67,7 +67,19 @@ class Plan:
     @property
     def intensity_label(self) -> str:
         measure = self.settings.intensity_measure
+        if measure == measures.EACH_OWN:
+            return "Each structure's own measure (g)"
         return f"{measure} ({measures.units_of(measure)})"
+
+    def intensity_label_of(self, variant: Variant) -> str:
+        measure = variant.family.measure
+        return f"{measure} ({measures.units_of(measure)})"
+
+    def series_name(self, variant: Variant) -> str:
+        """For a legend. It has the structure's measure, where the axis cannot name it."""
+        if self.settings.intensity_measure == measures.EACH_OWN:
+            return f"{variant.name}, in {variant.family.measure}"
+        return variant.name
 
     @property
     def title(self) -> str:

@@ -55,6 +55,11 @@ def sets_of_numbers(
 
     def validate(given: Any, one_set: Any) -> Any:
         if isinstance(given, dict):
+            if {"column", "from"} & {label.lower() for label in given}:
+                raise InputError(
+                    f"a column or a range gives single numbers. Give {wanted}, and put the column "
+                    "or the range in place of any one number."
+                )
             labels = [printable_name(label) for label in given]
             items = list(given.values())
         elif _is_list_of_sets(key, listed(given), shape, named):

@@ -1,0 +1,30 @@
+"""Fragility models in other tools' files. Each format has a module of its own."""
+
+from ...errors import InputError, located, warn
+from ..markup import root_is
+from ..source import FilePath, open_source
+from .model import FragilityModel
+from .nrml import read_nrml
+from .pelicun import read_pelicun
+
+
+def read_fragilities(path: FilePath) -> FragilityModel:
+    """Read an OpenQuake fragility model (NRML 0.4 or 0.5), or pelicun's table of fragilities.
+
+    Returns ``{structure: {limit state: fragility}}``, with the limit states from the mildest. Its
+    attribute ``measures`` has each structure's intensity measure. Accelerations are in g,
+    velocities in m/s and displacements in m. Each fragility can be called with intensities, has a
+    ``median`` and a ``dispersion``, and can be given to ``risk.annual_rate``.
+    """
+    with located(path):
+        source = open_source(path)
+        model = read_nrml(source) if root_is(source, "nrml") else read_pelicun(source, path)
+        if not model:
+            raise InputError("the file holds no fragility function. Give one that does.")
+    names = [*model, *model.measures.values()]
+    if source.is_legacy and (foreign := [name for name in names if not name.isascii()]):
+        warn(
+            f"{path}: the file is not UTF-8, and was read as Western European. If it does not say "
+            f"{foreign[0]!r}, save it as UTF-8."
+        )
+    return model
