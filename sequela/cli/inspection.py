@@ -10,6 +10,7 @@ from ..errors import InputError, located, suggest
 from ..io import catalogue, demands, records
 from ..io.source import Source, open_source
 from ..io.table import read_sheet
+from .inspection_classes import describe_capacity, describe_fragility
 from .inspection_curves import describe_hazard, describe_pushover
 from .inspection_kind import kind_of
 from .inspection_parts import Description, Hints, draw_curves
@@ -156,6 +157,8 @@ _DESCRIBERS: dict[str, Callable[[Source, Hints], Description]] = {
     "record": describe_record,
     "hazard": describe_hazard,
     "pushover": describe_pushover,
+    "capacity": describe_capacity,
+    "fragility": describe_fragility,
     "catalogue": _catalogue,
     "demands": _demands,
     "station": lambda source, hints: Description(

@@ -7,6 +7,8 @@ import numpy as np
 from ..errors import InputError
 from ..io import catalogue, demands, hazard, records
 from ..io.archive import is_zip
+from ..io.capacity_curves import is_capacity
+from ..io.fragility import is_fragility
 from ..io.hazard.headings import values_in
 from ..io.labels import mentions
 from ..io.other_kinds import other_kind
@@ -31,12 +33,16 @@ def kind_of(source: Source) -> str | None:
         return "station"
     if records.format_of(source):
         return "record"
+    if is_fragility(source):
+        return "fragility"
     if other := other_kind(source):
         raise _not_an_input(f"this is {other}")
     if hazard.format_of(source):
         is_json = source.head.lstrip().startswith("{")
         return None if is_json and '"response"' not in source.text else "hazard"
     sheet = read_sheet(source)
+    if is_capacity(sheet):
+        return "capacity"
     if any(
         row.find(demands.INTENSITY) is not None and row.find(demands.DEMAND) is not None
         for row in sheet.rows[:100]

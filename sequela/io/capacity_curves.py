@@ -10,7 +10,7 @@ from .labels import acceleration_unit_in, key_of, mentions, stated_unit
 from .paths import Paths, expand_paths
 from .pushover_along_rows import as_columns, curves_along_rows
 from .quantities import FORCE, LENGTH, MASS, si_factor, unit_in
-from .source import open_source
+from .source import Source, open_source
 from .table import Row, Sheet, Table, read_sheet
 
 # Outside these periods in s, a curve's units are more likely wrong than right.
@@ -34,7 +34,7 @@ def read_capacity_curves(paths: Paths) -> dict[str, CapacityCurve]:
     curves: dict[str, CapacityCurve] = {}
     for path in expand_paths(paths):
         with located(path):
-            for curve in _curves_in(path):
+            for curve in curves_in(open_source(path)):
                 if curve.name in curves:
                     raise InputError(
                         f"another file also gives a curve named '{curve.name}'. Rename one of them."
@@ -48,8 +48,19 @@ def read_capacity_curves(paths: Paths) -> dict[str, CapacityCurve]:
     return curves
 
 
-def _curves_in(path: Path) -> list[CapacityCurve]:
-    sheet = read_sheet(open_source(path))
+def is_capacity(sheet: Sheet) -> bool:
+    """Whether a row or a column of the file is named Sd, and another one Sa."""
+    if pairs := curves_along_rows(sheet):
+        return key_of(pairs[0][0].cells[0]).startswith("sd")
+    for row in sheet.rows[:20]:
+        if sorted(key_of(cell).partition("_")[0] for cell in row.cells) == ["sa", "sd"]:
+            return True
+    return False
+
+
+def curves_in(source: Source) -> list[CapacityCurve]:
+    path = source.path
+    sheet = read_sheet(source)
     pairs = curves_along_rows(sheet)
     if not pairs:
         table = sheet.numeric_table()

@@ -67,7 +67,7 @@ def test_a_hint_is_held_against_the_header(command, save):
         ),
         ("Period (s),Sa 475 yr (g)\n0.1,0.5\n0.3,0.6\n1,0.2\n", "is a response spectrum or a"),
         ("0 0.2\n0.1 0.5\n0.5 0.3\n2 0.04\n", "looks like a response spectrum"),
-        ("<nrml><fragilityModel/></nrml>", "is an OpenQuake fragility model"),
+        ("<nrml><vulnerabilityModel/></nrml>", "is an OpenQuake vulnerability model"),
         ("<!DOCTYPE html><html>Not found</html>", "is a web page"),
         ('[[structures]]\nname = "a"\n', "is a study file"),
         (b"%PDF-1.7\0", "is a PDF document"),

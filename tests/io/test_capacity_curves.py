@@ -70,3 +70,8 @@ def test_public_files(public_data):
     with pytest.warns(sq.SequelaWarning, match="states a period of 1.61 s"):
         [curve] = sq.read_capacity_curves(folder / "rmtk-rows.csv").values()
     assert points_of(curve)[0] == pytest.approx([0.001073127 / 1.29, 23.6153 / 406 / G])
+
+
+def test_inspect(save, command):
+    done = command("inspect", save("Sd [m],Sa [g]\n0.01,0.1\n0.04,0.2\n0.12,0.21\n", "frame.csv"))
+    assert "frame: 3 points, period 0.634 s, peak 0.21 g, yield at 0.04 m" in done.out

@@ -123,3 +123,9 @@ def test_what_is_written_is_read_back(write, tmp_path):
 def test_refusals(save, text, message):
     with pytest.raises(sq.InputError, match=message):
         sq.read_fragilities(save(text))
+
+
+def test_inspect(save, command):
+    done = command("inspect", save(NRML, "model.xml"), save(PELICUN, "model.csv"))
+    assert "wall, in PGV: medians slight 0.175, complete not reached" in done.out
+    assert "frame, in SA(1.0): medians LS1 0.5, LS2 1" in done.out

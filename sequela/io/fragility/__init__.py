@@ -2,7 +2,7 @@
 
 from ...errors import InputError, located, warn
 from ..markup import root_is
-from ..source import FilePath, open_source
+from ..source import FilePath, Source, open_source
 from .model import FragilityModel
 from .nrml import read_nrml
 from .pelicun import read_pelicun
@@ -17,10 +17,20 @@ def read_fragilities(path: FilePath) -> FragilityModel:
     ``median`` and a ``dispersion``, and can be given to ``risk.annual_rate``.
     """
     with located(path):
-        source = open_source(path)
-        model = read_nrml(source) if root_is(source, "nrml") else read_pelicun(source, path)
-        if not model:
-            raise InputError("the file holds no fragility function. Give one that does.")
+        return fragilities_in(open_source(path))
+
+
+def is_fragility(source: Source) -> bool:
+    if root_is(source, "nrml"):
+        return "fragilitymodel" in source.head.lower()
+    return "ls1-theta_0" in source.head.lower()
+
+
+def fragilities_in(source: Source) -> FragilityModel:
+    path = source.path
+    model = read_nrml(source) if root_is(source, "nrml") else read_pelicun(source, path)
+    if not model:
+        raise InputError("the file holds no fragility function. Give one that does.")
     names = [*model, *model.measures.values()]
     if source.is_legacy and (foreign := [name for name in names if not name.isascii()]):
         warn(
