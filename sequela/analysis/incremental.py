@@ -2,22 +2,27 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..figures import colour, subjects
 from ..model import checks, measures
 from ..model.checks import Floats
-from ..model.demand_names import DemandNames, checked_names, limit_sizes
+from ..model.demand_names import DemandNames, axis_label, checked_names, demand_in, limit_sizes
 from ..model.demands import Demands
+from ..model.labelled import Labels, label
 from ..model.record import Record
 from .building_engine import engine_for
 from .columns import Columns, joined, rows_of
 from .engine import Engine, Indices
 from .intensity import Measure
-from .runs import STRUCTURES, Structure, grid_indices, listed
+from .runs import STRUCTURES, Structure, grid_indices, labels_of, listed
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # A trace climbs from the elastic limit by this factor, a block of lanes at a time. An excursion
 # over a limit state that is narrower than one rung can be missed.
@@ -28,7 +33,7 @@ SECTIONS = 6  # of a bracket, in each round of refinement
 _CURVES_AT_ONCE = 4096
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class ScaledDemands(Demands):
     """A flat element for each analysis, in order of oscillator, record and scale."""
 
@@ -36,6 +41,46 @@ class ScaledDemands(Demands):
     record: Indices
     scale: Floats
     intensity: Floats
+
+    def plot(self, axes: "Axes | None" = None, oscillator: int = 0, demand: str = "peak") -> "Axes":
+        """Draw one oscillator's IDA curves, or its stripes, and return the axes.
+
+        ``axes`` defaults to Matplotlib's current ones. ``oscillator`` is a position in the list
+        that was run, and ``demand`` is "peak" or "residual", in m. For a building it may be any
+        demand of ``run_ida``, such as "max_drift". A curve ends before a collapse.
+        """
+        own = np.flatnonzero(self.oscillator == oscillator)
+        if own.size == 0:
+            last = self.oscillator.max()
+            raise InputError(f"oscillator is {oscillator!r}. Give a position from 0 to {last}.")
+        storeys = 0 if self.storey_drift is None else np.isfinite(self.storey_drift[own[0]]).sum()
+        checked_names([demand], 1, int(storeys))
+        xlabel = axis_label(demand) if storeys else f"{demand.capitalize()} displacement (m)"
+        own = own[np.argsort(self.intensity[own], kind="stable")]
+        labels = self._known_labels()
+        measure = labels.measure if isinstance(labels, _ScaledLabels) else None
+        panel = subjects.ida_panel(xlabel, measures.axis_label(measure))
+        panel.xlim = panel.ylim = (None, None)  # Fixed limits would hide a second IDA's curves.
+        size = np.abs(demand_in(vars(self), demand))
+        records = np.unique(self.record[own])
+        if records.size == own.size:  # Each record was run once, so there are no curves.
+            subjects.add_analyses(panel, size[own], self.intensity[own], self.collapsed[own])
+        else:
+            for record in records:
+                rows = own[self.record[own] == record]
+                curve = size[rows], self.intensity[rows], self.collapsed[rows]
+                subjects.add_ida_curve(panel, str(record), *curve, color=colour(0))
+        return subjects.show(panel, axes)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _ScaledLabels(Labels):
+    measure: str
+
+
+def _labelled(columns: Columns, engine: Engine, measure: Measure) -> ScaledDemands:
+    labels = _ScaledLabels(**vars(labels_of(engine, ("analysis",))), measure=measure.name)
+    return label(ScaledDemands(**columns), labels)
 
 
 def run_ida(
@@ -67,9 +112,9 @@ def run_ida(
     engine = engine_for(systems, motions, substeps=substeps, rest=rest, threads=threads)
     scaler = Measure(measure, engine.oscillators, motions, threads)
     if levels is not None:
-        return ScaledDemands(**at_levels(engine, scaler, levels))
+        return _labelled(at_levels(engine, scaler, levels), engine, scaler)
     capacities = limits_by_oscillator(limit_states, len(systems))
-    return ScaledDemands(**trace_ida(engine, scaler, capacities, tolerance, demand))
+    return _labelled(trace_ida(engine, scaler, capacities, tolerance, demand), engine, scaler)
 
 
 def limits_by_oscillator(limit_states: Any, count: int) -> Floats:
@@ -104,9 +149,8 @@ def run_stripes(
     motions = [record for group in groups for record in group]
     levels = np.repeat(_levels(list(stripes)), [len(group) for group in groups])
     engine = engine_for(systems, motions, substeps=substeps, rest=rest, threads=threads)
-    return ScaledDemands(
-        **in_stripes(engine, Measure(measure, engine.oscillators, motions, threads), levels, scale)
-    )
+    scaler = Measure(measure, engine.oscillators, motions, threads)
+    return _labelled(in_stripes(engine, scaler, levels, scale), engine, scaler)
 
 
 def at_levels(engine: Engine, measure: Measure, levels: ArrayLike) -> Columns:

@@ -28,6 +28,15 @@ BY_STOREY = {
     "drift_before": "storey_drift_before",
 }
 _NAME = re.compile(rf"max_({'|'.join(BY_STOREY)})|({'|'.join(BY_STOREY)})_([1-9]\d{{0,8}})")
+_WORDS = {
+    "peak": ("roof displacement", "m"),
+    "residual": ("residual roof displacement", "m"),
+    "drift": ("drift ratio", ""),
+    "residual_drift": ("residual drift ratio", ""),
+    "shear": ("storey shear", "N"),
+    "acceleration": ("floor acceleration", "m/s²"),
+    "energy": ("hysteretic energy", "J"),
+}
 
 
 def name_of(stem: str, storey: int | None) -> str:
@@ -43,6 +52,27 @@ def parts_of(name: str) -> tuple[str, int | None]:
     if match[1]:
         return match[1], None
     return match[2], int(match[3])
+
+
+def demand_words(name: str) -> str:
+    """A building's demand, for a sentence."""
+    stem, storey = parts_of(name)
+    words = _WORDS[stem][0]
+    if storey is None:
+        return words if stem == name else f"largest {words}"
+    if stem == "acceleration":
+        return f"acceleration of floor {storey}"
+    return f"{words} of storey {storey}"
+
+
+def demand_units(name: str) -> str:
+    """Empty for a ratio."""
+    return _WORDS[parts_of(name)[0]][1]
+
+
+def axis_label(name: str) -> str:
+    units = demand_units(name)
+    return demand_words(name).capitalize() + (f" ({units})" if units else "")
 
 
 def checked_names(demands: Any, limit_states: int, storeys: int) -> list[str]:

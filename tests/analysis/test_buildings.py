@@ -4,6 +4,7 @@ import dataclasses
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import sequela as sq
 from sequela import risk
@@ -108,6 +109,9 @@ def test_a_trace_brackets_each_limit_state_on_its_own_demand():
         first = np.argmax(size >= limit)
         assert first > 0
         assert trace.scale[first] / trace.scale[first - 1] <= 1.01
+    axes = trace.plot(Figure().subplots(), demand="drift_2")
+    assert axes.get_xlabel() == "Drift ratio of storey 2"
+    assert axes.lines[0].get_xdata().max() == trace.storey_drift[:, 1].max()
     np.testing.assert_allclose(
         trace.intensity, trace.scale * sq.intensity(RECORDS[0], "SA(T)", FRAME)
     )

@@ -7,10 +7,10 @@ import numpy as np
 from ...io.long_columns import LazyList
 from ...io.store import Store
 from ...model import measures
+from ...model.demand_names import demand_units, demand_words
 from ...model.units import G
 from ..inputs.plan import Plan
 from .chapter import Chapter, Column, ReportTable, Row, in_brackets
-from .demand_labels import demand_units, demand_words
 
 MOST_OSCILLATORS = 1000
 
