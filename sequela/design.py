@@ -1,5 +1,7 @@
 """A prepared problem, which gives the risk of a whole population of designs in one call."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -29,9 +31,17 @@ _EXTRAPOLATED = 0.1  # the share of a rate that draws a warning
 
 
 class DesignProblem:
-    """Records scaled once to ``levels`` of the hazard's own measure, such as ``"AvgSA(0.8)"``.
+    """A prepared problem, which gives the risk of a whole population of designs in one call.
 
-    With a ``site``, the rates are those of site-adjusted fits.
+    The records are scaled once, so that an optimiser can ask about many designs in turn.
+
+    Args:
+        records: The records of the IDA.
+        hazard: The hazard curve. Its ``imt`` must be one measure for all the designs, such as
+            ``"AvgSA(0.8)"``.
+        levels: The intensities to scale the records to, in the units of the curve's levels.
+        threads: The number of threads, which never changes a result. None uses all cores.
+        site: With a site, the rates are those of site-adjusted fits.
     """
 
     def __init__(
@@ -62,11 +72,18 @@ class DesignProblem:
             self._shapes = shapes_for(shape, site, hazard.imt, len(self._records))
 
     def annual_rates(self, oscillators: Iterable[Oscillator], limit_states: ArrayLike) -> Floats:
-        """Of shape (oscillator, limit state), for displacements in m: one list, or one for each.
+        """Find how often each design exceeds each limit state.
 
         A rate is the mean, over the records, of the hazard at the intensity where the IDA curve
         reaches the limit state. With no fit to fail, it varies steadily with the design. With a
         site, a design that gives no fit is refused.
+
+        Args:
+            oscillators: The designs.
+            limit_states: Displacements in m, as one list for all the designs or one for each.
+
+        Returns:
+            The rates a year, of shape (oscillator, limit state).
         """
         designs = listed("oscillators", oscillators, (Oscillator,))
         limits = limits_by_oscillator(limit_states, len(designs))
@@ -84,9 +101,26 @@ class DesignProblem:
         discount_rate: float,
         convention: Convention = "consistent",
     ) -> Floats:
-        """Each design's total of ``risk.life_cycle_cost``, from its row of ``annual_rates``.
+        """Find each design's total of ``risk.life_cycle_cost``.
 
-        Give one ``Costs``, or one for each design. The hazard must have an ``event_rate``.
+        The hazard curve must have an ``event_rate``.
+
+        Args:
+            annual_rates: The result of ``annual_rates``, with a row for each design.
+            years: The service life, in whole years.
+            costs: One ``Costs`` for all the designs, or one for each.
+            repair_times: The years that the repair of each limit state takes.
+            repair_cost_ratios: The cost of repairing each limit state, as a share of the
+                replacement cost.
+            discount_rate: The continuous discount rate a year, such as 0.05 for 5%.
+            convention: With ``"published"`` the formula is as the paper prints it. With
+                ``"consistent"`` it is corrected where the print approximates or miscounts.
+
+        Returns:
+            The discounted expected cost of each design, in the currency of the costs.
+
+        Source:
+            Ebrahimian and Jalayer (2015), eq. 18.
         """
         event_rate = self._hazard.event_rate
         if event_rate is None:

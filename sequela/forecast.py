@@ -1,5 +1,7 @@
 """A run of daily aftershock forecasts, on plain objects."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -51,19 +53,34 @@ def forecast_days(
 ) -> Forecasts:
     """Forecast, day by day, the chance that aftershocks first exceed each limit state.
 
-    ``sequence`` has the recorded events, each with its ``time``, and ``limit_states`` are rising
-    displacements in m. ``hazards`` has a curve for each day from ``start``, which defaults to the
-    time of the first record. Each curve has the day's rates in one measure, and the day's expected
-    number of events as its ``event_rate``. For a building, the limit states may be on another peak
-    ``demand``, as for ``run_ida``.
+    Each day starts from the damage of the events before it, and draws sequences of records from
+    those events.
 
-    Each day starts from the damage of the events before it, and draws ``sequences`` sequences of
-    ``events`` records from those events. While they number under ``fewest_records``, the ``suite``
-    joins them. ``cloud_range`` is that of ``risk.fit_drawn_sequences``.
+    Args:
+        oscillator: An ``Oscillator`` or a ``ShearBuilding``.
+        sequence: The recorded events, each with its ``time``. The earliest is the mainshock.
+        limit_states: The rising values of the demand, which by default are displacements in m.
+        hazards: A curve for each day, all in one measure. Each has the day's rates of exceedance,
+            and the day's expected number of events as its ``event_rate``.
+        start: The time at which the first day starts. None takes that of the first record.
+        suite: More records to draw from, while the recorded events are too few.
+        demand: The demand that the limit states are on, or one for each, as in ``run_ida``. It must
+            be a peak.
+        sequences: The number of sequences drawn for each day.
+        events: The number of events in each sequence.
+        fewest_records: The suite joins the recorded events while they number under this.
+        cloud_range: The factor below the strongest intensity down to which events are fitted, as in
+            ``risk.fit_drawn_sequences``.
+        seed: A whole number from 0, which fixes the random draws.
+        threads: The number of threads, which never changes a result. None uses all cores.
 
-    Returns ``risk`` and ``already_exceeded``, of shape (day, limit state). The risk is NaN where
-    the limit state is already exceeded, or where a warning says that there is no fit.
-    ``fits[day][limit_state]`` is the ``risk.AftershockDay`` behind each risk, or None.
+    Returns:
+        ``risk`` and ``already_exceeded``, of shape (day, limit state). The risk is a probability.
+        It is NaN where the limit state is already exceeded, or where a warning says that there is
+        no fit. ``fits[day][limit_state]`` is the ``risk.AftershockDay`` behind each risk, or None.
+
+    Source:
+        Jalayer, Ebrahimian, Asprone, Prota and Manfredi (2014).
     """
     recorded = _in_order_of_time(listed("sequence", sequence, (Record,)))
     engine = engine_of_one(oscillator, [*recorded, *suite], None, None, threads)

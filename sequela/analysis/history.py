@@ -1,5 +1,7 @@
 """One analysis at every integration step."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
@@ -26,22 +28,27 @@ def time_history(
     substeps: int | None = None,
     rest: float | None = None,
 ) -> History:
-    """The response at every integration step of one analysis.
+    """Find the response at every integration step of one analysis.
 
-    Parameters
-    ----------
-    oscillator
-        An ``Oscillator``, a ``ShearBuilding``, or the ``State`` in which events have left one.
-    record, scale
-        The ground motion, and a factor on it.
-    substeps, rest
-        As for ``run_grid``. With ``rest=None`` the last sample is the structure at rest.
+    Args:
+        oscillator: An ``Oscillator``, a ``ShearBuilding``, or the ``State`` in which events have
+            left one.
+        record: The ground motion.
+        scale: A factor on the record.
+        substeps: The number of integration steps for each step of a record. None chooses it for
+            accuracy.
+        rest: The seconds of free vibration after the record. With None, the last sample is the
+            structure at rest.
 
-    Returns
-    -------
-    History
-        Displacement in m, velocity in m/s, absolute acceleration in m/s² and spring force in N.
-        For a building each has a column for every floor, and there are the drift ratios too.
+    Returns:
+        Displacement in m, velocity in m/s, absolute acceleration in m/s² and spring force in N. For
+        a building each has a column for every floor, and there are the drift ratios too.
+
+    Examples:
+        >>> frame = sq.Oscillator.elastoplastic(period=0.5, yield_acceleration=1.0)
+        >>> history = sq.time_history(frame, sq.synthetic_record(7.0, 10, seed=0))
+        >>> print(f"{abs(history.force).max():.2f} N on {frame.mass:g} kg")
+        1.00 N on 1 kg
     """
     engine, start = prepare([oscillator], [record], substeps=substeps, rest=rest)
     structure = oscillator.oscillator if isinstance(oscillator, State) else oscillator

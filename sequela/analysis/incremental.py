@@ -1,5 +1,7 @@
 """Incremental dynamic analysis, at fixed levels or traced to limit states, and multiple stripes."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -42,7 +44,7 @@ class ScaledDemands(Demands):
     scale: Floats
     intensity: Floats
 
-    def plot(self, axes: "Axes | None" = None, oscillator: int = 0, demand: str = "peak") -> "Axes":
+    def plot(self, axes: Axes | None = None, oscillator: int = 0, demand: str = "peak") -> Axes:
         """Draw one oscillator's IDA curves, or its stripes, and return the axes.
 
         ``axes`` defaults to Matplotlib's current ones. ``oscillator`` is a position in the list
@@ -96,14 +98,41 @@ def run_ida(
     rest: float | None = None,
     threads: int | None = None,
 ) -> ScaledDemands:
-    """Scale every record to each of ``levels``, or trace it through ``limit_states``.
+    """Run an incremental dynamic analysis (IDA), which scales each record to rising intensities.
 
-    Limit states are displacements in m: one list, or one for each oscillator. A trace brackets the
-    first scale at which the ``demand`` reaches each, to within ``tolerance`` (a share).
+    Give either fixed ``levels``, or ``limit_states`` to trace. A trace brackets the first scale at
+    which the demand reaches each limit state.
 
-    For buildings, ``demand`` may also be ``"max_drift"``, ``"max_residual_drift"``,
-    ``"max_acceleration"`` or a storey's own, such as ``"drift_1"``. Limit states are then drift
-    ratios or m/s². A list gives each limit state its own demand.
+    Args:
+        oscillators: One or several oscillators, or one or several buildings.
+        records: One record or several.
+        levels: The intensities to scale every record to, in the units of the measure.
+        limit_states: The values of the demand to trace, as one list for all the structures or one
+            for each.
+        measure: The intensity measure. The default, ``"SA(T)"``, is the spectral acceleration in g
+            at each structure's own period.
+        tolerance: The width of a trace's brackets, as a share of the intensity.
+        demand: The demand that a trace follows, or one for each limit state. ``"peak"`` and
+            ``"residual"`` are displacements in m. A building also has the ratios ``"max_drift"``
+            and ``"max_residual_drift"``, ``"max_acceleration"`` in m/s², and each storey's own,
+            such as ``"drift_1"``.
+        substeps: The number of integration steps for each step of a record. None chooses it for
+            accuracy.
+        rest: The seconds of free vibration after each record. None chooses them for accuracy.
+        threads: The number of threads, which never changes a result. None uses all cores.
+
+    Returns:
+        ``Demands`` with one element for each analysis, in order of oscillator, record and scale.
+        They also have the positions ``oscillator`` and ``record``, the ``scale`` and the
+        ``intensity``.
+
+    Examples:
+        >>> frame = sq.Oscillator.elastoplastic(period=0.5, yield_acceleration=2.0)
+        >>> records = [sq.synthetic_record(6.5, 10, seed) for seed in range(8)]
+        >>> ida = sq.run_ida(frame, records, limit_states=[0.05])
+        >>> capacities, censored = risk.ida_capacities(ida.intensity, ida.peak, ida.record, 0.05)
+        >>> print(f"{risk.fit_ida(capacities, censored).median:.1f} g")
+        0.7 g
     """
     if (levels is None) == (limit_states is None):
         raise InputError("give one of levels and limit_states.")
@@ -138,9 +167,25 @@ def run_stripes(
     rest: float | None = None,
     threads: int | None = None,
 ) -> ScaledDemands:
-    """Run each level with its own records, which are numbered on from stripe to stripe.
+    """Run a multiple-stripe analysis, in which each intensity has its own records.
 
-    With ``scale=False`` the records are taken to be at their levels already.
+    Args:
+        oscillators: One or several oscillators, or one or several buildings.
+        stripes: The records of each level, as ``{level: records}``. The levels are in the units of
+            the measure.
+        measure: The intensity measure. The default, ``"SA(T)"``, is the spectral acceleration in g
+            at each structure's own period.
+        scale: Whether to scale the records to their levels. Otherwise they are taken to be there
+            already.
+        substeps: The number of integration steps for each step of a record. None chooses it for
+            accuracy.
+        rest: The seconds of free vibration after each record. None chooses them for accuracy.
+        threads: The number of threads, which never changes a result. None uses all cores.
+
+    Returns:
+        ``Demands`` with one element for each analysis. They also have the positions ``oscillator``
+        and ``record``, the ``scale`` and the ``intensity``. The records are numbered on from stripe
+        to stripe.
     """
     if not isinstance(stripes, Mapping) or not stripes:
         raise InputError("stripes is no mapping of levels to records. Give {level: records, ...}.")

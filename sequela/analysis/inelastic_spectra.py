@@ -1,5 +1,7 @@
 """Constant-strength and constant-ductility spectra."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -55,14 +57,29 @@ def constant_strength_spectrum(
     substeps: int | None = None,
     threads: int | None = None,
 ) -> InelasticSpectrum:
-    """The demands at one ``strength_ratio`` R, or at one ``yield_acceleration_g``.
+    """Find the demands of oscillators of many periods that share one strength.
 
-    ``record`` is one record or many, and ``periods`` are in s. The oscillators are elastoplastic,
-    with the given ``damping`` and ``hardening``. With ``shape``, they have that oscillator's
-    damping, hysteresis and collapse instead, stretched to each period and strength.
+    Give either ``strength_ratio`` or ``yield_acceleration_g``.
 
-    Returns ``yield_acceleration_g``, ``strength_ratio``, ``ductility``, ``displacement_ratio``,
-    and ``displacement`` and ``residual`` in m. Their shape is (period,) or (record, period).
+    Args:
+        record: One record or several.
+        periods: The elastic periods, in s.
+        strength_ratio: R, the elastic force over the yield force.
+        damping: The viscous damping as a share of critical, such as 0.05 for 5%.
+        hardening: The stiffness after yield over the elastic one.
+        yield_acceleration_g: The yield force over the mass, in g.
+        shape: An oscillator whose damping, hysteresis and collapse are stretched to each period and
+            strength, in place of ``damping`` and ``hardening``. Without it the oscillators are
+            elastoplastic.
+        substeps: The number of integration steps for each step of a record. None chooses it for
+            accuracy.
+        threads: The number of threads, which never changes a result. None uses all cores.
+
+    Returns:
+        Arrays of shape (period,) or (record, period). They are ``yield_acceleration_g``,
+        ``strength_ratio``, ``ductility``, the peak ``displacement`` and the ``residual`` in m, and
+        ``displacement_ratio``, which is the peak over the elastic one. A collapse has an infinite
+        peak and a residual of NaN.
     """
     if (strength_ratio is None) == (yield_acceleration_g is None):
         raise InputError("give one of strength_ratio and yield_acceleration_g.")
@@ -86,10 +103,22 @@ def constant_ductility_spectrum(
     substeps: int | None = None,
     threads: int | None = None,
 ) -> InelasticSpectrum:
-    """The greatest strength whose ductility demand is within the share ``tolerance`` of a goal.
+    """Find at each period the greatest strength whose demand is a given ductility.
 
-    ``ductility`` is the peak over the yield displacement, which for Pinching4 is its first point.
-    The other arguments and the result are those of ``constant_strength_spectrum``.
+    Args:
+        record: One record or several.
+        periods: The elastic periods, in s.
+        ductility: The peak over the yield displacement, which for Pinching4 is its first point.
+        damping: The viscous damping as a share of critical, such as 0.05 for 5%.
+        hardening: The stiffness after yield over the elastic one.
+        shape: An oscillator to stretch to each period, as in ``constant_strength_spectrum``.
+        tolerance: The share by which the ductility may miss its goal.
+        substeps: The number of integration steps for each step of a record. None chooses it for
+            accuracy.
+        threads: The number of threads, which never changes a result. None uses all cores.
+
+    Returns:
+        The arrays of ``constant_strength_spectrum``. The strength is ``yield_acceleration_g``.
     """
     target = checks.positive("ductility", ductility)
     if not 1e-9 <= checks.number("tolerance", tolerance) < 1:

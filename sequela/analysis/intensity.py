@@ -1,5 +1,7 @@
 """Intensity measures of records, and the scale factors that bring records to a level."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
@@ -27,11 +29,20 @@ _MOST_KEPT = 2_000_000  # values of a measure at the oscillators' own periods
 def intensity(
     records: Iterable[Record] | Record, measure: str, oscillator: Structure | None = None
 ) -> Floats:
-    """A measure of each record, such as ``"PGV"``, ``"IA"``, ``"D5-95"`` or ``"AvgSA(0.8)"``.
+    """Compute an intensity measure of each record.
 
-    ``"SDI"`` and the measures with T for a period need the ``oscillator``. For RotD50, each two
-    records in turn are a pair. Accelerations are in g. PGV, CAV, FIV3 and IA are in m/s, PGD and
-    SDI in m, and D5-95 in s.
+    Args:
+        records: One record or several. For RotD50, each two records in turn are a pair.
+        measure: The measure's name, such as ``"PGV"``, ``"IA"``, ``"D5-95"`` or ``"AvgSA(0.8)"``.
+            Periods are in s.
+        oscillator: The structure, which ``"SDI"`` and the measures with T for a period need.
+
+    Returns:
+        A value for each record. Accelerations are in g. PGV, CAV, FIV3 and IA are in m/s, PGD and
+        SDI in m, and D5-95 in s.
+
+    Source:
+        SDI is the measure of Tothong and Luco (2007), and FIV3 that of Dávalos and Miranda (2019).
     """
     motions = listed("records", records, (Record,))
     own = [] if oscillator is None else listed("oscillator", oscillator, STRUCTURES)

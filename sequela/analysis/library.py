@@ -1,5 +1,7 @@
 """The spectra and the shapes of records, for matching them to a site."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import numpy as np
@@ -18,9 +20,17 @@ from .spectra import checked_periods, spectra
 def record_library(
     records: Iterable[Record] | Record, periods: ArrayLike, threads: int | None = None
 ) -> Library:
-    """The records' spectra at 5% damping and at ``periods`` in s, with their durations.
+    """Compute the spectra and the durations by which records are selected, weighted or scaled.
 
-    ``risk.select_records``, ``risk.record_weights`` and ``risk.scale_to_spectrum`` take it.
+    Args:
+        records: One record or several.
+        periods: The periods of the spectra, in s.
+        threads: The number of threads, which never changes a result. None uses all cores.
+
+    Returns:
+        A library for ``risk.select_records``, ``risk.record_weights`` and
+        ``risk.scale_to_spectrum``. Its ``spectra`` are in g at 5% damping, of shape (record,
+        period) with the ``periods`` rising. Its ``duration`` is D5-95 in s.
     """
     motions = listed("records", records, (Record,))
     for record in motions:
@@ -40,10 +50,16 @@ def record_library(
 
 
 def spectral_shape(records: Iterable[Record] | Record, period: float) -> SpectralShape:
-    """A row of four features for each record, for ``risk.fit_site_adjusted``.
+    """Describe each record's spectral shape and duration, for ``risk.fit_site_adjusted``.
 
-    They are ln D5-95, and the mean of ``ln[Sa(rT)/Sa(T)]`` for r from 0.2 to 0.78, from 1.21 to
-    1.5, and from 1.75 to 3, where T is ``period`` in s. Scaling a record changes none of them.
+    Args:
+        records: One record or several.
+        period: The structure's period T, in s.
+
+    Returns:
+        A row of four features for each record. They are ln D5-95, and the mean of
+        ``ln[Sa(rT)/Sa(T)]`` for r from 0.2 to 0.78, from 1.21 to 1.5, and from 1.75 to 3. Scaling a
+        record changes none of them.
     """
     own = checks.positive("period", period)
     return record_library(records, RATIOS * own).shape(own)

@@ -1,5 +1,7 @@
 """Runs drawn lives: every event on the structure as the last one, and any repair, has left it."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -46,14 +48,32 @@ def run_lives(
     threads: int | None = None,
     weights: RecordWeights | None = None,
 ) -> LifeDemands:
-    """Run the ``events`` of ``risk.draw_events``. ``limit_states`` are rising displacements in m.
+    """Simulate many service lives of a structure, with its damage carried from event to event.
 
-    With another ``demand``, as for ``run_ida``, they are in its units.
+    Nothing strikes a structure while it is past the last limit state.
 
-    Each event takes one of the ``nearest_records`` to its intensity, scaled to it. A limit state
-    is repaired in its ``repair_times`` years, where infinity is never and zero is at once. Nothing
-    strikes a structure while it is past the last one. With ``weights`` from
-    ``risk.record_weights``, an event draws among all the records, by their weights at its level.
+    Args:
+        oscillator: An ``Oscillator``, a ``ShearBuilding``, or the ``State`` in which events have
+            left one.
+        records: The records that stand for the events. Each is scaled to its event's intensity.
+        events: The earthquakes of the service lives, from ``risk.draw_events``.
+        limit_states: The rising values of the demand, which by default are displacements in m.
+        repair_times: The years that the repair of each limit state takes, or one number for all.
+            Infinity is never, and zero is at once.
+        demand: The demand that the limit states are on, or one for each, as in ``run_ida``.
+        nearest_records: An event draws among this many records, those nearest to its intensity.
+        skip_weak: Whether to skip the events that are too weak to affect a structure that has not
+            yielded.
+        substeps: The number of integration steps for each step of a record. None chooses it for
+            accuracy.
+        rest: The seconds of free vibration after each record. None chooses them for accuracy.
+        threads: The number of threads, which never changes a result. None uses all cores.
+        weights: The result of ``risk.record_weights``. An event then draws among all the records,
+            by their weights at its level.
+
+    Returns:
+        ``Lives`` that are also ``Demands``, with an element for each event that was run. They also
+        have ``record``, ``scale``, ``intensity`` and ``residual_before`` in m.
     """
     if not isinstance(oscillator, Structure | State) or not isinstance(events, Events):
         raise InputError("give one structure or State, records, and what risk.draw_events gives.")

@@ -1,5 +1,7 @@
 """Sequential clouds and back-to-back analyses of one structure, without a study."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -57,16 +59,32 @@ def run_sequential_cloud(
     rest: float | None = None,
     threads: int | None = None,
 ) -> CloudDemands:
-    """Repeat each record on its own copy of the oscillator, up to ``events`` times.
+    """Repeat each record on its own copy of a structure, to see how damage builds up.
 
-    A copy stops when it passes ``capacity``, the limit state's displacement in m. Its record then
-    strikes the surviving copies instead. ``scales`` is one factor, or one for each record. Without
-    it, one factor is chosen so that about 30% of the records pass the capacity in the first event.
-    For a building, the capacity may be on another peak ``demand``, as for ``run_ida``.
+    A copy stops when it passes the capacity. Its record then strikes the surviving copies instead.
 
-    Returns flat demands with ``event``, ``sequence``, ``record``, ``scale``, ``branch``,
-    ``residual_before`` in m and ``intensity`` in the ``measure``.
-    ``risk.fit_sequential_cloud`` fits them.
+    Args:
+        oscillator: An ``Oscillator`` or a ``ShearBuilding``.
+        records: The records of the cloud.
+        capacity: The limit state's value of the demand, which by default is a displacement in m.
+        events: The most events that strike a copy.
+        scales: One scale factor, or one for each record. None chooses one factor so that about 30%
+            of the records pass the capacity in the first event.
+        demand: The demand that the capacity is on, as in ``run_ida``. It must be a peak.
+        measure: The intensity measure. The default, ``"SA(T)"``, is the spectral acceleration in g
+            at each structure's own period.
+        substeps: The number of integration steps for each step of a record. None chooses it for
+            accuracy.
+        rest: The seconds of free vibration after each record. None chooses them for accuracy.
+        threads: The number of threads, which never changes a result. None uses all cores.
+
+    Returns:
+        ``Demands`` with one element for each event, for ``risk.fit_sequential_cloud``. They also
+        have ``event``, ``sequence``, ``record``, ``scale``, ``intensity`` and ``residual_before``
+        in m. ``branch`` marks an event that struck a survivor, whose sequence goes on without it.
+
+    Source:
+        Ebrahimian and Jalayer (2015), section 3.1.7.
     """
     engine = engine_of_one(oscillator, records, substeps, rest, threads)
     intensity = Measure(measure, engine.oscillators, engine.records, threads)
@@ -102,16 +120,31 @@ def run_back_to_back(
     rest: float | None = None,
     threads: int | None = None,
 ) -> BackToBackDemands:
-    """Run an IDA on the intact oscillator, and again after first shocks to each damage state.
+    """Run an IDA on the intact structure, and again after first shocks to each damage state.
 
-    ``limit_states`` are rising displacements in m. For each but the last, ``first_shocks`` of the
-    records are scaled until they just reach it. Every record then follows each of those, at each
-    of the ``levels`` of the ``measure``. For a building, the limit states may be on another peak
-    ``demand``, as for ``run_ida``. Give the fit the same one.
+    For each limit state but the last, some records are scaled until they just reach it. Every
+    record then follows each of those first shocks, at each level.
 
-    Returns flat demands with ``damage_state``, ``record``, ``scale``, ``intensity`` and
-    ``residual_before`` in m. ``event`` is 0 for a first shock and 1 for a second, and ``sequence``
-    is the record of the first shock. ``risk.fit_state_fragilities`` fits them.
+    Args:
+        oscillator: An ``Oscillator`` or a ``ShearBuilding``.
+        records: The records, which serve as both first and second shocks.
+        limit_states: The rising values of the demand, which by default are displacements in m.
+        levels: The intensities of the second shocks, in the units of the measure.
+        first_shocks: The number of records that serve as first shocks to each damage state.
+        demand: The demand that the limit states are on, or one for each, as in ``run_ida``. It must
+            be a peak. Give the fit the same one.
+        measure: The intensity measure. The default, ``"SA(T)"``, is the spectral acceleration in g
+            at each structure's own period.
+        substeps: The number of integration steps for each step of a record. None chooses it for
+            accuracy.
+        rest: The seconds of free vibration after each record. None chooses them for accuracy.
+        threads: The number of threads, which never changes a result. None uses all cores.
+
+    Returns:
+        ``Demands`` with one element for each shock, for ``risk.fit_state_fragilities``. They also
+        have ``damage_state``, ``record``, ``scale``, ``intensity`` and ``residual_before`` in m.
+        ``event`` is 0 for a first shock and 1 for a second, and ``sequence`` is the record of the
+        first shock.
     """
     engine = engine_of_one(oscillator, records, substeps, rest, threads)
     scaler = Measure(measure, engine.oscillators, engine.records, threads)

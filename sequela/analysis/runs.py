@@ -1,5 +1,7 @@
 """Grids and sequences."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -28,7 +30,13 @@ STRUCTURES = (Oscillator, ShearBuilding)
 class State:
     """An oscillator or a building at rest, as earlier events have left it.
 
-    Get one from ``run_sequence``. It can stand wherever its structure can, any number of times.
+    Get one from ``run_sequence``. It can stand in for its structure, any number of times, so that
+    many aftershocks branch from one mainshock.
+
+    Attributes:
+        oscillator: The structure as it was before any event.
+        residual: The displacement at rest in m, with its sign. A building's is that of its roof.
+        collapsed: Whether the structure has collapsed.
     """
 
     oscillator: Structure
@@ -57,16 +65,32 @@ def run_grid(
 ) -> Demands:
     """Run every oscillator, or every building, under every record at every scale factor.
 
-    ``scales`` is one list for all the records, or an array of shape (record, n) or (oscillator,
-    record, n). ``strength_ratios`` may take its place: each record is then scaled so that its
-    elastic force, at the oscillator's own period and damping, is R times the yield force.
+    Analyses run side by side, so one call with many of them is far quicker than a loop of calls.
 
-    ``substeps`` is the number of integration steps for each step of a record and ``rest`` the
-    seconds of free vibration after it; None chooses either for accuracy. ``threads`` defaults to
-    all cores and never changes a result. ``acceleration=True`` adds ``peak_acceleration``, the
-    largest absolute acceleration in m/s² of the mass or the roof. It makes oscillators slower.
+    Args:
+        oscillators: One or several oscillators, or one or several buildings. A ``State`` may stand
+            in for any of them.
+        records: One record or several.
+        scales: The factors on the records, as one list for all, or as an array of shape (record, n)
+            or (oscillator, record, n).
+        substeps: The number of integration steps for each step of a record. None chooses it for
+            accuracy.
+        rest: The seconds of free vibration after each record. None chooses them for accuracy.
+        threads: The number of threads, which never changes a result. None uses all cores.
+        strength_ratios: Ratios R in place of ``scales``, for oscillators only. Each record is
+            scaled so that its elastic force, at the oscillator's own period and damping, is R times
+            the yield force.
+        acceleration: Whether to add ``peak_acceleration``, the largest absolute acceleration of the
+            mass or the roof in m/s². It makes oscillators slower.
 
-    Returns demands of shape (oscillator, record, scale).
+    Returns:
+        The demands, of shape (oscillator, record, scale).
+
+    Examples:
+        >>> frames = [sq.Oscillator.elastoplastic(period, 2.0) for period in (0.3, 0.6, 1.2)]
+        >>> records = [sq.synthetic_record(6.5, 10, seed) for seed in range(4)]
+        >>> sq.run_grid(frames, records, scales=[1.0, 2.0]).peak.shape
+        (3, 4, 2)
     """
     engine, states = prepare(
         oscillators,
@@ -126,9 +150,26 @@ def run_sequence(
     substeps: int | None = None,
     rest: float | None = None,
 ) -> SequenceDemands:
-    """Run the records in turn, each from rest with the damage of those before it.
+    """Run records in turn, each from rest with the damage of those before it.
 
-    ``scales`` holds a factor for each record. The demands have the shape (event,).
+    Args:
+        oscillator: An ``Oscillator``, a ``ShearBuilding``, or the ``State`` in which events have
+            left one.
+        records: The records in the order in which they strike.
+        scales: A factor for each record. None leaves them unscaled.
+        substeps: The number of integration steps for each step of a record. None chooses it for
+            accuracy.
+        rest: The seconds of free vibration after each record. None chooses them for accuracy.
+
+    Returns:
+        ``Demands`` of shape (event,), whose ``states`` has the ``State`` after each event.
+
+    Examples:
+        >>> frame = sq.Oscillator.elastoplastic(period=0.5, yield_acceleration=1.0)
+        >>> damaged = sq.run_sequence(frame, [sq.synthetic_record(7.0, 10, seed=0)]).states[-1]
+        >>> aftershocks = [sq.synthetic_record(6.0, 10, seed) for seed in (1, 2, 3)]
+        >>> sq.run_grid([frame, damaged], aftershocks).peak.shape
+        (2, 3, 1)
     """
     engine, state = prepare([oscillator], records, substeps=substeps, rest=rest)
     events = len(engine.records)

@@ -1,5 +1,7 @@
 """Elastic spectra, on the same engine as everything else."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from typing import Literal, get_args
 
@@ -39,12 +41,23 @@ def response_spectrum(
     *,
     interpolation: Interpolation = "auto",
 ) -> Floats:
-    """Pseudo-acceleration in g at each period in s. A period of zero gives the PGA.
+    """Compute the elastic response spectrum of one record or several.
 
-    ``record`` is one record, or many. With many, the result has a row for each record.
+    Args:
+        record: One record or several.
+        periods: The periods in s. A period of zero gives the PGA.
+        damping: The viscous damping as a share of critical, such as 0.05 for 5%.
+        interpolation: With ``"auto"``, a record with a step over 0.02 s is resampled as a
+            band-limited signal for periods under ten steps. ``"band-limited"`` does that for any
+            step, and ``"linear"`` for none.
 
-    A record with a step over 0.02 s is resampled as a band-limited signal for periods under ten
-    steps. ``interpolation="band-limited"`` does that for any step, and ``"linear"`` for none.
+    Returns:
+        The pseudo-acceleration in g at each period, with a row for each of several records.
+
+    Examples:
+        >>> sudden = sq.Record(np.full(1000, 9.80665), dt=0.01)  # 1 g, held for 10 s
+        >>> sq.response_spectrum(sudden, [0.0, 1.0]).round(2)
+        array([1.  , 1.85])
     """
     if interpolation not in get_args(Interpolation):
         raise InputError(
@@ -94,7 +107,17 @@ def spectra(
 
 
 def rotd50(first: Record, second: Record, periods: ArrayLike, damping: float = 0.05) -> Floats:
-    """The median, over all horizontal directions, of a pair's pseudo-acceleration in g."""
+    """Compute a recording's RotD50 spectrum, the median over all horizontal directions.
+
+    Args:
+        first: One horizontal component.
+        second: The component at right angles to it, with the same step.
+        periods: The periods in s. A period of zero gives the peak ground acceleration.
+        damping: The viscous damping as a share of critical, such as 0.05 for 5%.
+
+    Returns:
+        The pseudo-acceleration in g at each period.
+    """
     values = checked_periods(periods, first, second)
     if abs(first.dt / second.dt - 1) > 1e-9:
         raise InputError(

@@ -3,6 +3,8 @@
 The parameters are the generic ones for rock in western North America.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -27,7 +29,21 @@ _AMPLIFICATION = (1.00, 1.10, 1.18, 1.42, 1.58, 1.74, 2.06, 2.25, 2.58, 3.13, 4.
 def synthetic_record(
     magnitude: float, distance_km: float, seed: int | np.random.Generator, dt: float = 0.01
 ) -> Record:
-    """One horizontal component for a moment magnitude and an epicentral distance."""
+    """Simulate one horizontal accelerogram on rock, for trials without real records.
+
+    Args:
+        magnitude: The moment magnitude, from 3 to 8.5.
+        distance_km: The epicentral distance, from 0 to 500 km.
+        seed: A whole number or a NumPy generator, which fixes the random draws.
+        dt: The step, from 0.0005 to 0.05 s.
+
+    Returns:
+        The record.
+
+    Source:
+        The stochastic point source of Boore (2003), with generic parameters for western North
+        America and the crustal amplification of Boore and Joyner (1997).
+    """
     if not 3 <= checks.number("magnitude", magnitude) <= 8.5:
         raise InputError(f"magnitude is {magnitude}. Give a moment magnitude from 3 to 8.5.")
     if not 0 <= checks.number("distance_km", distance_km) <= 500:

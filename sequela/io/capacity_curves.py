@@ -1,5 +1,7 @@
 """Capacity curves: a table of Sd and Sa, or the rows of GEM's Risk Modeller's Toolkit (RMTK)."""
 
+from __future__ import annotations
+
 from pathlib import Path
 
 from ..errors import InputError, counted, located, warn
@@ -22,14 +24,19 @@ _ACCELERATION = r"sa|a|acc\w*"
 
 
 def read_capacity_curves(paths: Paths) -> dict[str, CapacityCurve]:
-    """Read capacity curves from a file, a folder, a pattern, or a list of those.
+    """Read capacity curves, which give spectral acceleration against spectral displacement.
 
-    A file has a column of Sd and a column of Sa. They are in m and g, and in that order, unless
-    the header says otherwise. An RMTK file has its curves along the rows, either as Sd and Sa, or
-    as roof displacement and base shear with each curve's participation factor and modal mass.
+    A file has a column of Sd and a column of Sa. They are in m and g, and in that order, unless the
+    header says otherwise. A file of GEM's Risk Modeller's Toolkit has its curves along the rows,
+    either as Sd and Sa, or as roof displacement and base shear with each curve's participation
+    factor and modal mass.
 
-    Returns the curves by name. A curve is named after its file, and the curves of a file that has
-    several are numbered from 1, as in ``"frames 2"``.
+    Args:
+        paths: A file, a folder, a pattern, or a list of those.
+
+    Returns:
+        The curves by name. A curve is named after its file, and the curves of a file that has
+        several are numbered from 1, as in ``"frames 2"``.
     """
     curves: dict[str, CapacityCurve] = {}
     for path in expand_paths(paths):

@@ -1,5 +1,7 @@
 """Earthquake catalogues: ComCat CSV, FDSN text, SCEDC, ETAS input, and tables like them."""
 
+from __future__ import annotations
+
 import re
 from dataclasses import replace
 
@@ -41,10 +43,16 @@ _ETAS_HEADER = [
 def read_catalogue(
     path: FilePath, time: str | int | None = None, magnitude: str | int | None = None
 ) -> Catalogue:
-    """Read a catalogue, in order of time. Times with no zone are UTC.
+    """Read an earthquake catalogue. Times with no zone are taken as UTC.
 
-    ``time`` and ``magnitude`` choose those columns, by name or by position from 0, where their
-    headers do not tell.
+    Args:
+        path: A file in the form of ComCat's CSV, FDSN text, SCEDC or ETAS input, or a table like
+            those.
+        time: The column of times, by name or by position from 0, if the header does not tell.
+        magnitude: The column of magnitudes, likewise.
+
+    Returns:
+        The events in order of time.
     """
     with located(path):
         return parse_catalogue(open_source(path), time, magnitude)

@@ -1,5 +1,7 @@
 """Disaggregations by magnitude and distance: OpenQuake's CSV, or a plain table of scenarios."""
 
+from __future__ import annotations
+
 import re
 
 import numpy as np
@@ -28,11 +30,15 @@ _COMPLETE = 1.5
 
 
 def read_disaggregation(path: FilePath, years: float | None = None) -> list[Disaggregation]:
-    """One for each measure and return period, for ``risk.Site.from_disaggregation``.
+    """Read the disaggregation of a site's hazard by magnitude and distance.
 
-    The file is OpenQuake's Mag_Dist or Mag_Dist_Eps export. ``years`` is its investigation time,
-    if its first line is lost. Or else the file has the columns return_period, magnitude,
-    distance_km and, if wanted, share and measure.
+    Args:
+        path: OpenQuake's Mag_Dist or Mag_Dist_Eps export, or a table with the columns return_period
+            in years, magnitude, distance_km and, if wanted, share and measure.
+        years: The investigation time of an OpenQuake export in years, if its first line is lost.
+
+    Returns:
+        A disaggregation for each measure and return period, for ``risk.Site.from_disaggregation``.
     """
     with located(path):
         source = open_source(path)

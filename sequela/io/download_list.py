@@ -1,5 +1,7 @@
 """The list of the selected records of a flatfile, to download and scale."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -16,7 +18,13 @@ _FACTS = ("magnitude", "distance_km", "v_s30", "usable_period")
 def write_selection(
     path: FilePath, library: Library, selections: Selection | Sequence[Selection]
 ) -> None:
-    """A CSV row for each selected record, with its level, its scale factor and how to find it."""
+    """Write a CSV row for each selected record, with its level, its scale and how to find it.
+
+    Args:
+        path: The file to write.
+        library: The library that the records were selected from.
+        selections: One result of ``risk.select_records``, or a list of them.
+    """
     every = list(selections) if isinstance(selections, Sequence) else [selections]
     if not isinstance(library, Library) or not all(isinstance(each, Selection) for each in every):
         raise InputError("give a path, the library, and what risk.select_records chose from it.")

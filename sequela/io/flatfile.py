@@ -1,5 +1,7 @@
 """The flatfiles of NGA-West2 and of the Engineering Strong Motion database (ESM)."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -75,9 +77,14 @@ _ESM = _Layout(
 
 
 def read_flatfile(path: FilePath) -> Library:
-    """The RotD50 spectra of an NGA-West2 or ESM flatfile, for ``risk.select_records``.
+    """Read the RotD50 spectra of a database of records, to select from before downloading.
 
-    The distance is Joyner and Boore's, or where that is missing the next best that the row has.
+    Args:
+        path: The flatfile of NGA-West2 or of the Engineering Strong Motion database (ESM).
+
+    Returns:
+        A library for ``risk.select_records``, with spectra in g. The distance in km is Joyner and
+        Boore's, or where that is missing the next best that the row has.
     """
     with located(path):
         sheet = read_sheet(open_source(path))

@@ -1,5 +1,7 @@
 """A ground-motion model as a table, with a row for each magnitude, distance and measure."""
 
+from __future__ import annotations
+
 from pathlib import Path
 
 import numpy as np
@@ -27,12 +29,20 @@ _LARGEST_DISPERSION = 3.0
 
 
 def read_ground_motion_table(path: FilePath, v_s30: float | None = None) -> GroundMotionModel:
-    """A model from the columns magnitude, distance_km, measure, median and dispersion.
+    """Read a ground-motion model from a table of its predictions.
 
-    Measures are PGA and SA(period) in g, PGV in m/s and D5-95 in s. A dispersion is the deviation
-    of the natural logarithm. Distances are epicentral, unless their column is named
-    hypocentral_distance_km or rupture_distance_km. ``v_s30``, in m/s, serves only to estimate
-    durations where the table has none.
+    Measures are PGA and SA(period) in g, PGV in m/s and D5-95 in s. A dispersion is the standard
+    deviation of the natural logarithm. Distances are epicentral, unless their column is named
+    hypocentral_distance_km or rupture_distance_km.
+
+    Args:
+        path: A table with the columns magnitude, distance_km, measure, median and dispersion, and a
+            row for every combination of the first three.
+        v_s30: The site's shear-wave velocity in m/s. It serves only to estimate durations where the
+            table has none.
+
+    Returns:
+        A model like any other.
     """
     with located(path):
         table = table_with(

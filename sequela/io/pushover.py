@@ -1,5 +1,7 @@
 """Pushover curves: a table of displacement and force, or a pair of OpenSees recorder files."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 
@@ -31,13 +33,21 @@ def read_pushover(
     reactions: FilePath | None = None,
     columns: Columns = None,
 ) -> PushoverCurve:
-    """Read roof displacement against base shear.
+    """Read a pushover curve, which gives base shear against roof displacement.
 
-    Units are names such as ``"mm"`` and ``"kN"``, or factors to m and N (the height, for a drift
-    ratio). They are needed unless the header states them. ``columns`` names the displacement and
-    the force column, where the header or the curve's shape does not tell. With ``reactions``, both
-    files are OpenSees node recorders: ``path`` has the roof's displacements, of which the first
-    is used unless another moves further, and the base shear is minus the sum of the reactions.
+    Args:
+        path: A table of the curve, or with ``reactions`` an OpenSees node recorder of the roof's
+            displacements. Of those, the first is used unless another moves further.
+        displacement_units: A name such as ``"mm"``, or a factor to m, which for a drift ratio is
+            the height. It is needed unless the header states the units.
+        force_units: A name such as ``"kN"``, or a factor to N. It is needed unless the header
+            states the units.
+        reactions: An OpenSees node recorder of the reactions. The base shear is minus their sum.
+        columns: The displacement column and the force column, by name or by position from 0, where
+            the header or the curve's shape does not tell.
+
+    Returns:
+        The curve in m and N.
     """
     if reactions is None:
         with located(path):

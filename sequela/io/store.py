@@ -1,5 +1,7 @@
 """The HDF5 demand store. docs/store.md describes the format."""
 
+from __future__ import annotations
+
 import json
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -63,7 +65,7 @@ class StoredTable(dict[str, np.ndarray]):
     def rows(self) -> int:
         return len(next(iter(self.values()), ()))
 
-    def to_frame(self) -> "pandas.DataFrame":
+    def to_frame(self) -> pandas.DataFrame:
         """A pandas frame of the columns, in the units that ``about`` gives.
 
         Where the rows point to records and oscillators, it also has ``record_name``,
@@ -172,9 +174,15 @@ def _write_column(
 
 
 def read_store(path: FilePath) -> Store:
-    """Read a whole store. ``table.to_frame()`` turns any table into a frame.
+    """Read the whole of a study's stored demands. A store that is damaged is refused.
 
-    A store that is damaged is refused.
+    Args:
+        path: The file ``demands.h5`` in a study's output folder.
+
+    Returns:
+        The tables ``oscillators`` and ``records``, and ``demands[name]`` for each analysis. A table
+        maps names to columns, and its ``about`` has each column's units and description. Its
+        ``to_frame()`` gives a pandas frame.
     """
     with open_store(path, whole=True) as store:
         return store

@@ -1,5 +1,7 @@
 """The FEMA P695 record sets, from the ``records`` extra."""
 
+from __future__ import annotations
+
 from importlib.util import find_spec
 
 from ..errors import InputError, suggest
@@ -20,7 +22,16 @@ def suites_installed() -> bool:
 
 
 def record_suite(name: str) -> list[Record]:
-    """Both horizontal components of every record in a suite, as recorded (not normalised)."""
+    """Load one of the record sets of FEMA P695, which come with the ``records`` extra.
+
+    Args:
+        name: ``"p695-far-field"``, ``"p695-near-field"``, ``"p695-near-field-pulse"``,
+            ``"p695-near-field-no-pulse"``, or ``"p695"`` for them all.
+
+    Returns:
+        Both horizontal components of every recording, in m/s². They are as recorded, and not
+        normalised.
+    """
     if name not in SUITES:
         raise InputError(f"there is no record suite '{name}'. {suggest(str(name), SUITES)}")
     if not suites_installed():

@@ -1,5 +1,7 @@
 """A shear building: rigid floors, joined by storeys that deform in shear only."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -29,34 +31,26 @@ class ShearBuilding:
 
     Every list runs from the lowest storey up. Storey 1 joins the ground to floor 1.
 
-    Parameters
-    ----------
-    masses
-        The mass of each floor in kg.
-    heights
-        The height of each storey in m.
-    springs
-        For each storey, one ``Elastic``, ``Elastoplastic`` or ``Pinching4`` spring, or a list of
-        them in parallel. They relate the storey's shear in N to its deformation in m.
-    damping
-        The share of critical damping in the two ``damping_modes``. It is Rayleigh damping, on the
-        masses and the springs' initial stiffness.
-    damping_modes
-        Two modes, counted from 1. A mode that the building lacks stands for its highest one.
-    p_delta
-        Whether the weight of the floors above a storey adds to its deformation. The storey then
-        collapses at the latest where that weight has used up its strength.
-    collapse_drift
-        An analysis stops, flagged as collapsed, when a storey passes this drift ratio. It also
-        stops when a spring passes its own ``collapse_displacement``.
-    dampers
-        The coefficient in N·s/m of a linear viscous damper in each storey, with zero for none.
+    Args:
+        masses: The mass of each floor, in kg.
+        heights: The height of each storey, in m.
+        springs: For each storey, one ``Elastic``, ``Elastoplastic`` or ``Pinching4`` spring, or a
+            list of them in parallel. They relate the storey's shear in N to its deformation in m.
+        damping: The share of critical damping in the two ``damping_modes``. It is Rayleigh damping,
+            on the masses and the springs' initial stiffness.
+        damping_modes: Two modes, counted from 1. A mode that the building lacks stands for its
+            highest one.
+        p_delta: Whether the weight of the floors above a storey adds to its deformation. The storey
+            then collapses at the latest where that weight has used up its strength.
+        collapse_drift: An analysis stops, flagged as collapsed, when a storey passes this drift
+            ratio. It also stops when a spring passes its own ``collapse_displacement``.
+        dampers: The coefficient in N·s/m of a linear viscous damper in each storey, with zero for
+            none.
 
-    Examples
-    --------
-    >>> spring = Elastoplastic(stiffness=4e7, yield_force=4e5, hardening=0.03)
-    >>> ShearBuilding([5e4] * 3, [3.2] * 3, [spring] * 3).periods.round(3)
-    array([0.499, 0.178, 0.123])
+    Examples:
+        >>> spring = sq.Elastoplastic(stiffness=4e7, yield_force=4e5, hardening=0.03)
+        >>> sq.ShearBuilding([5e4] * 3, [3.2] * 3, [spring] * 3).periods.round(3)
+        array([0.499, 0.178, 0.123])
     """
 
     masses: tuple[float, ...]
@@ -115,7 +109,7 @@ class ShearBuilding:
 
     @property
     def period(self) -> float:
-        """That of the first mode, in s. It is the T of a measure such as ``"SA(T)"``."""
+        """The period of the first mode, in s. It is the T of a measure such as ``"SA(T)"``."""
         return float(self.periods[0])
 
     @property
@@ -168,17 +162,13 @@ class ShearBuilding:
         return np.minimum(np.array(list(own)) / self.heights, self.collapse_drift or math.inf)
 
     def pushover(self, drift: float | None = None) -> PushoverCurve:
-        """Push the building statically, with floor forces in proportion to mass times first mode.
+        """Push the building statically, with floor forces in proportion to mass times mode 1.
 
-        Parameters
-        ----------
-        drift
-            The push ends when a storey reaches this drift ratio, or collapses. By default it goes
-            on to collapse, or to 0.05 in a storey that never collapses.
+        Args:
+            drift: The push ends when a storey reaches this drift ratio, or collapses. By default it
+                goes on to collapse, or to 0.05 in a storey that never collapses.
 
-        Returns
-        -------
-        PushoverCurve
+        Returns:
             The roof's displacement in m against the sum of the floor forces in N. It has both
             directions if a spring is asymmetric. ``equivalent_sdof`` takes it, with ``masses`` and
             ``mode_shapes[0]``.

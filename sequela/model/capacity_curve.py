@@ -1,5 +1,7 @@
 """A capacity curve: spectral acceleration against spectral displacement."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,13 +25,19 @@ from .units import G
 class CapacityCurve:
     """The capacity curve of a building or of a class of buildings.
 
-    ``displacement`` is Sd in m and ``acceleration_g`` is Sa in g. The origin may be left out.
     A curve of two to four points beyond the origin is the backbone itself. A longer one is
     idealised by four points, as a pushover curve is.
 
-    ``backbone`` has the four points in m and m/s². ``yield_displacement`` is that of the first
-    point of a two-point curve, and of the second point of any other backbone.
-    ``ultimate_displacement`` is where the curve ends. Both are in m.
+    Args:
+        displacement: The spectral displacement Sd of each point, in m. The origin may be left out.
+        acceleration_g: The spectral acceleration Sa of each point, in g.
+        name: The curve's name.
+
+    Attributes:
+        backbone: The four points, in m and m/s².
+        yield_displacement: The displacement in m of the first point of a two-point curve, and of
+            the second point of any other backbone.
+        ultimate_displacement: The displacement at which the curve ends, in m.
     """
 
     displacement: Floats
@@ -88,12 +96,17 @@ class CapacityCurve:
         degradation: str | None = None,
         **options: Any,
     ) -> Oscillator:
-        """A Pinching4 oscillator of 1 kg with this backbone.
+        """Make a Pinching4 oscillator of 1 kg with this backbone.
 
-        ``damping`` is a share of critical. ``pinching`` and ``degradation`` are as for
-        ``Oscillator.pinching``, and ``options`` are any other keywords of ``Pinching4``. The
-        oscillator collapses at the ultimate displacement, unless ``collapse_displacement`` gives
-        another in m.
+        Args:
+            damping: The viscous damping as a share of critical, such as 0.05 for 5%.
+            pinching: A name or (rDisp, rForce, uForce), as in ``Oscillator.pinching``.
+            degradation: A named set of damage terms, as in ``Oscillator.pinching``.
+            **options: Any other keywords of ``Pinching4``.
+
+        Returns:
+            The oscillator. It collapses at the ultimate displacement, unless
+            ``collapse_displacement`` gives another in m.
         """
         options.setdefault("collapse_displacement", self.ultimate_displacement)
         spring = Pinching4(self.backbone, **cyclic_rules(pinching, degradation, options))

@@ -1,5 +1,7 @@
 """A list of earthquakes."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -27,10 +29,19 @@ def as_utc(time: datetime) -> datetime:
 
 @dataclass(frozen=True, eq=False, init=False)
 class Catalogue:
-    """Events in order of time. ``times`` are datetimes, or days from any origin.
+    """A list of earthquakes, which is kept in order of time. An unknown coordinate is NaN.
 
-    ``days`` counts from ``start``, the time of the first event. Where only days were given,
-    ``start`` is None and they are kept as they are. An unknown coordinate is NaN.
+    Args:
+        times: The time of each event, as a datetime or in days from any origin. A datetime with no
+            zone is taken as UTC.
+        magnitude: The magnitude of each event.
+        longitude: The longitude of each epicentre, in degrees.
+        latitude: The latitude of each epicentre, in degrees.
+        depth_km: The depth of each event, in km.
+
+    Attributes:
+        start: The time of the first event, or None if only days were given.
+        days: The days from ``start`` to each event. Days that were given are kept as they are.
     """
 
     start: datetime | None

@@ -1,5 +1,7 @@
 """The single-degree-of-freedom equivalent of a building, from its first mode and its pushover."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -70,7 +72,7 @@ class EquivalentSdof:
         spring = Pinching4(sides[0], pinching, backbone_negative=sides[-1], **options)
         return Oscillator(spring, self.mass, damping)
 
-    def plot(self, axes: "Axes") -> None:
+    def plot(self, axes: Axes) -> None:
         """Draw the fit over the building's curve."""
         for index, (name, roof, shear_kn, look) in enumerate(self._lines()):
             axes.plot(roof, shear_kn, label=name.lower() if index < 2 else None, **look)
@@ -99,10 +101,36 @@ def equivalent_sdof(
     residual_ratio: float | None = None,
     post_capping_slope: float | None = None,
 ) -> EquivalentSdof:
-    """Idealise a building. ``masses`` in kg and ``mode_shape`` run from the lowest floor up.
+    """Idealise a building as one oscillator, from its first mode and its pushover curve.
 
-    Each point may be fixed by its roof displacement, or as (displacement, base shear).
-    ``residual_ratio`` is the residual over the ultimate force. ``post_capping_slope`` is in N/m.
+    With the mode φ scaled to 1 at the roof, the oscillator has the mass ``Σmφ``. Its displacements
+    and forces are the building's over ``Γ = Σmφ/Σmφ²``. Four points are fitted to the curve. Any of
+    them may instead be fixed by its roof displacement in m, or as that and its base shear in N.
+
+    Args:
+        masses: The mass of each floor in kg, from the lowest up.
+        mode_shape: The first mode at each floor, from the lowest up and at any scale.
+        curve: The building's pushover curve.
+        cracking_point: The first point, which ends the elastic branch.
+        yield_point: The second point.
+        ultimate_point: The third point, after which the strength falls.
+        residual_point: The fourth point.
+        residual_ratio: The residual force over the ultimate force.
+        post_capping_slope: The slope from the ultimate point down to the residual one, in N/m.
+
+    Returns:
+        The idealisation, with its ``participation_factor`` Γ, its ``mass`` in kg and its ``period``
+        in s. Its ``oscillator()`` is a Pinching4 oscillator, ``displacement(roof)`` turns a roof
+        displacement into the oscillator's, and ``plot(axes)`` draws the fit.
+
+    Source:
+        Ebrahimian and Jalayer (2015).
+
+    Examples:
+        >>> curve = sq.PushoverCurve([0, 0.01, 0.04, 0.1, 0.2], [0, 1e6, 2e6, 2.2e6, 0.4e6])
+        >>> building = sq.equivalent_sdof([200e3, 200e3], [0.5, 1.0], curve)
+        >>> print(f"{building.mass:.0f} kg, and Γ = {building.participation_factor:.2f}")
+        300000 kg, and Γ = 1.20
     """
     mass = checks.vector("masses", masses)
     shape = checks.vector("mode_shape", mode_shape)

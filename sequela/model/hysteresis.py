@@ -1,5 +1,7 @@
 """Force-displacement models. Displacements are in m and forces in N."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -20,10 +22,8 @@ DAMAGE_INDICES = ("unloading_damage", "reloading_damage", "strength_damage")
 class Elastic:
     """A linear spring, for a storey of a ``ShearBuilding``.
 
-    Parameters
-    ----------
-    stiffness
-        In N/m.
+    Args:
+        stiffness: The stiffness, in N/m.
     """
 
     stiffness: float
@@ -36,17 +36,13 @@ class Elastic:
 class Elastoplastic:
     """A bilinear spring with kinematic hardening, for an ``Oscillator`` or a ``ShearBuilding``.
 
-    Parameters
-    ----------
-    stiffness
-        The elastic stiffness in N/m.
-    yield_force
-        In N, the same in both directions.
-    hardening
-        The stiffness after yield over the elastic one. Below zero the spring softens, and the
-        structure collapses at the latest where the spring's strength reaches zero.
-    collapse_displacement
-        In m. An analysis stops, flagged as collapsed, when the spring passes it.
+    Args:
+        stiffness: The elastic stiffness, in N/m.
+        yield_force: The yield force in N, which is the same in both directions.
+        hardening: The stiffness after yield over the elastic one. Below zero the spring softens,
+            and the structure collapses at the latest where the spring's strength reaches zero.
+        collapse_displacement: An analysis stops, flagged as collapsed, when the spring passes this
+            displacement in m.
     """
 
     stiffness: float
@@ -70,22 +66,51 @@ class Elastoplastic:
 
     @property
     def yield_displacement(self) -> float:
+        """The displacement at first yield, in m."""
         return self.yield_force / self.stiffness
 
     def force_ratio(self, peak: checks.Floats) -> checks.Floats:
-        """The peak force over the yield force. With hardening it comes at the peak displacement."""
+        """Find the peak force that goes with a peak displacement.
+
+        Args:
+            peak: The peak displacements, in m.
+
+        Returns:
+            The peak force over the yield force. With hardening it comes at the peak displacement.
+        """
         ductility = peak / self.yield_displacement
         return np.minimum(ductility, 1 + max(self.hardening, 0) * (ductility - 1))
 
 
 @dataclass(frozen=True, init=False)
 class Pinching4:
-    """The pinching, degrading model that OpenSees calls Pinching4.
+    """The pinching, degrading spring that OpenSees calls Pinching4.
 
-    ``backbone`` is four (displacement, force) points and ``pinching`` is (rDisp, rForce, uForce).
-    The negative side mirrors them unless it has its own, given as magnitudes. Each ``*_damage`` is
-    (g1, g2, g3, g4, gLim) and ``energy_capacity`` is gE. An analysis stops, flagged as collapsed,
-    past ``collapse_displacement``.
+    Each set of damage terms is OpenSees's (g1, g2, g3, g4, gLim). By default nothing degrades.
+
+    Args:
+        backbone: Four points of the positive side, each a displacement in m and then a force in N.
+            OpenSees's command has the force first.
+        pinching: The ratios (rDisp, rForce, uForce). Reloading aims at rDisp times the largest
+            displacement so far, and at rForce times its force. Unloading ends at uForce times the
+            force of the backbone's third point, or of its fourth once the third has been passed.
+        backbone_negative: The negative side's points, as magnitudes. None mirrors the positive
+            side.
+        pinching_negative: The negative side's ratios. None takes those of the positive side.
+        unloading_damage: The terms that degrade the unloading stiffness, OpenSees's gK.
+        reloading_damage: The terms that degrade the reloading stiffness, OpenSees's gD.
+        strength_damage: The terms that degrade the strength, OpenSees's gF.
+        energy_capacity: The energy that the spring can dissipate, as a multiple of the area under
+            its backbone, on the side with more. It is OpenSees's gE.
+        damage_by: Whether damage grows with the dissipated ``"energy"`` or with each ``"cycle"``.
+        collapse_displacement: An analysis stops, flagged as collapsed, when the spring passes this
+            displacement in m.
+
+    Examples:
+        >>> backbone = [(0.01, 1.0e6), (0.03, 1.6e6), (0.10, 1.8e6), (0.25, 0.4e6)]
+        >>> spring = sq.Pinching4(backbone, pinching=(0.5, 0.25, 0.05))
+        >>> print(f"{sq.Oscillator(spring, mass=1e6).period:.3f} s")
+        0.628 s
     """
 
     backbone: Backbone
@@ -144,8 +169,18 @@ class Pinching4:
     @classmethod
     def from_opensees(
         cls, *arguments: Any, collapse_displacement: float | None = None
-    ) -> "Pinching4":
-        """Take the arguments of ``uniaxialMaterial Pinching4`` after the tag, in either form."""
+    ) -> Pinching4:
+        """Make the spring from the arguments of OpenSees's ``uniaxialMaterial Pinching4``.
+
+        Args:
+            *arguments: The 28 (symmetric) or 39 arguments that follow the tag, which end in
+                ``"energy"`` or ``"cycle"``. Forces must be in N and displacements in m.
+            collapse_displacement: An analysis stops, flagged as collapsed, when the spring passes
+                this displacement in m.
+
+        Returns:
+            The spring.
+        """
         if len(arguments) not in (28, 39):
             raise InputError(
                 f"Pinching4 got {len(arguments)} arguments. Give the 28 (symmetric) or 39 that "
@@ -166,12 +201,12 @@ class Pinching4:
 
     @property
     def stiffness(self) -> float:
-        """The initial stiffness of the positive side."""
+        """The initial stiffness of the positive side, in N/m."""
         return self.backbone[0][1] / self.backbone[0][0]
 
     @property
     def yield_displacement(self) -> float:
-        """Where the positive side stops being linear: its first point."""
+        """The displacement in m of the positive side's first point, where it stops being linear."""
         return self.backbone[0][0]
 
 

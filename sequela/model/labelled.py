@@ -1,5 +1,7 @@
 """Results that know their oscillators and records, and so can become frames and data sets."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -57,10 +59,12 @@ class Labelled:
         shape = ", ".join(f"{name}: {size:,}" for name, size in sizes)
         return f"<{type(self).__name__} ({shape}) with {', '.join(vars(self))}>"
 
-    def to_frame(self) -> "pandas.DataFrame":
-        """A pandas frame with a row for each element, in the units of the arrays.
+    def to_frame(self) -> pandas.DataFrame:
+        """Turn the results into a pandas frame, in the units of the arrays.
 
-        It also has the name of each row's record and the parameters of its oscillator, in SI units.
+        Returns:
+            A frame with a row for each element. It also has the name of each row's record, and the
+            parameters of its oscillator in SI units.
         """
         import pandas
 
@@ -80,10 +84,12 @@ class Labelled:
                 columns[name] = np.broadcast_to(values.reshape(spread), shape).ravel()
         return pandas.DataFrame(columns)
 
-    def to_xarray(self) -> "xarray.Dataset":
-        """An xarray data set of the arrays, in their units. It needs the extra ``xarray``.
+    def to_xarray(self) -> xarray.Dataset:
+        """Turn the results into an xarray data set. This needs the extra ``xarray``.
 
-        The names of the records and the parameters of the oscillators are its coordinates.
+        Returns:
+            The arrays in their own units, with the names of the records and the parameters of the
+            oscillators as coordinates.
         """
         try:
             import xarray

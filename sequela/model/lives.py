@@ -1,5 +1,7 @@
 """Drawn earthquakes, and what they did to copies of a structure."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,7 +28,7 @@ class Events:
     __repr__ = short_repr
 
     @staticmethod
-    def none() -> "Events":
+    def none() -> Events:
         """One life in which nothing happens."""
         nothing = np.empty(0)
         return Events(
@@ -42,9 +44,19 @@ class Events:
 
 @dataclass(frozen=True, eq=False)
 class Lives:
-    """The events that struck ``count`` lives of ``years``. A life may have none.
+    """The events that struck many simulated service lives, and the damage that they did.
 
-    A state is the number of limit states passed since the last repair.
+    Get them from ``run_lives``, or build them from another program's results. Each array has an
+    element for each event, and a service life may have none.
+
+    Args:
+        count: The number of service lives.
+        years: The length of each, in years.
+        limit_states: The number of limit states.
+        life: The service life that each event struck, from 0.
+        time: The time of each event, in years from the start of its service life.
+        state_before: The number of limit states passed since the last repair, before each event.
+        state_after: That number after each event.
     """
 
     count: int
@@ -74,7 +86,14 @@ class Lives:
             object.__setattr__(self, name, column if name == "time" else column.astype(np.int64))
 
     def first_time(self, events: NDArray[np.bool_]) -> Floats:
-        """Of the chosen events in each life, or infinity."""
+        """Find when each service life first meets one of some chosen events.
+
+        Args:
+            events: Whether each event is chosen, as in ``lives.state_after > 0``.
+
+        Returns:
+            The time in years for each service life, or infinity if it meets none.
+        """
         first = np.full(self.count, np.inf)
         np.minimum.at(first, self.life[events], self.time[events])
         return first

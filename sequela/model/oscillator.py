@@ -1,5 +1,7 @@
 """A single-degree-of-freedom oscillator."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,9 +21,16 @@ from .normalised_backbone import (
 
 @dataclass(frozen=True)
 class Oscillator:
-    """A mass in kg on a hysteretic spring, with constant viscous damping.
+    """A mass on a hysteretic spring, with constant viscous damping.
 
-    ``damping`` is the share of critical at the initial stiffness of the positive side.
+    To start from a period and a strength, use ``Oscillator.elastoplastic`` or
+    ``Oscillator.pinching``.
+
+    Args:
+        hysteresis: The spring, in m and N.
+        mass: The mass, in kg.
+        damping: The share of critical damping at the initial stiffness of the positive side, such
+            as 0.05 for 5%.
     """
 
     hysteresis: Elastoplastic | Pinching4
@@ -46,11 +55,25 @@ class Oscillator:
         hardening: float = 0.0,
         *,
         collapse_displacement: float | None = None,
-    ) -> "Oscillator":
-        """A bilinear oscillator of 1 kg, from its period in s and its strength in m/s².
+    ) -> Oscillator:
+        """Make a bilinear oscillator of 1 kg from its period and its strength.
 
-        ``hardening`` is the post-yield stiffness over the elastic one. Below zero the oscillator
-        softens, and collapses at the latest where its strength reaches zero.
+        Args:
+            period: The elastic period, in s.
+            yield_acceleration: The yield force over the mass, in m/s² and not in g.
+            damping: The viscous damping as a share of critical, such as 0.05 for 5%.
+            hardening: The stiffness after yield over the elastic one. Below zero the oscillator
+                softens, and collapses at the latest where its strength reaches zero.
+            collapse_displacement: An analysis stops, flagged as collapsed, past this displacement
+                in m.
+
+        Returns:
+            The oscillator.
+
+        Examples:
+            >>> frame = sq.Oscillator.elastoplastic(period=1.0, yield_acceleration=0.2 * 9.80665)
+            >>> print(f"{frame.yield_displacement:.4f} m")
+            0.0497 m
         """
         stiffness = (2 * math.pi / checks.positive("period", period)) ** 2
         strength = checks.positive("yield_acceleration", yield_acceleration)
@@ -71,18 +94,33 @@ class Oscillator:
         pinching: str | Sequence[float] = "moderate",
         degradation: str | None = None,
         **options: Any,
-    ) -> "Oscillator":
-        """A Pinching4 oscillator of 1 kg, from its period in s and its yield strength in m/s².
+    ) -> Oscillator:
+        """Make a Pinching4 oscillator of 1 kg from its period, its strength and its shape.
 
-        It hardens from yield up to ``ductility`` times the yield displacement, and then softens
-        down to ``residual_strength`` times the yield strength. ``hardening`` and ``softening`` are
-        the sizes of those two slopes over the elastic stiffness. ``damping`` is a share of
-        critical.
+        It hardens from yield up to its peak strength, and then softens down to a residual strength.
 
-        ``pinching`` is (rDisp, rForce, uForce), or one of "none", "light", "moderate" and "heavy".
-        ``degradation`` is one of "none", "moderate", "severe" and "gem". ``options`` are any other
-        keywords of ``Pinching4``. The oscillator collapses where it reaches its residual strength,
-        unless ``collapse_displacement`` gives another displacement in m, or None for no collapse.
+        Args:
+            period: The elastic period, in s.
+            yield_acceleration: The yield force over the mass, in m/s² and not in g.
+            ductility: The displacement at which softening starts, over the yield displacement.
+            damping: The viscous damping as a share of critical, such as 0.05 for 5%.
+            hardening: The slope after yield, over the elastic stiffness.
+            softening: The size of the falling slope, over the elastic stiffness.
+            residual_strength: The strength that is left, over the yield strength.
+            pinching: ``"none"``, ``"light"``, ``"moderate"`` or ``"heavy"``, or the ratios (rDisp,
+                rForce, uForce) of ``Pinching4``.
+            degradation: ``"none"``, ``"moderate"``, ``"severe"`` or ``"gem"``, which is the set of
+                GEM's tools. The others are illustrative.
+            **options: Any other keywords of ``Pinching4``.
+
+        Returns:
+            The oscillator. It collapses where it reaches its residual strength, unless
+            ``collapse_displacement`` gives another displacement in m, or None for no collapse.
+
+        Examples:
+            >>> frame = sq.Oscillator.pinching(0.5, 2.0, ductility=4, softening=0.1)
+            >>> round(frame.collapse_displacement / frame.yield_displacement, 1)
+            12.0
         """
         check_shape(ductility, hardening, softening, residual_strength)
         backbone = normalised_backbone(
@@ -104,9 +142,10 @@ class Oscillator:
 
     @property
     def yield_displacement(self) -> float:
-        """In m. For Pinching4 it is the first point of the positive backbone."""
+        """The displacement at first yield in m, which for Pinching4 is its first point."""
         return self.hysteresis.yield_displacement
 
     @property
     def collapse_displacement(self) -> float | None:
+        """The displacement in m past which the oscillator collapses, or None if it never does."""
         return self.hysteresis.collapse_displacement

@@ -1,5 +1,7 @@
 """Trimming, baseline correction and filtering of an uncorrected record."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
 from typing import Literal
@@ -30,20 +32,30 @@ def process_record(
     highpass_hz: float | None = None,
     lowpass_hz: float | None = None,
 ) -> Record:
-    """A copy of a record that is trimmed, corrected and filtered, in that order.
+    """Trim a record, correct its baseline and filter it, in that order.
 
-    Only the steps that are asked for are taken, and the copy's ``processing`` describes them.
-
-    ``start`` and ``end`` are in seconds from the first sample. ``baseline`` is the polynomial that
-    is fitted to the acceleration by least squares and subtracted: ``"mean"``, ``"linear"``,
-    ``"quadratic"`` or ``"cubic"``. ``highpass_hz`` and ``lowpass_hz`` are the corners of a
-    fourth-order Butterworth filter. It runs forward and backward, so it shifts no phase and halves
-    the amplitude at each corner. A high-pass filter removes the mean first.
+    Only the steps that are asked for are taken. The filter is a fourth-order Butterworth filter. It
+    runs forward and backward, so it shifts no phase and halves the amplitude at each corner.
 
     Filtering adds ``3 / f`` seconds at each end, where ``f`` is the lowest corner. They hold the
     filter's transients, without which the ground's velocity and displacement would drift.
 
-    Example: ``process_record(raw, baseline="linear", highpass_hz=0.1, lowpass_hz=25)``.
+    Args:
+        record: The record to process.
+        start: The time to keep from, in s after the first sample.
+        end: The time to keep up to, in s after the first sample.
+        baseline: The polynomial that is fitted to the acceleration by least squares and subtracted.
+            It is ``"mean"``, ``"linear"``, ``"quadratic"`` or ``"cubic"``.
+        highpass_hz: The corner below which motion is removed, in Hz. The mean is removed first.
+        lowpass_hz: The corner above which motion is removed, in Hz.
+
+    Returns:
+        A copy of the record, whose ``processing`` describes the steps.
+
+    Examples:
+        >>> raw = sq.Record([1.0, 3.0, 2.0], dt=0.01)
+        >>> sq.process_record(raw, baseline="mean").processing
+        'mean removed'
     """
     if not isinstance(record, Record):
         raise InputError(f"record is of type {type(record).__name__}. Give one Record.")

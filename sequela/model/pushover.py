@@ -1,5 +1,7 @@
 """A pushover curve, tidied into one rising sequence of displacements for each direction."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,10 +33,17 @@ class Branch:
 
 @dataclass(frozen=True, eq=False, init=False)
 class PushoverCurve:
-    """Roof displacement in m against base shear in N.
+    """A building's base shear against its roof displacement.
 
-    The points may be noisy, negative, two-sided or without the origin. ``sides`` holds the tidied
-    curve: one branch, or the positive and the negative one. ``notes`` says what was left out.
+    The points may be noisy, negative, two-sided or without the origin.
+
+    Args:
+        displacement: The roof displacement of each point, in m.
+        force: The base shear of each point, in N.
+
+    Attributes:
+        sides: The tidied curve, as one branch or as the positive and the negative one.
+        notes: What the tidying left out.
     """
 
     displacement: Floats

@@ -1,5 +1,7 @@
 """An accelerogram."""
 
+from __future__ import annotations
+
 import hashlib
 from dataclasses import dataclass
 from datetime import datetime
@@ -21,12 +23,23 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Record:
-    """Ground acceleration in m/s², sampled every ``dt`` seconds and linear between samples.
+    """An accelerogram, which is taken as straight between its samples.
 
-    Where they are known, ``source`` says where it was read from, and ``time`` (UTC), ``magnitude``
-    and ``distance_km`` describe its earthquake. ``processing`` says what ``process_record`` has
-    done to the samples since they were read. ``usable_period`` is the longest period, in s, that
-    filtering has left intact.
+    Args:
+        acceleration: The ground acceleration at each sample, in m/s² and not in g.
+        dt: The step between samples, in s.
+        name: The record's name.
+        source: Where it was read from.
+        time: The time of its earthquake. One with no zone is taken as UTC.
+        magnitude: The magnitude of its earthquake.
+        distance_km: The distance from its earthquake, in km.
+        processing: What ``process_record`` has done to the samples since they were read.
+        usable_period: The longest period that filtering has left intact, in s.
+
+    Examples:
+        >>> record = sq.Record([0.0, 4.9, -2.0, 0.0], dt=0.02, name="pulse")
+        >>> print(f"{record.pga:.2f} g in {record.duration:.2f} s")
+        0.50 g in 0.06 s
     """
 
     acceleration: Floats
@@ -90,10 +103,15 @@ class Record:
         """Peak ground acceleration in g."""
         return float(np.abs(self.acceleration).max()) / G
 
-    def plot(self, axes: "Axes | None" = None, **look: Any) -> "Axes":
-        """Draw the acceleration in g against time in s, and return the axes.
+    def plot(self, axes: Axes | None = None, **look: Any) -> Axes:
+        """Draw the acceleration in g against time in s.
 
-        ``axes`` defaults to Matplotlib's current ones, and ``look`` is its keywords for the line.
+        Args:
+            axes: The Matplotlib axes to draw on. None uses the current ones.
+            **look: Matplotlib's keywords for the line, such as ``label``.
+
+        Returns:
+            The axes.
         """
         time = np.arange(self.acceleration.size) * self.dt
         look = subjects.with_defaults(look, label=self.name, linewidth=0.7)

@@ -1,5 +1,7 @@
 """One day's aftershock fragility and risk. Equations are those of Jalayer and others (2014)."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from typing import Any, Literal
@@ -28,11 +30,16 @@ SOLUTIONS: tuple[Solution, ...] = ("complete", "first-event", "last-event")
 
 
 class AftershockDay:
-    """A limit state on one day, from the fragility π_n of each of the day's events.
+    """The chance that one day's aftershocks first exceed a limit state.
 
-    The last fragility also serves every later event. ``hazard`` has the day's rates of exceedance,
-    and its ``event_rate`` is N, the day's expected number of events. The solution is the complete
-    one, or the closed form with π_1 (``"first-event"``) or with π_N (``"last-event"``).
+    Args:
+        fragilities: The fragility π_n of each of the day's events, as ``fit_drawn_sequences`` gives
+            them. The last also serves every later event.
+        hazard: The day's rates of exceedance. Its ``event_rate`` is N, the expected number of
+            events in that day.
+
+    Source:
+        Jalayer, Ebrahimian, Asprone, Prota and Manfredi (2014), eq. 2 to 4 and 9.
     """
 
     def __init__(self, fragilities: Sequence[Fragility], hazard: HazardCurve) -> None:
@@ -52,15 +59,32 @@ class AftershockDay:
     def fragility(
         self, im: ArrayLike, solution: Solution = "complete", convention: Convention = "consistent"
     ) -> Any:
-        """The chance of a first excursion that day, were every event of intensity ``im``."""
+        """Find the chance of a first excursion that day, were every event of one intensity.
+
+        Args:
+            im: An intensity or an array of them, in the units of the measure (g for accelerations).
+            solution: ``"complete"`` uses every event's fragility. ``"first-event"`` is the closed
+                form with π_1 alone, and ``"last-event"`` the closed form with π_N alone.
+            convention: With ``"published"`` the formula is as the paper prints it. With
+                ``"consistent"`` it is corrected where the print approximates or miscounts.
+
+        Returns:
+            The probability at each intensity.
+        """
         levels = checks.floats("im", im)
         chances = np.array([each(levels.ravel()) for each in self._used(solution)])
         return self._combined(chances, solution, convention).reshape(levels.shape)[()]
 
     def risk(self, solution: Solution = "complete", convention: Convention = "consistent") -> float:
-        """The probability of a first excursion that day.
+        """Find the probability that the limit state is first exceeded that day.
 
-        As published it is a rate, which counts the day's events twice and can pass 1 (eq. 2).
+        Args:
+            solution: ``"complete"``, ``"first-event"`` or ``"last-event"``, as in ``fragility``.
+            convention: ``"consistent"`` gives a probability. ``"published"`` follows the paper's
+                eq. 2, which gives a rate that counts the day's events twice and can pass 1.
+
+        Returns:
+            The day's risk.
         """
         if is_published(convention):
             return annual_rate(lambda im: self.fragility(im, solution, convention), self._hazard)
@@ -94,11 +118,28 @@ def fit_drawn_sequences(
     collapsed: ArrayLike | None = None,
     cloud_range: float = 10.0,
 ) -> list[CloudFit]:
-    """π_n from whole sequences: each counts up to its first excursion, and no further.
+    """Fit the fragility π_n of each event to whole sequences of drawn records.
 
-    The fits leave out intensities more than ``cloud_range`` times below the strongest, but keep the
-    eight strongest. Far weaker events say nothing of the limit state, and flatten the line. After
-    the first, events in turn share a fit until it has 100 points.
+    A sequence counts up to its first excursion, and no further. After the first event, events in
+    turn share a fit until it has 100 points. ``sequela.run_random_sequences`` runs such sequences.
+
+    Args:
+        im: The intensity of each analysis, in the units of the measure (g for accelerations).
+        peak: The peak displacement of each analysis, in m.
+        residual_before: The residual displacement that each analysis started from, in m.
+        sequence: The sequence that each analysis belongs to.
+        event: The position of each analysis in its sequence, from 0.
+        capacity: The limit state's displacement, in m.
+        collapsed: Whether each analysis collapsed. None means that none did.
+        cloud_range: Intensities more than this factor below the strongest are left out, though the
+            eight strongest are always kept. Far weaker events say nothing of the limit state, and
+            flatten the line.
+
+    Returns:
+        A fit for each event, for ``AftershockDay``.
+
+    Source:
+        Jalayer, Ebrahimian, Asprone, Prota and Manfredi (2014).
     """
     names = ("im", "peak", "residual_before", "event")
     given = zip(names, (im, peak, residual_before, event), strict=True)

@@ -4,6 +4,8 @@ Equation numbers are those of Bianchini, Diotallevi and Landi (2008), 14th World
 Earthquake Engineering.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -30,19 +32,43 @@ _LEAST_SQUARES = {
 
 @dataclass(frozen=True)
 class HazardFit:
-    """``rate = k0·exp(−k1·ln(im) − k2·ln(im)²)``. With k2 = 0 it is the power law ``k0·im^−k1``."""
+    """A hazard curve as a formula, ``rate = k0·exp(−k1·ln(im) − k2·ln(im)²)``.
+
+    Args:
+        k0: The annual rate of exceeding an intensity of 1, which is 1 g for accelerations.
+        k1: The slope in log-log at that intensity, which is positive for a falling curve.
+        k2: The curvature in log-log. With zero, the formula is the power law ``k0·im^−k1``.
+    """
 
     k0: float
     k1: float
     k2: float = 0.0
 
     def rate(self, im: ArrayLike) -> Any:
+        """Evaluate the formula.
+
+        Args:
+            im: An intensity or an array of them, in the units of the measure (g for accelerations).
+
+        Returns:
+            The annual rate of exceeding each intensity.
+        """
         x = log_intensity(im)
         return self.k0 * np.exp(-self.k1 * x - self.k2 * x**2)
 
 
 def fit_hazard(hazard: HazardCurve, low: float, high: float, order: int = 1) -> HazardFit:
-    """Least squares in log-log between two intensities, of the first or the second order."""
+    """Fit a formula to part of a hazard curve, by least squares in log-log.
+
+    Args:
+        hazard: The curve to fit.
+        low: The lowest intensity of the part, in the units of the curve's levels.
+        high: The highest intensity of the part, in the same units.
+        order: 1 fits a power law, and 2 adds a curvature.
+
+    Returns:
+        The terms ``k0``, ``k1`` and ``k2``, for ``closed_form_rate``.
+    """
     if order not in (1, 2):
         raise InputError(f"order is {order!r}. Use 1 or 2.")
     if not checks.positive("low", low) < checks.positive("high", high):
@@ -77,9 +103,25 @@ def closed_form_rate(
     capacity_dispersion: float,
     k2: float = 0.0,
 ) -> float:
-    """The annual rate at which a demand of median ``a·im^b`` exceeds a capacity (eq. 3.1).
+    """Find in closed form the annual rate at which a demand exceeds a capacity.
 
-    ``k0``, ``k1`` and ``k2`` are those of a ``HazardFit``.
+    The median demand is ``a·im^b``. The demand and the capacity are both lognormal.
+
+    Args:
+        k0: The hazard's annual rate at an intensity of 1, as in ``HazardFit``.
+        k1: The hazard's slope in log-log, as in ``HazardFit``.
+        a: The median demand at an intensity of 1, in the units of the capacity.
+        b: The exponent of the intensity in the median demand.
+        capacity: The median capacity, such as a displacement in m or a drift ratio.
+        demand_dispersion: The standard deviation of ln(demand) at a given intensity.
+        capacity_dispersion: The standard deviation of ln(capacity).
+        k2: The hazard's curvature in log-log, as in ``HazardFit``.
+
+    Returns:
+        The rate a year.
+
+    Source:
+        Bianchini, Diotallevi and Landi (2008), eq. 3.1, which has no curvature.
     """
     scatter = (
         checks.not_negative("demand_dispersion", demand_dispersion),
@@ -109,10 +151,22 @@ def _mean_hazard(k0: Any, k1: Any, k2: Any, mean: Any, variance: Any) -> Any:
 def approximate_rate(
     fragility: Curve, hazard: HazardCurve, order: int = 1
 ) -> tuple[float, HazardFit]:
-    """The closed form for any fragility, with the hazard fitted where the risk comes from.
+    """Find a fragility's annual rate in closed form, to compare with ``annual_rate``.
 
-    That range is centred on the intensities resisted, weighted by their rates. A dispersion that
-    varies with intensity is read at the median.
+    The hazard is fitted where the risk comes from. That range is centred on the intensities
+    resisted, weighted by their rates.
+
+    Args:
+        fragility: Any of Sequela's fits. A dispersion that varies with intensity is read at the
+            median.
+        hazard: The hazard curve, in the fragility's measure.
+        order: 1 fits a power law to the hazard, and 2 adds a curvature.
+
+    Returns:
+        The rate a year, and the fit of the hazard that gave it.
+
+    Source:
+        Bianchini, Diotallevi and Landi (2008), eq. 3.1.
     """
     if order not in (1, 2):
         raise InputError(f"order is {order!r}. Use 1 or 2.")
@@ -152,10 +206,23 @@ def _dispersion_at_median(fragility: Curve) -> float:
 
 
 def series_bounds(probabilities: ArrayLike) -> tuple[float, float]:
-    """The least and the greatest probability that any of several elements or mechanisms fails.
+    """Bound the probability that any of several elements or mechanisms fails.
 
-    The least has them fully dependent. The greatest has them independent (eq. 3.2 and 3.3), and
-    is a bound as long as no failure makes another less likely.
+    Args:
+        probabilities: The probability that each one fails.
+
+    Returns:
+        The least and the greatest probability. The least has the failures fully dependent. The
+        greatest has them independent, and is a bound as long as no failure makes another less
+        likely.
+
+    Source:
+        Bianchini, Diotallevi and Landi (2008), eq. 3.2 and 3.3.
+
+    Examples:
+        >>> low, high = risk.series_bounds([0.1, 0.2])
+        >>> print(f"{low:.2f} to {high:.2f}")
+        0.20 to 0.28
     """
     chances = checks.vector("probabilities", checks.floats("probabilities", probabilities).ravel())
     checks.require("probabilities", chances, (chances >= 0) & (chances <= 1), "Give 0 to 1.")

@@ -3,6 +3,8 @@
 Equation numbers are those of Ebrahimian and Jalayer (2015), STRIT deliverable D.2.2.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -27,13 +29,28 @@ _LEAST_SIGMA = 1e-12
 
 @dataclass(frozen=True)
 class CloudFit(Drawable):
-    """``ln(ratio) = intercept + slope·ln(im)``, with normal scatter ``sigma`` (eq. 22, 23).
+    """A fragility from the line ``ln(ratio) = intercept + slope·ln(im)`` and its scatter.
 
-    Call it with an intensity for the probability that the ratio exceeds 1. ``collapse`` holds the
-    intercept and slope of a logistic model of collapse in ``ln(im)``, if there is one; the line is
-    then that of the survivors. Collapses without such a model were taken as lower bounds.
-    ``notes`` flags what makes the fit doubtful. Where the scatter varies, it runs from ``sigma`` to
-    ``sigma_high`` across ``im_range``.
+    The ratio is the demand over the capacity. Call the fit with an intensity, or an array of them,
+    for the probability that the ratio exceeds 1. Get one from ``fit_cloud``.
+
+    Attributes:
+        intercept: The line's ln(ratio) at an intensity of 1.
+        slope: The line's slope in log-log.
+        sigma: The standard deviation of ln(ratio) about the line.
+        collapse: The intercept and the slope of a logistic model of collapse in ln(im). The line is
+            then that of the survivors. It is None if there is no such model, and any collapses were
+            then taken as lower bounds.
+        points: The number of analyses that were fitted.
+        collapses: The number of those that collapsed, or were censored from above.
+        im_range: The lowest and the highest intensity that were fitted.
+        notes: The reasons to doubt the fit.
+        sigma_high: Where the scatter varies, it runs from ``sigma`` to this value across
+            ``im_range``. Otherwise this is None.
+        capacity_dispersion: The standard deviation of ln(capacity), which adds to the scatter.
+
+    Source:
+        Ebrahimian and Jalayer (2015), eq. 22 and 23.
     """
 
     intercept: float
@@ -52,6 +69,7 @@ class CloudFit(Drawable):
 
     @property
     def is_lognormal(self) -> bool:
+        """Whether the median and the dispersion describe the whole curve."""
         return self.collapse is None and self.sigma_high is None
 
     @cached_property
@@ -67,12 +85,29 @@ class CloudFit(Drawable):
         return (self._log_quantile(1.0) - self._log_quantile(-1.0)) / 2
 
     def sigma_at(self, im: ArrayLike) -> Any:
+        """Find the scatter about the line, with that of the capacity included.
+
+        Args:
+            im: An intensity or an array of them, in the units of the measure (g for accelerations).
+
+        Returns:
+            The standard deviation of ln(ratio) at each intensity.
+        """
         intensity = checks.floats("im", im)
         ends = self.sigma, self.sigma if self.sigma_high is None else self.sigma_high
         return np.hypot(np.interp(intensity, self.im_range, ends), self.capacity_dispersion)
 
-    def with_capacity(self, ratio: float = 1.0, dispersion: float = 0.0) -> "CloudFit":
-        """For a lognormal capacity whose median is ``ratio`` times the one that was fitted."""
+    def with_capacity(self, ratio: float = 1.0, dispersion: float = 0.0) -> CloudFit:
+        """Make the fragility for another capacity, or for an uncertain one.
+
+        Args:
+            ratio: The new median capacity over the one that was fitted.
+            dispersion: The standard deviation of ln(capacity), which combines with any that the fit
+                has already.
+
+        Returns:
+            A new fit.
+        """
         shifted = self.intercept - np.log(checks.positive("ratio", ratio))
         total = np.hypot(self.capacity_dispersion, checks.not_negative("dispersion", dispersion))
         return replace(self, intercept=float(shifted), capacity_dispersion=float(total))
@@ -108,14 +143,30 @@ def fit_cloud(
     *,
     capacity_dispersion: float = 0.0,
 ) -> CloudFit:
-    """Fit a fragility to pairs of intensity and demand over capacity.
+    """Fit a fragility to a cloud, which is pairs of intensity and demand over capacity.
 
-    Analyses marked ``collapsed`` exceed the limit state, and their ratios are never taken as
-    measurements. The line through the others is combined with a logistic model of collapse. Where
-    the data cannot fix that model, the collapses enter one regression as lower bounds instead.
+    Collapses exceed the limit state, and their ratios are never taken as measurements. The line
+    through the other analyses is combined with a logistic model of collapse. Where the data cannot
+    fix that model, the collapses enter one regression as lower bounds instead.
 
-    ``capacity_dispersion`` is the deviation of the capacity's logarithm. It adds to the scatter
-    about the line, as the root of the sum of their squares.
+    Args:
+        im: The intensity of each analysis, in the units of the measure (g for accelerations).
+        ratio: The demand of each analysis over the limit state's capacity.
+        collapsed: Whether each analysis collapsed. None means that none did.
+        capacity_dispersion: The standard deviation of ln(capacity). It adds to the scatter about
+            the line, as the root of the sum of their squares.
+
+    Returns:
+        The fragility, with its ``median`` and ``dispersion``.
+
+    Source:
+        Ebrahimian and Jalayer (2015), eq. 22 and 23.
+
+    Examples:
+        >>> im = [0.1, 0.1, 0.4, 0.4, 1.6, 1.6]
+        >>> fit = risk.fit_cloud(im, ratio=[0.2, 0.3125, 0.8, 1.25, 3.2, 5.0])
+        >>> print(f"{fit.median:.2f} g, with a slope of {fit.slope:.2f}")
+        0.40 g, with a slope of 1.00
     """
     added = checks.not_negative("capacity_dispersion", capacity_dispersion)
     return only(fit_clouds(_one_cloud(im, ratio, collapsed))).with_capacity(dispersion=added)
@@ -132,12 +183,23 @@ def fit_censored_cloud(
     varying_dispersion: bool = False,
     capacity_dispersion: float = 0.0,
 ) -> CloudFit:
-    """Fit one line by maximum likelihood, with collapses as lower bounds.
+    """Fit one line to a cloud by maximum likelihood, with collapses as lower bounds.
 
-    Ratios under ``drop_below`` are left out. Of those under ``censor_below``, such as residuals of
-    zero, or over ``censor_above``, only that is taken as known. With ``varying_dispersion`` the
-    scatter is a straight line in the intensity, held level outside the data.
-    ``capacity_dispersion`` is as for ``fit_cloud``.
+    Args:
+        im: The intensity of each analysis, in the units of the measure (g for accelerations).
+        ratio: The demand of each analysis over the limit state's capacity.
+        collapsed: Whether each analysis collapsed. None means that none did.
+        drop_below: Ratios under this value are left out.
+        censor_below: Ratios under this value, such as residuals of zero, are known only to be under
+            it.
+        censor_above: Ratios over this value are known only to be over it.
+        varying_dispersion: Whether the scatter is a straight line in the intensity, held level
+            outside the data, instead of a constant.
+        capacity_dispersion: The standard deviation of ln(capacity). It adds to the scatter about
+            the line, as the root of the sum of their squares.
+
+    Returns:
+        The fragility, with its ``median`` and ``dispersion``.
     """
     added = checks.not_negative("capacity_dispersion", capacity_dispersion)
     points = _one_cloud(im, ratio, collapsed)
@@ -302,6 +364,16 @@ def _too_few(measured: int, has_bounds: bool) -> InputError:
 
 
 def demand_hazard(fit: CloudFit, hazard: HazardCurve, ratios: ArrayLike) -> Floats:
-    """The annual rate at which one cloud's line exceeds each of ``ratios``, in the fit's units."""
+    """Find how often a cloud's demand exceeds each of several values.
+
+    Args:
+        fit: The fit of the cloud.
+        hazard: The hazard curve, in the fit's measure.
+        ratios: The demands, in the units of the ratios that were fitted. A value of 1 is the limit
+            state itself.
+
+    Returns:
+        The annual rate of exceeding each value.
+    """
     fits = [fit.with_capacity(each) for each in checks.vector("ratios", ratios)]
     return annual_rates(fits, hazard)

@@ -1,5 +1,7 @@
 """Scales a suite of records so that its mean spectrum covers a design spectrum."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -42,11 +44,21 @@ def scale_to_spectrum(
     *,
     one_factor: bool = False,
 ) -> ScaledSuite:
-    """The least scaling with which the mean spectrum covers ``share`` of a target.
+    """Find the least scaling with which a suite's mean spectrum covers a design spectrum.
 
-    The target is ``accelerations`` in g at ``periods`` in s, and is straight between them. It is
-    covered at each of the library's periods within ``period_range``, and at both ends. Each record
-    is first brought to the target's geometric mean there, unless all are to have ``one_factor``.
+    Args:
+        library: The records' spectra, from ``sequela.record_library`` or ``sequela.read_flatfile``.
+        periods: The rising periods of the design spectrum, in s.
+        accelerations: The design spectrum at those periods, in g. It is straight between them.
+        period_range: The shortest and the longest period to cover, in s. The mean is checked at
+            both, and at each of the library's periods between them.
+        share: The share of the design spectrum that the mean must reach.
+        one_factor: Whether all the records get one factor. Otherwise each is first brought to the
+            design spectrum's geometric mean over the range.
+
+    Returns:
+        The ``scales`` of the records, and the arithmetic ``mean`` and the ``target`` in g at the
+        checked ``periods``. The mean just reaches its share at the ``governing_period``.
     """
     if not isinstance(library, Library):
         raise InputError("give what record_library or read_flatfile gives, and then the spectrum.")

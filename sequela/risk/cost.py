@@ -3,6 +3,8 @@
 Equation numbers are those of Ebrahimian and Jalayer (2015), STRIT deliverable D.2.2.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -27,7 +29,14 @@ _VALUES_AT_ONCE = 60_000
 
 @dataclass(frozen=True)
 class Costs:
-    """What an option costs, in any one currency."""
+    """What an option costs, in any one currency.
+
+    Args:
+        initial: The cost at the start, such as that of a retrofit.
+        replacement: The cost of replacing the structure. Repairs cost shares of it.
+        maintenance_per_year: The cost of a year's maintenance.
+        downtime_per_year: The loss from a whole year out of use.
+    """
 
     initial: float
     replacement: float
@@ -41,9 +50,19 @@ class Costs:
 
 @dataclass(frozen=True, eq=False)
 class LifeCycleCost:
-    """Discounted expected costs. Element t of each array is for a life of t years, from 0.
+    """Discounted expected costs, in the currency of the ``Costs``.
 
-    ``cautions`` says what makes the cost of repairs hard to believe.
+    Element t of each array is for a service life of t years, from 0. Get one from
+    ``life_cycle_cost``.
+
+    Attributes:
+        initial: The cost at the start.
+        repair: The cost of repairs and of their downtime, up to each year.
+        maintenance: The cost of maintenance up to each year.
+        cautions: What makes the cost of repairs hard to believe.
+
+    Source:
+        Ebrahimian and Jalayer (2015), eq. 18.
     """
 
     initial: float
@@ -55,6 +74,7 @@ class LifeCycleCost:
 
     @property
     def total(self) -> Floats:
+        """The sum of the initial cost, the repairs and the maintenance, up to each year."""
         return self.initial + self.repair + self.maintenance  # eq. 18
 
 
@@ -69,12 +89,42 @@ def life_cycle_cost(
     discount_rate: float,
     convention: Convention = "consistent",
 ) -> LifeCycleCost:
-    """The expected cost of every life up to ``years``, for a structure that is always repaired.
+    """Find the expected cost over the service life of a structure that is always repaired.
 
-    ``event_probabilities`` (each a list of Π_n), ``repair_times`` in years and
-    ``repair_cost_ratios``, as shares of the replacement cost, have an element for each limit
-    state, from the mildest to collapse. The consistent cost is the mean of lives under the
-    ``"repair"`` policy, in which worse damage during a repair adds only the difference.
+    The lists have an element for each limit state, from the mildest to collapse.
+
+    Args:
+        event_probabilities: For each limit state, a list of Π_n, the chance that event n exceeds it
+            if no earlier one has. The last also serves every later event.
+        event_rate: The rate ν of all events, a year.
+        years: The longest service life, in whole years.
+        costs: What the option costs.
+        repair_times: The years that the repair of each limit state takes.
+        repair_cost_ratios: The cost of repairing each limit state, as a share of the replacement
+            cost.
+        discount_rate: The continuous discount rate a year, such as 0.05 for 5%.
+        convention: ``"published"`` follows the paper, which charges first excursions only. With
+            ``"consistent"`` damage recurs, and worse damage during a repair adds only the
+            difference. That is the mean of simulated service lives under the ``"repair"`` policy.
+
+    Returns:
+        The costs for every service life from 0 to ``years``.
+
+    Source:
+        Ebrahimian and Jalayer (2015), eq. 18 to 20 and 31.
+
+    Examples:
+        >>> cost = risk.life_cycle_cost(
+        ...     [[0.02], [0.002]],
+        ...     event_rate=0.5,
+        ...     years=50,
+        ...     costs=risk.Costs(initial=100_000, replacement=1_000_000),
+        ...     repair_times=[0.5, 1.0],
+        ...     repair_cost_ratios=[0.3, 1.0],
+        ...     discount_rate=0.05,
+        ... )
+        >>> print(f"{round(cost.total[-1], -3):,.0f}")
+        168,000
     """
     if not isinstance(event_probabilities, Sequence | np.ndarray):
         raise InputError("event_probabilities is no list. Give a list for each limit state.")
@@ -94,7 +144,7 @@ def checked_terms(
     repair_cost_ratios: ArrayLike,
     discount_rate: float,
     convention: Convention,
-) -> "LifeTerms":
+) -> LifeTerms:
     is_published(convention)
     times = checks.vector("repair_times", repair_times)
     ratios = checks.vector("repair_cost_ratios", repair_cost_ratios)
@@ -136,7 +186,7 @@ class Structures:
     def most_events(self, terms: LifeTerms) -> int:
         return last_count(self.event_rate * (terms.years + 1), published=False)
 
-    def blocks(self, values_each: int) -> Iterator["Structures"]:
+    def blocks(self, values_each: int) -> Iterator[Structures]:
         """Some at a time, so that arrays with that many values for each structure stay small."""
         at_once = max(1, _VALUES_AT_ONCE // values_each)
         for first in range(0, len(self.costs), at_once):

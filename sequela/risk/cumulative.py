@@ -1,5 +1,7 @@
 """Damage that adds up over events. Equations are those of Iervolino and others (2012)."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -26,9 +28,15 @@ _UNKNOWN = 0.05  # the share of the mean damage that may rest on curves that end
 
 @dataclass(frozen=True)
 class GammaDamage:
-    """Poisson damaging events, each of which takes a gamma share of the capacity.
+    """Damage that adds up over Poisson events, each of which takes a gamma share of the capacity.
 
-    The mean share is ``shape/rate``.
+    Args:
+        shape: The shape of the gamma distribution of one event's share.
+        rate: The rate parameter of that distribution. The mean share is ``shape/rate``.
+        events_per_year: The annual rate of the events that cause damage.
+
+    Source:
+        Iervolino, Chioccarelli and Giorgio (2012), eq. 2.2 to 2.6.
     """
 
     shape: float
@@ -49,10 +57,21 @@ class GammaDamage:
         survived_years: float = 0.0,
         damaging_events: int | None = None,
     ) -> Any:
-        """The chance that ``capacity``, a share of the intact one, is used up in ``years`` more.
+        """Find the chance that the capacity is used up within some more years.
 
-        Since it had that capacity, the structure may have survived some years (eq. 2.5), or a known
-        number of damaging events (eq. 2.6).
+        Args:
+            years: The years ahead, as a number or an array.
+            capacity: The capacity that the structure was last known to have, as a share of the
+                intact one.
+            convention: ``"consistent"`` sums over the Poisson number of events (eq. 2.2).
+                ``"published"`` puts the expected number in its place, as the paper does (eq. 2.3).
+            survived_years: The years that the structure has survived since it had that capacity
+                (eq. 2.5).
+            damaging_events: The number of damaging events that it has survived since then, if that
+                is known (eq. 2.6).
+
+        Returns:
+            The probability for each of ``years``.
         """
         published = is_published(convention)
         limit = self.rate * _capacity(capacity)
@@ -74,7 +93,16 @@ class GammaDamage:
 
 @dataclass(frozen=True, eq=False)
 class EventDamage:
-    """The share Δμ of the capacity that one event takes: zero, or a mixture of lognormals."""
+    """The distribution of Δμ, the share of the capacity that one event takes.
+
+    The share is zero, or comes from a mixture of lognormals. Get one from ``event_damage``.
+
+    Attributes:
+        event_rate: The annual rate of all events, whether they cause damage or not.
+
+    Source:
+        Iervolino, Chioccarelli and Giorgio (2012).
+    """
 
     event_rate: float  # of all events, a year
     _weight: Floats  # the chance of a damaging event in each bin of intensity, or of a collapse
@@ -85,21 +113,33 @@ class EventDamage:
 
     @property
     def damaging_share(self) -> float:
+        """The share of all events that cause damage."""
         return float(self._weight.sum())
 
     @property
     def mean(self) -> float:
-        """Over all events."""
+        """The mean share of the capacity that an event takes, with harmless events counted."""
         return float(self._weight @ self._mean)
 
     def exceedance(self, damage: ArrayLike) -> Any:
-        """The chance that any one event takes more than ``damage``."""
+        """Find the chance that any one event takes more than a share of the capacity.
+
+        Args:
+            damage: The share, as a number or an array.
+
+        Returns:
+            The probability for each share.
+        """
         level = checks.floats("damage", damage)
         checks.require("damage", level, level >= 0, "Give zero or more.")
         return ndtr(-self._standard(level)) @ self._weight
 
     def gamma(self) -> GammaDamage:
-        """With the mean and the variance of the damaging events."""
+        """Approximate the damage by a gamma distribution.
+
+        Returns:
+            The model that has the mean and the variance of the damaging events.
+        """
         mean = self.mean / self.damaging_share
         square = self._weight @ (self._mean**2 * np.exp(self._sigma**2)) / self.damaging_share
         variance = max(float(square) - mean**2, (1e-6 * mean) ** 2)
@@ -114,7 +154,21 @@ class EventDamage:
         survived_years: float = 0.0,
         damaging_events: int | None = None,
     ) -> Any:
-        """As ``GammaDamage``'s, but this distribution itself is compounded, by FFT."""
+        """Find the chance that the capacity is used up within some more years.
+
+        Unlike ``GammaDamage``, this adds up the distribution itself, by Fourier transform.
+
+        Args:
+            years: The years ahead, as a number or an array.
+            capacity: The capacity that the structure was last known to have, as a share of the
+                intact one.
+            survived_years: The years that the structure has survived since it had that capacity.
+            damaging_events: The number of damaging events that it has survived since then, if that
+                is known.
+
+        Returns:
+            The probability for each of ``years``.
+        """
         cell = _capacity(capacity) / (_CELLS - 0.5)
         edges = cell * np.arange(_CELLS + 1)
         z = self._standard(edges)
@@ -149,12 +203,28 @@ def event_damage(
     collapsed: ArrayLike | None = None,
     convention: Convention = "consistent",
 ) -> EventDamage:
-    """From IDA curves, a limit state's displacement, and a hazard curve with its event rate.
+    """Find the damage that one event does, from IDA curves and a hazard curve.
 
-    ``Δμ = (peak − yield)/(capacity − yield)``; as published, the divisor is the capacity (eq. 3.1).
     A curve that ends below the highest intensity of all, as traced ones do, goes on with its last
-    trend. Events beyond that highest intensity count as it. A collapse is a failure,
-    and is equally likely anywhere between its level and the one before.
+    trend. Events beyond that highest intensity count as it. A collapse is a failure, and is equally
+    likely anywhere between its level and the one before.
+
+    Args:
+        im: The intensity of each analysis, in the units of the measure (g for accelerations).
+        peak: The peak displacement of each analysis, in m.
+        record: The record of each analysis. Those of one record make one IDA curve.
+        yield_displacement: The displacement at which damage starts, in m.
+        capacity: The limit state's displacement, in m.
+        hazard: The hazard curve in the same measure, with its ``event_rate``.
+        collapsed: Whether each analysis collapsed. None means that none did.
+        convention: ``"consistent"`` takes ``Δμ = (peak − yield)/(capacity − yield)``, so that 1 is
+            the limit state. ``"published"`` divides by the whole capacity, as the paper does.
+
+    Returns:
+        The distribution of Δμ, which gives the probability of failure over time.
+
+    Source:
+        Iervolino, Chioccarelli and Giorgio (2012), eq. 3.1.
     """
     elastic = checks.positive("yield_displacement", yield_displacement)
     if checks.positive("capacity", capacity) <= elastic:

@@ -1,5 +1,7 @@
 """The earthquakes that bring a level of shaking to a site."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,11 +17,21 @@ _FARTHEST_KM = 2000.0
 
 @dataclass(frozen=True, eq=False, init=False)
 class Disaggregation:
-    """Magnitudes and distances, each with its ``share`` of a rate. The shares sum to 1.
+    """The earthquakes that bring a level of shaking to a site, each with its share of the rate.
 
-    To describe a site, give the ``return_period`` in years, and one scenario or several. Shares
-    are of the rate of exceeding that period's level, unless ``exceeding`` is false: then they are
-    of the rate of that very level. ``epsilon`` counts deviations above each scenario's median.
+    To describe a site, give one scenario or several, and their return period.
+
+    Args:
+        magnitude: The magnitude of each scenario.
+        distance_km: The distance of each scenario, in km.
+        share: The share of each scenario. The shares are scaled to sum to 1.
+        return_period: The return period of the level, in years.
+        measure: The intensity measure, such as ``"SA(1.0)"``, if it is known.
+        level: The level of that measure, in g for accelerations, if it is known.
+        epsilon: The number of standard deviations by which the level lies above each scenario's
+            median, if it is known.
+        exceeding: Whether the shares are of the motions that exceed the level. Otherwise they are
+            of the motions at that very level.
     """
 
     magnitude: Floats
@@ -72,12 +84,15 @@ class Disaggregation:
 
     @property
     def mean_magnitude(self) -> float:
+        """The mean of the magnitudes, weighted by their shares."""
         return float(self.share @ self.magnitude)
 
     @property
     def mean_distance_km(self) -> float:
+        """The mean of the distances in km, weighted by their shares."""
         return float(self.share @ self.distance_km)
 
     @property
     def mean_epsilon(self) -> float:
+        """The mean of the epsilons, weighted by their shares. It is NaN if they are unknown."""
         return np.nan if self.epsilon is None else float(self.share @ self.epsilon)

@@ -1,5 +1,7 @@
 """What lets any fragility draw itself."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,11 +20,15 @@ class Drawable:
 
     __slots__ = ()
 
-    def plot(self: Any, axes: "Axes | None" = None, **look: Any) -> "Axes":
-        """Draw the probability against the intensity, and return the axes.
+    def plot(self: Any, axes: Axes | None = None, **look: Any) -> Axes:
+        """Draw the probability against the intensity, which is in the units of the fit.
 
-        ``axes`` defaults to Matplotlib's current ones, and ``look`` is its keywords for the line,
-        such as ``label``. The intensity is in the units of the fit, which does not know their name.
+        Args:
+            axes: The Matplotlib axes to draw on. None uses the current ones.
+            **look: Matplotlib's keywords for the line, such as ``label``.
+
+        Returns:
+            The axes.
         """
         probabilities = self(_LEVELS)
         top = 1.1 * _LEVELS[np.argmax(probabilities >= _NEARLY_ALL * probabilities.max())]

@@ -1,5 +1,7 @@
 """Draws the earthquakes of many lives from a hazard curve."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -28,10 +30,18 @@ Drawn = tuple[np.ndarray, Floats, Floats]  # life, time and intensity
 
 @dataclass(frozen=True, eq=False)
 class Clusters:
-    """Aftershocks for ``days`` after each event, at its distance and up to its magnitude.
+    """The aftershocks that follow each event, for ``draw_events``.
 
-    ``sources``, ``model`` and ``truncation`` are those of the hazard curve. The sequence is the
-    ``prior``'s generic one, from ``min_magnitude`` or else the least of the sources.
+    They come at their mainshock's distance, with magnitudes up to its own.
+
+    Args:
+        sources: The sources that gave the hazard curve.
+        model: The ground-motion model that gave the hazard curve.
+        truncation: The truncation that gave the hazard curve, in standard deviations.
+        days: The length of each sequence, in days.
+        min_magnitude: The least magnitude of an aftershock. None takes the least of the sources.
+        prior: The prior whose generic sequence sets the number, the times and the magnitudes of the
+            aftershocks.
     """
 
     sources: Sequence[Source]
@@ -73,7 +83,7 @@ class Clusters:
 
     @property
     def annual_rate(self) -> float:
-        """Of the aftershocks."""
+        """The mean number of aftershocks a year."""
         return float(self._scenarios[2] @ self._scenarios[4])
 
     def _drawer(self, measure: str) -> Callable[[np.random.Generator, np.ndarray, Floats], Drawn]:
@@ -125,11 +135,23 @@ class Clusters:
 def draw_events(
     hazard: HazardCurve, years: float, lives: int, seed: int, clusters: Clusters | None = None
 ) -> Events:
-    """Poisson events at the hazard's ``event_rate``, with intensities from its curve.
+    """Draw the earthquakes of many service lives, for ``sequela.run_lives``.
 
-    One seed gives the same times, and intensities of the same rarity, under any curve of that
-    rate. So structures can be compared on the same lives. With ``clusters``, the mainshocks too
-    are drawn from their sources.
+    The events are Poisson, with intensities from the hazard curve. One seed gives the same times,
+    and intensities of the same rarity, under any curve of the same event rate. So structures can be
+    compared on the same service lives.
+
+    Args:
+        hazard: The hazard curve, with its ``event_rate`` and its ``imt``.
+        years: The length of each service life, in years.
+        lives: The number of service lives.
+        seed: A whole number from 0, which fixes the random draws.
+        clusters: The aftershocks to add. With them, the mainshocks too are drawn from their
+            sources.
+
+    Returns:
+        The events in order of service life and time, each with its ``life``, its ``time`` in years
+        and its ``intensity`` in the units of the curve's levels.
     """
     if isinstance(seed, np.random.Generator):
         raise InputError("seed is a generator. Give a whole number from 0.")

@@ -1,5 +1,7 @@
 """The probability of exceeding a limit state at an intensity, and what any such curve offers."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -36,7 +38,21 @@ class Curve(Protocol):
 
 @dataclass(frozen=True)
 class Lognormal(Drawable):
-    """``Φ(ln(im/median)/dispersion)``. Call it with an intensity or an array of them."""
+    """A lognormal fragility, ``Φ(ln(im/median)/dispersion)``.
+
+    Call it with an intensity, or an array of them, for the probability of exceeding the limit
+    state.
+
+    Args:
+        median: The intensity with a probability of one half, in the units of the measure (g for
+            accelerations).
+        dispersion: The standard deviation of the natural logarithm of the intensity resisted.
+
+    Examples:
+        >>> fragility = risk.Lognormal(median=0.8, dispersion=0.4)
+        >>> fragility([0.4, 0.8, 1.6]).round(3)
+        array([0.042, 0.5  , 0.958])
+    """
 
     median: float
     dispersion: float
@@ -58,6 +74,7 @@ class Lognormal(Drawable):
 
     @property
     def is_lognormal(self) -> bool:
+        """Whether the median and the dispersion describe the whole curve, as here they do."""
         return True
 
 
@@ -88,7 +105,20 @@ class Derived(Drawable):
 
 
 def widen(fragility: Curve, dispersion: float) -> Curve:
-    """Add a lognormal uncertainty, such as that of the model, to the intensity that is resisted."""
+    """Add a lognormal uncertainty, such as that of the model, to the intensity that is resisted.
+
+    Args:
+        fragility: Any of Sequela's fits.
+        dispersion: The standard deviation of the natural logarithm of the added uncertainty.
+
+    Returns:
+        The wider fragility. A lognormal keeps its median, and the dispersions add in squares.
+
+    Examples:
+        >>> wider = risk.widen(risk.Lognormal(0.8, 0.4), 0.3)
+        >>> round(wider.dispersion, 3)
+        0.5
+    """
     if checks.not_negative("dispersion", dispersion) == 0:
         return fragility
     if fragility.is_lognormal:
@@ -106,7 +136,11 @@ def widen(fragility: Curve, dispersion: float) -> Curve:
 def without_crossing(fragilities: Sequence[Curve]) -> list[Curve]:
     """Raise each limit state's curve to the severer ones' wherever those lie above it.
 
-    They run from the mildest to the severest, which is never changed.
+    Args:
+        fragilities: The curves from the mildest limit state to the severest.
+
+    Returns:
+        The curves in the same order. The severest is never changed.
     """
     ordered = list(fragilities[-1:])
     for milder in reversed(fragilities[:-1]):

@@ -1,5 +1,7 @@
 """Ground-motion models: Sabetta and Pugliese's, and those of pygmm."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from typing import Any
 
@@ -18,10 +20,14 @@ _PEAKS = ("PGA", "PGV")  # the first columns of a prediction, which the periods 
 
 
 class GroundMotionModel:
-    """A model by name, with what it needs to know of the site.
+    """A model of the shaking that an earthquake of a magnitude and a distance brings to a site.
 
-    ``"SabettaPugliese1996"`` takes ``soil``: ``"rock"``, ``"shallow-alluvium"`` or
-    ``"deep-alluvium"``. A class of pygmm takes that library's parameters, such as ``v_s30``.
+    Args:
+        name: ``"SabettaPugliese1996"``, or the name of one of the classes of pygmm that Sequela
+            supports, such as ``"BooreStewartSeyhanAtkinson2014"``.
+        **parameters: What the model needs to know of the site. Sabetta and Pugliese's takes
+            ``soil``, which is ``"rock"``, ``"shallow-alluvium"`` or ``"deep-alluvium"``. A class of
+            pygmm takes that library's parameters, such as ``v_s30`` in m/s.
     """
 
     _largest_magnitude = np.inf  # that it can be asked about
@@ -49,9 +55,19 @@ class GroundMotionModel:
     def predict(
         self, measure: str, magnitude: ArrayLike, distance_km: ArrayLike, depth_km: float = 10.0
     ) -> tuple[Floats, Floats]:
-        """The mean and the deviation of ln(measure), for events at epicentral distances.
+        """Predict the shaking of some events.
 
         It warns once of each range of the model that the events or the site leave.
+
+        Args:
+            measure: ``"PGA"``, ``"PGV"``, or SA or AvgSA with a period in s, as in ``"SA(0.8)"``.
+            magnitude: The magnitude of each event, on the model's own scale.
+            distance_km: The epicentral distance of each event, in km.
+            depth_km: The depth of the events, in km.
+
+        Returns:
+            The mean and the standard deviation of ln(measure) for each event. The measure is in g,
+            or in m/s for PGV.
         """
         size = checks.vector("magnitude", magnitude)
         distance = checks.vector("distance_km", distance_km)

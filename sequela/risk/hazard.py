@@ -1,5 +1,7 @@
 """Hazard curves, and their convolution with a fragility."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -29,11 +31,22 @@ _SMOOTH = 0.04
 
 @dataclass(frozen=True, eq=False, init=False)
 class HazardCurve:
-    """Annual rates of exceeding intensity levels, interpolated in log-log.
+    """The annual rates at which levels of shaking are exceeded at a site.
 
-    A level of zero and rates of zero at the end are dropped. Outside the levels the end slopes
-    continue, never above ``event_rate``, the annual rate ν of all events, if that is given. ``imt``
-    names the intensity measure, such as ``"SA(0.8)"``.
+    The curve is straight in log-log between its levels. Outside them the end slopes continue,
+    though never above the event rate. A level of zero and rates of zero at the end are dropped.
+
+    Args:
+        levels: The rising intensities, in g for accelerations and in m/s for PGV.
+        rates: The rate of exceeding each level, a year. These are not probabilities.
+        imt: The name of the intensity measure, such as ``"SA(0.8)"``.
+        event_rate: The annual rate ν of all the events that the curve counts, however weak. Costs,
+            cumulative damage and simulations need it.
+
+    Examples:
+        >>> hazard = risk.HazardCurve([0.1, 1.0], [1e-2, 1e-4], imt="SA(0.8)")
+        >>> print(f"once in {1 / hazard.rate(0.5):.0f} years")
+        once in 2500 years
     """
 
     levels: Floats
@@ -83,12 +96,26 @@ class HazardCurve:
         object.__setattr__(self, "event_rate", event_rate)
 
     def rate(self, im: ArrayLike) -> Any:
-        """The annual rate of exceeding an intensity, or each of an array of them."""
+        """Read the curve at any intensity.
+
+        Args:
+            im: An intensity or an array of them, in the units of the measure (g for accelerations).
+
+        Returns:
+            The annual rate of exceeding each intensity.
+        """
         with np.errstate(over="ignore"):
             return np.exp(self.log_rate(log_intensity(im)))
 
     def log_rate(self, log_im: Floats) -> Floats:
-        """``ln(rate)`` at ``ln(im)``."""
+        """Read the curve in logarithms, with no checks of the input.
+
+        Args:
+            log_im: The natural logarithms of the intensities.
+
+        Returns:
+            The natural logarithm of the annual rate at each.
+        """
         x, y, slope = self._segments
         i = np.searchsorted(x[1:], log_im)
         line = y[i] + (log_im - x[i]) * slope[i]
@@ -101,10 +128,15 @@ class HazardCurve:
         y = np.log(self.rates)
         return x[:-1], y[:-1], np.diff(y) / np.diff(x)
 
-    def plot(self, axes: "Axes | None" = None, **look: Any) -> "Axes":
-        """Draw the annual rate against the intensity on logarithmic axes, and return them.
+    def plot(self, axes: Axes | None = None, **look: Any) -> Axes:
+        """Draw the annual rate against the intensity, on logarithmic axes.
 
-        ``axes`` defaults to Matplotlib's current ones, and ``look`` is its keywords for the line.
+        Args:
+            axes: The Matplotlib axes to draw on. None uses the current ones.
+            **look: Matplotlib's keywords for the line, such as ``label``.
+
+        Returns:
+            The axes.
         """
         panel = subjects.hazard_panel(measures.axis_label(self.imt))
         return subjects.show_line(panel, axes, self.levels, self.rates, look)
@@ -119,9 +151,21 @@ class HazardCurve:
 
 
 def annual_rate(fragility: Fragility, hazard: HazardCurve) -> float:
-    """The annual rate of exceeding a limit state, ``∫ fragility·|dλ|``.
+    """Find how often a limit state is exceeded, by integrating its fragility over the hazard.
 
-    Divided by the event rate ν it is the probability Π that one event exceeds it.
+    Args:
+        fragility: A fit, or any function that turns an array of intensities into probabilities.
+        hazard: The hazard curve, in the fragility's measure and units.
+
+    Returns:
+        The rate a year, ``∫ fragility·|dλ|``. Divided by the event rate ν, it is the probability Π
+        that one event exceeds the limit state.
+
+    Examples:
+        >>> hazard = risk.HazardCurve([0.1, 1.0], [1e-2, 1e-4])
+        >>> rate = risk.annual_rate(risk.Lognormal(0.5, 0.4), hazard)
+        >>> print(f"{rate:.2e}")
+        5.51e-04
     """
     return float(annual_rates([fragility], hazard)[0])
 
@@ -133,7 +177,16 @@ def annual_rates(fragilities: Sequence[Fragility], hazard: HazardCurve) -> Float
 def extrapolated_share(
     fragility: Fragility, hazard: HazardCurve, within: tuple[float, float] | None = None
 ) -> float:
-    """The share of ``annual_rate`` from intensities outside the curve's levels, or ``within``."""
+    """Find how much of an annual rate rests on intensities outside the hazard curve's levels.
+
+    Args:
+        fragility: A fit, or any function that turns an array of intensities into probabilities.
+        hazard: The hazard curve, in the fragility's measure and units.
+        within: The lowest and the highest intensity to use in place of the curve's ends.
+
+    Returns:
+        The share of ``annual_rate`` that comes from outside that range, from 0 to 1.
+    """
     low, high = within or (hazard.levels[0], hazard.levels[-1])
     [(integral, parts)] = contributions([fragility], hazard, (low, high))
     return integral.share_outside(parts, low, high)

@@ -1,5 +1,7 @@
 """From IDA curves to capacities, a fragility, and percentile curves."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -31,11 +33,21 @@ def ida_intervals(
     capacity: float,
     collapsed: ArrayLike | None = None,
 ) -> tuple[Floats, Floats]:
-    """For each record in order, the intensities between which it first reaches ``capacity``.
+    """Find the intensities between which each record of an IDA first reaches a capacity.
 
-    Curves are straight between their points and from the origin, so both ends are the same where
-    a curve crosses the capacity. A collapse lies between its level and the one before. A record
-    that never reaches the capacity has its highest intensity, and infinity.
+    Curves are straight between their points and from the origin, so both ends are the same where a
+    curve crosses the capacity. A collapse lies between its level and the one before.
+
+    Args:
+        im: The intensity of each analysis, in the units of the measure (g for accelerations).
+        demand: The demand of each analysis, such as its peak displacement in m.
+        record: The record of each analysis. Those of one record make one IDA curve.
+        capacity: The limit state, in the units of the demand.
+        collapsed: Whether each analysis collapsed. None means that none did.
+
+    Returns:
+        The low and the high intensity of each record in order, for ``fit_ida_intervals``. A record
+        that never reaches the capacity has its highest intensity, and infinity.
     """
     limit = checks.positive("capacity", capacity)
     low, high = IdaCurves.of(im, demand, record, collapsed).intervals([limit])
@@ -49,20 +61,43 @@ def ida_capacities(
     capacity: float,
     collapsed: ArrayLike | None = None,
 ) -> tuple[Floats, NDArray[np.bool_]]:
-    """For each record in order, the intensity at which its demand first reaches ``capacity``.
+    """Find the intensity at which each record of an IDA first reaches a capacity.
 
-    These are the middles of ``ida_intervals``, which a fit to collapses at fixed levels should
-    use instead. The second array marks records that never reach the capacity, whose value is
-    their highest intensity and only a lower bound.
+    These are the middles of ``ida_intervals``. Where records collapse between fixed levels, fit
+    those intervals instead.
+
+    Args:
+        im: The intensity of each analysis, in the units of the measure (g for accelerations).
+        demand: The demand of each analysis, such as its peak displacement in m.
+        record: The record of each analysis. Those of one record make one IDA curve.
+        capacity: The limit state, in the units of the demand.
+        collapsed: Whether each analysis collapsed. None means that none did.
+
+    Returns:
+        The intensity of each record in order, and whether the record never reaches the capacity. If
+        so, its value is its highest intensity and only a lower bound. ``fit_ida`` takes both.
     """
     return middles(*ida_intervals(im, demand, record, capacity, collapsed))
 
 
 def fit_ida(capacities: ArrayLike, censored: ArrayLike | None = None) -> Lognormal:
-    """The lognormal of the records' capacities. Those ``censored`` are lower bounds.
+    """Fit a lognormal fragility to the intensities at which records reach a limit state.
 
-    With none, it has the mean and the sample deviation of the logarithms. Otherwise it is by
-    maximum likelihood. It warns if all the records that reach the limit state have one capacity.
+    With no lower bounds, the fit has the mean and the sample deviation of the logarithms. Otherwise
+    it is by maximum likelihood. It warns if all the records that reach the limit state have one
+    capacity.
+
+    Args:
+        capacities: The intensity of each record, in the units of the measure (g for accelerations).
+        censored: Whether each value is only a lower bound. None means that none is.
+
+    Returns:
+        The fragility.
+
+    Examples:
+        >>> fit = risk.fit_ida([0.4, 0.8, 1.6])
+        >>> print(f"{fit.median:.2f} g, with a dispersion of {fit.dispersion:.2f}")
+        0.80 g, with a dispersion of 0.69
     """
     values = intensities(capacities, "capacities")
     bound = flags("censored", censored, values.size)
@@ -78,10 +113,17 @@ def fit_ida(capacities: ArrayLike, censored: ArrayLike | None = None) -> Lognorm
 
 
 def fit_ida_intervals(low: ArrayLike, high: ArrayLike) -> Lognormal:
-    """The likeliest lognormal of capacities that lie from ``low`` to ``high``.
+    """Fit the likeliest lognormal fragility to capacities that are known only as intervals.
 
-    ``low`` may be zero and ``high`` infinity. It warns if the intervals are too coarse to give
-    a dispersion.
+    It warns if the intervals are too coarse to give a dispersion.
+
+    Args:
+        low: The intensity that each record's capacity is above, which may be zero.
+        high: The intensity that each record's capacity is below, which may be infinity. Both are in
+            the units of the measure, as ``ida_intervals`` gives them.
+
+    Returns:
+        The fragility.
     """
     fit, doubt = fit_with_doubt(*checked_intervals(low, high))
     if doubt:
@@ -212,9 +254,19 @@ def ida_percentiles(
     collapsed: ArrayLike | None = None,
     percentiles: ArrayLike = (16, 50, 84),
 ) -> Floats:
-    """The intensity by which each percentage of the records has reached each of ``demands``.
+    """Summarise IDA curves by the intensities at which shares of the records reach each demand.
 
-    The shape is (percentile, demand). It is NaN where too few records were scaled far enough.
+    Args:
+        im: The intensity of each analysis, in the units of the measure (g for accelerations).
+        demand: The demand of each analysis, such as its peak displacement in m.
+        record: The record of each analysis. Those of one record make one IDA curve.
+        demands: The demands at which to read the curves, in the units of ``demand``.
+        collapsed: Whether each analysis collapsed. None means that none did.
+        percentiles: The percentages of the records, from 0 to 100.
+
+    Returns:
+        Intensities of shape (percentile, demand). They are NaN where too few records were scaled
+        far enough.
     """
     shares = checks.vector("percentiles", percentiles) / 100
     checks.require("percentiles", shares * 100, (shares >= 0) & (shares <= 1), "Give 0 to 100.")

@@ -3,6 +3,8 @@
 Equation numbers are those of Ebrahimian and Jalayer (2015), STRIT deliverable D.2.2.
 """
 
+from __future__ import annotations
+
 import math
 from typing import Any
 
@@ -26,11 +28,28 @@ def limit_state_probability(
     repair_time: float | None = None,
     convention: Convention = "consistent",
 ) -> Any:
-    """The probability of a first excursion within ``years``, a number or an array (eq. 1 to 5).
+    """Find the probability that a limit state is first exceeded within some years.
 
-    ``event_probabilities`` holds Π_n, the chance that event n exceeds the limit state if no earlier
-    one has; the last also serves every later event. Events are Poisson, ``event_rate`` a year. With
-    a ``repair_time`` in years, a structure is intact again once that long passes with no event.
+    Args:
+        event_probabilities: Π_n, the chance that event n exceeds the limit state if no earlier one
+            has. The last also serves every later event.
+        event_rate: The rate ν of all events, a year. The events are Poisson.
+        years: The years of exposure, as a number or an array.
+        repair_time: The structure is intact again once this many years pass with no event. None
+            means that it is never repaired.
+        convention: ``"published"`` follows the paper, which cuts the sum over events short and has
+            repair weights that sum to less than 1. ``"consistent"`` corrects both.
+
+    Returns:
+        The probability for each of ``years``.
+
+    Source:
+        Ebrahimian and Jalayer (2015), eq. 1 to 5 and 17.
+
+    Examples:
+        >>> chance = risk.limit_state_probability([0.004], event_rate=0.5, years=50)
+        >>> print(f"{chance:.4f}")
+        0.0952
     """
     published = is_published(convention)
     chances = event_chances(event_probabilities)

@@ -1,5 +1,7 @@
 """Vulnerability curves and expected annual loss."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,10 +20,15 @@ from .hazard import HazardCurve, integral_for
 
 @dataclass(frozen=True, eq=False, init=False)
 class Vulnerability:
-    """The loss of a structure whose worst limit state decides it. Call it for the mean loss ratio.
+    """The loss of a structure against intensity, where the worst limit state reached decides it.
 
-    ``fragilities`` and ``loss_ratios`` run from the mildest limit state to the severest. Where
-    curves cross, the severer one stands.
+    Call it with an intensity, or an array of them, for the mean loss as a share of the replacement
+    cost.
+
+    Args:
+        fragilities: The curves from the mildest limit state to the severest. Where they cross, the
+            severer one stands.
+        loss_ratios: The loss in each limit state, as a share of the replacement cost.
     """
 
     _as_fitted: tuple[Curve, ...]
@@ -41,18 +48,32 @@ class Vulnerability:
 
     @cached_property
     def fragilities(self) -> tuple[Curve, ...]:
-        """Each raised to the severer ones, wherever those lie above it."""
+        """The curves, each raised to the severer ones wherever those lie above it."""
         return tuple(without_crossing(self._as_fitted))
 
     def __call__(self, im: ArrayLike) -> Any:
         return self._mean_and_deviation(im)[0]
 
     def deviation(self, im: ArrayLike) -> Any:
-        """The standard deviation of the loss ratio, from which limit state is reached."""
+        """Find the scatter of the loss that comes from which limit state is reached.
+
+        Args:
+            im: An intensity or an array of them, in the units of the measure (g for accelerations).
+
+        Returns:
+            The standard deviation of the loss ratio at each intensity.
+        """
         return self._mean_and_deviation(im)[1]
 
     def expected_annual_loss(self, hazard: HazardCurve) -> float:
-        """As a share of the replacement cost, for a structure that is repaired after each event."""
+        """Find the mean loss a year of a structure that is repaired after each event.
+
+        Args:
+            hazard: The hazard curve, in the fragilities' measure.
+
+        Returns:
+            The loss a year, as a share of the replacement cost.
+        """
         integral = integral_for(self._as_fitted, hazard)
         exceeds = [integral.probabilities(each) for each in self._as_fitted]
         return float(integral.parts(self._moment(exceeds, 1)).sum())

@@ -1,5 +1,7 @@
 """The rate and the magnitudes of aftershocks: by maximum likelihood, or updated from a prior."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, fields
 from typing import Any
@@ -26,7 +28,18 @@ _DEVIATIONS = np.linspace(-8, 8, 401)  # the grid of a posterior, in deviations 
 
 @dataclass(frozen=True)
 class Omori:
-    """``k/(t + c)^p`` aftershocks a day, t days after the mainshock."""
+    """The modified Omori law, which gives ``k/(t + c)^p`` aftershocks a day after t days.
+
+    Args:
+        k: The productivity, which is the rate a day when ``t + c`` is one day.
+        c: The delay before the decay sets in, in days.
+        p: The exponent of the decay.
+
+    Examples:
+        >>> law = risk.Omori(k=10, c=0.05, p=1.0)
+        >>> print(f"{law.expected(0, 1):.1f} on the first day")
+        30.4 on the first day
+    """
 
     k: float
     c: float
@@ -38,12 +51,29 @@ class Omori:
         checks.positive("p", self.p)
 
     def expected(self, start: ArrayLike, end: ArrayLike) -> Any:
-        """The mean number of events between two days, or between each of two arrays."""
+        """Find the mean number of aftershocks in a span of time.
+
+        Args:
+            start: The start in days after the mainshock, as a number or an array.
+            end: The end in days after the mainshock, as a number or an array.
+
+        Returns:
+            The mean number in each span.
+        """
         return self.k * _exposure(self.c, self.p, *_span(start, end))
 
 
 def fit_omori(days: ArrayLike, start: float, end: float) -> Omori:
-    """Maximum likelihood, from the events between the days ``start`` and ``end``."""
+    """Fit the modified Omori law to the times of aftershocks, by maximum likelihood.
+
+    Args:
+        days: The time of each aftershock, in days after the mainshock.
+        start: The day from which events count.
+        end: The day up to which events count.
+
+    Returns:
+        The fitted law.
+    """
     from scipy.optimize import minimize
 
     times = _within(days, start, end)
@@ -78,10 +108,18 @@ def fit_b_value(
     *,
     bin_width: float | None = None,
 ) -> float:
-    """Maximum likelihood for a truncated Gutenberg-Richter law. Smaller events are left out.
+    """Fit the slope of a truncated Gutenberg-Richter law, by maximum likelihood.
 
-    ``bin_width`` is the step that the magnitudes are rounded to, or 0 if they are not rounded.
-    By default it is found from them.
+    Args:
+        magnitudes: The magnitude of each event.
+        min_magnitude: The magnitude from which the catalogue is complete. Smaller events are left
+            out.
+        max_magnitude: The magnitude at which the law is truncated.
+        bin_width: The step that the magnitudes are rounded to, or 0 if they are not rounded. None
+            finds it from them.
+
+    Returns:
+        The b-value, which is the slope in logarithms to base 10.
     """
     _width(min_magnitude, max_magnitude)
     rounding = find_rounding(magnitudes, float(min_magnitude), bin_width)
@@ -140,10 +178,23 @@ class Posterior:
 
 @dataclass(frozen=True)
 class AftershockPrior:
-    """A generic sequence, and the coefficient of variation of each of its parameters.
+    """What is believed of an aftershock sequence before any of it is seen.
 
-    The defaults centre on the example of Iervolino and Giorgio (2015). k has a gamma law; the
-    others are lognormal about these medians, but for c under 0.001 days and p over 2.
+    The Omori law's k has a gamma distribution. The other parameters are lognormal about these
+    medians, but for c under 0.001 days and p over 2, which are cut off.
+
+    Args:
+        a: The productivity, as a logarithm to base 10.
+        b: The Gutenberg-Richter b-value.
+        c: The Omori law's delay, in days.
+        p: The Omori law's exponent.
+        k_variation: The coefficient of variation of k.
+        b_variation: The coefficient of variation of b.
+        c_variation: The coefficient of variation of c.
+        p_variation: The coefficient of variation of p.
+
+    Source:
+        The defaults centre on the example of Iervolino and Giorgio (2015).
     """
 
     a: float = -1.66
@@ -165,7 +216,18 @@ class AftershockPrior:
                 raise InputError(f"{name} is {getattr(self, name)}. Give a value near 1.")
 
     def generic(self, mainshock_magnitude: float, min_magnitude: float) -> Omori:
-        """For magnitudes up to the mainshock's (Iervolino and Giorgio, 2015, eq. 11)."""
+        """Give the generic sequence of a mainshock, with no data from the sequence itself.
+
+        Args:
+            mainshock_magnitude: The mainshock's magnitude, which no aftershock exceeds.
+            min_magnitude: The least magnitude that is counted.
+
+        Returns:
+            The Omori law of the aftershocks between those magnitudes.
+
+        Source:
+            Iervolino and Giorgio (2015), eq. 11.
+        """
         width = _width(min_magnitude, mainshock_magnitude)
         return Omori(10**self.a * math.expm1(self.b * width * math.log(10)), self.c, self.p)
 
@@ -180,9 +242,22 @@ class AftershockPrior:
         *,
         bin_width: float | None = None,
     ) -> Posterior:
-        """Bayes's rule with the events between two days. There may be none.
+        """Update the prior by Bayes's rule, with the aftershocks seen so far. There may be none.
 
-        ``bin_width`` is as in ``fit_b_value``, and is found from those events alone.
+        Args:
+            days: The time of each aftershock, in days after the mainshock.
+            magnitudes: The magnitude of each aftershock.
+            start: The day from which events count.
+            end: The day up to which events count.
+            mainshock_magnitude: The mainshock's magnitude.
+            min_magnitude: The least magnitude that is counted.
+            bin_width: The step that the magnitudes are rounded to, or 0 if they are not rounded.
+                None finds it from the events that count.
+
+        Returns:
+            The posterior means ``k``, ``c``, ``p`` and ``b``, and ``expected(start, end)``, the
+            mean number of events between two days. Its counts start at ``from_magnitude``, which is
+            3.25 for magnitudes of 3.3 or more in bins of 0.1.
         """
         every = checks.floats("days", days)
         sizes = checks.floats("magnitudes", magnitudes)

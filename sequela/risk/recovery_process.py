@@ -1,5 +1,7 @@
 """Recovery as a random process (Iervolino and Giorgio, 2015, eq. 3 to 10)."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,11 +25,18 @@ _SCAN = 400_000
 
 @dataclass(frozen=True)
 class RecoveryProcess:
-    """Functionality regained, with independent increments.
+    """The functionality regained after a shock, as a random process with independent increments.
 
-    ``mean`` is the gain a day, or a rising function of an array of days that starts from zero.
-    ``variation`` is the coefficient of variation on ``at_day``. The variance grows with the mean,
-    but that of the Gaussian process grows with time.
+    Args:
+        kind: ``"gamma"``, ``"inverse-gaussian"`` or ``"gaussian"``. The variance of the first two
+            grows with the mean, and that of the Gaussian process with time.
+        mean: The mean gain in functionality a day. It may instead be a rising function that turns
+            an array of days into the mean gain so far, and starts from zero.
+        variation: The coefficient of variation of the gain up to ``at_day``.
+        at_day: The day on which ``variation`` holds.
+
+    Source:
+        Iervolino and Giorgio (2015), eq. 3 to 10.
     """
 
     kind: Kind
@@ -49,7 +58,15 @@ class RecoveryProcess:
             )
 
     def probability(self, days: ArrayLike, gap: float) -> Any:
-        """The chance that the functionality ``gap`` has been regained by each of ``days``."""
+        """Find the chance that the recovery is complete by a day.
+
+        Args:
+            days: The days since the recovery began, as a number or an array.
+            gap: The functionality to regain, in the units of ``mean``.
+
+        Returns:
+            The probability that the gap has been regained by each day.
+        """
         times = _days(days)
         checks.positive("gap", gap)
         mean = self._trend(times)
@@ -68,7 +85,16 @@ class RecoveryProcess:
         return np.minimum(ndtr((mean - gap) / width) + mirrored, 1)[()]
 
     def sample(self, days: ArrayLike, count: int, seed: Any) -> Floats:
-        """Paths of shape (count, day), at days that increase."""
+        """Draw paths of the recovery.
+
+        Args:
+            days: The rising days at which to give each path.
+            count: The number of paths.
+            seed: A whole number or a NumPy generator, which fixes the random draws.
+
+        Returns:
+            The functionality regained, of shape (count, day).
+        """
         times = _days(days).ravel()
         rng = checks.generator(seed)
         checks.require("days", times, np.r_[True, np.diff(times) > 0], "Give days that increase.")

@@ -1,5 +1,7 @@
 """Bootstrap intervals on any fit."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -54,10 +56,24 @@ def bootstrap(
     samples: int = 500,
     strata: ArrayLike | None = None,
 ) -> Bootstrap:
-    """Call ``refit`` with indices drawn with replacement from ``range(size)``, for each sample.
+    """Find how sure a fit is, by fitting it again to resampled data.
 
-    What is resampled should be independent: records, not the points of one record's curve. With
-    ``strata``, such as each record's stripe, each stratum is resampled within itself.
+    What is resampled should be independent, so resample records and not the points of one record's
+    curve.
+
+    Args:
+        refit: A function that gives a fit from an array of indices, which are drawn with
+            replacement from ``range(size)``.
+        size: The number of things to resample.
+        seed: A whole number or a NumPy generator, which fixes the random draws.
+        samples: The number of resamples.
+        strata: A label for each thing, such as a record's stripe. Each stratum is then resampled
+            within itself.
+
+    Returns:
+        The ``fits``, and the number of ``failures``. Its ``interval(im)``, ``median_interval()``
+        and ``rate_interval(hazard)`` each give a low and a high value, at a ``confidence`` of 0.9
+        by default.
     """
     results: list[Curve | InputError] = []
     for draw in draws(size, seed, samples, strata):

@@ -1,5 +1,7 @@
 """Weights that give a suite of records the site's spectra and durations at each intensity."""
 
+from __future__ import annotations
+
 import numpy as np
 from scipy.special import logsumexp, softmax
 
@@ -21,11 +23,21 @@ JUDGED_AT = (475.0, 2475.0)
 
 
 def record_weights(library: Library, site: Site, measure: str) -> RecordWeights:
-    """For ``run_lives``: each record's chance, at each level of SA or AvgSA.
+    """Weight records so that they resemble a site's own motions at each level of shaking.
 
-    They are the most even weights that give the scaled records the mean and the variance of the
-    site's conditional spectrum, and of its duration. The library must reach from 0.34 to 3 times
-    the measure's period. It warns if they leave fewer than ten effective records.
+    The weights are the most even that give the scaled records the mean and the variance of the
+    site's conditional spectrum, and of its duration. It warns if they leave fewer than ten
+    effective records.
+
+    Args:
+        library: The records' spectra, from ``sequela.record_library``. They must reach from 0.34 to
+            3 times the measure's period.
+        site: The site to match.
+        measure: SA or AvgSA with its period in s, as in ``"SA(0.8)"``.
+
+    Returns:
+        The weights for ``sequela.run_lives``. They have ``levels`` in g, ``weights`` of shape
+        (level, record), and the number of ``effective_records`` at each level.
     """
     if not isinstance(library, Library) or not isinstance(site, Site):
         raise InputError("give what record_library gives, and then a risk.Site.")

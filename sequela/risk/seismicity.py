@@ -1,5 +1,7 @@
 """Sources of earthquakes, and the hazard curves that they give."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -24,10 +26,20 @@ _NEAR = 5.0  # km. Ground motion is smooth in ln(distance + this), so the nodes 
 
 @dataclass(frozen=True)
 class Source:
-    """Poisson events at ``rate`` a year, with Gutenberg-Richter magnitudes between two limits.
+    """A source of Poisson earthquakes, with truncated Gutenberg-Richter magnitudes.
 
-    Give a point's epicentral ``distance_km``, or the ``radius_km`` of a disc around the site, which
-    ``inner_radius_km`` makes an annulus. Epicentres are uniform over the area.
+    It is a point, or a disc or an annulus centred on the site with epicentres uniform over it. Give
+    either ``distance_km`` or ``radius_km``.
+
+    Args:
+        rate: The annual rate of its events between the two magnitudes.
+        b_value: The slope of the Gutenberg-Richter law, in logarithms to base 10.
+        min_magnitude: The least magnitude.
+        max_magnitude: The greatest magnitude.
+        distance_km: The epicentral distance of a point, in km.
+        radius_km: The radius of a disc, in km.
+        inner_radius_km: The radius of the hole that makes the disc an annulus, in km.
+        depth_km: The depth of the events, in km.
     """
 
     rate: float
@@ -65,7 +77,12 @@ class Source:
             )
 
     def scenarios(self) -> tuple[Floats, Floats, Floats]:
-        """Magnitudes, distances, and the probability that each pair stands for."""
+        """List the earthquakes that stand for the source in an integral.
+
+        Returns:
+            Their magnitudes, their epicentral distances in km, and their probabilities, which sum
+            to 1.
+        """
         magnitude, chance = _nodes(self.min_magnitude, self.max_magnitude, _MAGNITUDE_NODES)
         chance = chance * 10 ** (-self.b_value * (magnitude - self.min_magnitude))
         if self.radius_km is None:
@@ -91,9 +108,18 @@ def compute_hazard(
     levels: ArrayLike | None = None,
     truncation: float | None = None,
 ) -> HazardCurve:
-    """The curve of PGA, PGV, SA(period) or AvgSA(period). Its event rate is that of all sources.
+    """Compute a site's hazard curve from its sources and a ground-motion model.
 
-    ``truncation`` cuts the ground motion's scatter off at that many deviations.
+    Args:
+        sources: One source or several.
+        model: The ground-motion model.
+        measure: ``"PGA"``, ``"PGV"``, or SA or AvgSA with a period in s, as in ``"SA(0.8)"``.
+        levels: The rising intensities, in g or for PGV in m/s. None takes 161 from 0.0001 to 20.
+        truncation: The number of standard deviations at which the scatter of the ground motion is
+            cut off. None leaves it whole.
+
+    Returns:
+        The hazard curve. Its ``event_rate`` is the sum of the sources' rates.
     """
     every = [sources] if isinstance(sources, Source) else list(sources)
     if not every or not isinstance(model, GroundMotionModel):

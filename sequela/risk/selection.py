@@ -3,6 +3,8 @@
 The method is that of Baker and Lee (2018), Journal of Earthquake Engineering 22(4).
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -77,10 +79,28 @@ def select_records(
     duration: bool = True,
     seed: int | np.random.Generator = 0,
 ) -> Selection:
-    """The ``count`` records whose scaled spectra, and durations, best match the ``target``.
+    """Select and scale the records whose spectra best match a conditional spectrum.
 
-    ``magnitude``, ``distance_km`` and ``v_s30`` are ranges that a record must be known to lie in.
     It warns if the suite's median or dispersion is over 10% from the target's at any period.
+
+    Args:
+        library: The candidates, from ``sequela.record_library`` or ``sequela.read_flatfile``.
+        target: The spectrum to match, from ``Site.conditional_spectrum``.
+        count: The number of records to select, which is at least two.
+        max_scale: The largest scale factor that a record may need.
+        magnitude: The lowest and the highest magnitude. A record must be known to lie in each range
+            that is given.
+        distance_km: The lowest and the highest distance, in km.
+        v_s30: The lowest and the highest shear-wave velocity of the top 30 m, in m/s.
+        duration: Whether to match the site's significant duration too.
+        seed: A whole number or a NumPy generator, which fixes the random draws.
+
+    Returns:
+        The chosen ``rows`` of the library, their ``names``, the ``scales`` that bring them to the
+        target's level, and the suite's ``misfit``.
+
+    Source:
+        Baker and Lee (2018), Journal of Earthquake Engineering 22(4).
     """
     if not isinstance(library, Library) or not isinstance(target, ConditionalSpectrum):
         raise InputError(

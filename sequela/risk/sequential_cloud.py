@@ -1,5 +1,7 @@
 """Event-dependent fragilities (Ebrahimian and Jalayer, 2015, section 3.1.7)."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 
 import numpy as np
@@ -19,12 +21,26 @@ def fit_sequential_cloud(
     capacity: float,
     collapsed: ArrayLike | None = None,
 ) -> list[CloudFit]:
-    """The fragility π_n of each event, given that no earlier one exceeded the limit state.
+    """Fit the fragility π_n of each event, given that no earlier one exceeded the limit state.
 
-    Each element is one event on a structure that has not yet exceeded ``capacity``; ``event``
-    counts from 0. The ratio is ``(peak − r)/(capacity − r)``, where r is the magnitude of the
-    residual before the event (eq. 21). A later event whose cloud gives no fit takes the fit of the
-    event before, with a note.
+    Each analysis is one event on a structure that has not yet exceeded the capacity. Its ratio is
+    ``(peak − r)/(capacity − r)``, where r is the size of the residual before the event.
+    ``sequela.run_sequential_cloud`` runs such analyses.
+
+    Args:
+        im: The intensity of each analysis, in the units of the measure (g for accelerations).
+        peak: The peak displacement of each analysis, in m.
+        residual_before: The residual displacement that each analysis started from, in m.
+        event: The position of each analysis in its sequence, from 0.
+        capacity: The limit state's displacement, in m.
+        collapsed: Whether each analysis collapsed. None means that none did.
+
+    Returns:
+        A fit for each event. A later event whose cloud gives no fit takes that of the event before,
+        with a note.
+
+    Source:
+        Ebrahimian and Jalayer (2015), section 3.1.7 and eq. 21.
     """
     levels = intensities(im)
     peaks = checks.vector("peak", peak)

@@ -1,5 +1,7 @@
 """Probabilities and costs from simulated lives, each with its sampling error."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -17,7 +19,12 @@ from .discounting import present_value
 
 
 class Estimate(NamedTuple):
-    """``error`` is one standard error."""
+    """A result of a simulation, with its sampling error.
+
+    Attributes:
+        value: The estimate, as a number or an array.
+        error: One standard error of it, in the same units.
+    """
 
     value: Any
     error: Any
@@ -36,7 +43,16 @@ def mean_of(samples: Floats) -> Estimate:
 
 
 def simulated_probability(lives: Lives, limit_state: int, years: ArrayLike) -> Estimate:
-    """The chance of having reached a limit state, counted from 0, by each of ``years``."""
+    """Find the share of simulated service lives that have reached a limit state by some year.
+
+    Args:
+        lives: The service lives, from ``sequela.run_lives``.
+        limit_state: The position of the limit state, from 0 for the mildest.
+        years: The years since the start, as a number or an array.
+
+    Returns:
+        The probability for each of ``years``, with its standard error.
+    """
     spans = checks.floats("years", years)
     within = (spans >= 0) & (spans <= _checked(lives).years)
     checks.require("years", spans, within, f"The lives last {lives.years:g}.")
@@ -58,7 +74,11 @@ def annual_collapse_probability(lives: Lives) -> Estimate:
 
 @dataclass(frozen=True, eq=False)
 class SimulatedCost:
-    """``samples`` has the discounted cost of each life."""
+    """The costs of many simulated service lives. Get one from ``simulated_cost``.
+
+    Attributes:
+        samples: The discounted cost of each service life, in the currency of the ``Costs``.
+    """
 
     samples: Floats
 
@@ -66,9 +86,18 @@ class SimulatedCost:
 
     @property
     def mean(self) -> Estimate:
+        """The mean cost, with its standard error."""
         return mean_of(self.samples)
 
     def percentile(self, percent: float) -> Estimate:
+        """Find the cost that a percentage of the service lives stay below.
+
+        Args:
+            percent: The percentage, between 0 and 100.
+
+        Returns:
+            The cost, with its standard error.
+        """
         share = checks.number("percent", percent) / 100
         if not 0 < share < 1:
             raise InputError(f"percent is {percent}. Give a number between 0 and 100.")
@@ -77,15 +106,29 @@ class SimulatedCost:
         low, value, high = np.quantile(self.samples, np.clip(share + reach, 0, 1)).tolist()
         return Estimate(value, (high - low) / 2)
 
-    def chance_below(self, other: "SimulatedCost") -> Estimate:
-        """The share of the same drawn lives in which this option costs less."""
+    def chance_below(self, other: SimulatedCost) -> Estimate:
+        """Find how often this option turns out cheaper than another.
+
+        Args:
+            other: The costs of another option under the same drawn earthquakes.
+
+        Returns:
+            The share of the service lives in which this option costs less, with its standard error.
+        """
         return share_of(int((self._minus(other) < 0).sum()), self.samples.size)
 
-    def mean_over(self, other: "SimulatedCost") -> Estimate:
-        """The mean extra cost on the same drawn lives, which is far surer than either mean."""
+    def mean_over(self, other: SimulatedCost) -> Estimate:
+        """Find how much more this option costs than another, on average.
+
+        Args:
+            other: The costs of another option under the same drawn earthquakes.
+
+        Returns:
+            The mean extra cost, with its standard error. It is far surer than either mean.
+        """
         return mean_of(self._minus(other))
 
-    def _minus(self, other: "SimulatedCost") -> Floats:
+    def _minus(self, other: SimulatedCost) -> Floats:
         if not isinstance(other, SimulatedCost) or other.samples.size != self.samples.size:
             raise InputError("give the SimulatedCost of another option on the same lives.")
         return self.samples - other.samples
@@ -99,10 +142,22 @@ def simulated_cost(
     repair_cost_ratios: ArrayLike,
     discount_rate: float,
 ) -> SimulatedCost:
-    """The arguments are those of ``life_cycle_cost``. A state that is never repaired is free.
+    """Price each of many simulated service lives.
 
     Damage is paid for when it happens. Worse damage during a repair adds the difference in cost,
     and the downtime that it adds.
+
+    Args:
+        lives: The service lives, from ``sequela.run_lives``.
+        costs: What the option costs.
+        repair_times: The years that the repair of each limit state takes, as in the run. Infinity
+            means that it is never repaired, and so costs nothing.
+        repair_cost_ratios: The cost of repairing each limit state, as a share of the replacement
+            cost.
+        discount_rate: The continuous discount rate a year, such as 0.05 for 5%.
+
+    Returns:
+        The discounted cost of each service life, with their mean and percentiles.
     """
     ratios = checks.vector("repair_cost_ratios", repair_cost_ratios)
     states = _checked(lives).limit_states

@@ -1,5 +1,7 @@
 """A site: its hazard, the earthquakes behind it, and the spectra that come with an intensity."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
@@ -77,14 +79,23 @@ class SiteShape:
 
 
 class Site:
-    """The ``sources`` around a site, and its ground-motion ``model``. Levels are in g.
+    """A site's hazard, the earthquakes behind it, and the spectra that come with an intensity.
 
-    ``truncation`` cuts the scatter of the measure off at that many deviations. For a hazard curve
-    from elsewhere, use ``Site.from_disaggregation``.
+    For a hazard curve from elsewhere, use ``Site.from_disaggregation``.
 
-    >>> site = Site(Source(0.5, 1.0, 5.0, 7.5, radius_km=100), model)
-    >>> level = site.level("SA(1.0)", return_period=2475)
-    >>> site.conditional_spectrum("SA(1.0)", level, [0.2, 1.0, 2.0]).median
+    Args:
+        sources: One source of earthquakes or several.
+        model: The ground-motion model.
+        truncation: The number of standard deviations at which the scatter of the ground motion is
+            cut off. None leaves it whole.
+
+    Examples:
+        >>> model = risk.GroundMotionModel("SabettaPugliese1996", soil="rock")
+        >>> site = risk.Site(risk.Source(0.1, 1.0, 5.0, 6.5, distance_km=20), model)
+        >>> level = site.level("SA(1.0)", return_period=475)
+        >>> spectrum = site.conditional_spectrum("SA(1.0)", level, [0.2, 1.0, 2.0])
+        >>> print(f"{level:.2f} g, and {spectrum.median[1]:.2f} g in the spectrum")
+        0.20 g, and 0.20 g in the spectrum
     """
 
     def __init__(
@@ -121,33 +132,73 @@ class Site:
         hazard: HazardCurve | Iterable[HazardCurve] | Callable[[str], HazardCurve],
         disaggregation: Disaggregation | Iterable[Disaggregation],
         model: GroundMotionModel,
-    ) -> "Site":
-        """A site with hazard curves from elsewhere, and their disaggregation.
+    ) -> Site:
+        """Describe a site by hazard curves from elsewhere, and their disaggregation.
 
-        Give it at one return period or more. The ``model`` gives only the shape of the spectra.
+        Args:
+            hazard: One curve or several, each with its ``imt``, or a function that gives the curve
+                of a named measure.
+            disaggregation: The earthquakes behind the hazard, at one return period or more.
+            model: The ground-motion model, which gives only the shape of the spectra.
+
+        Returns:
+            A site like any other.
         """
         from .disaggregated_site import DisaggregatedSite
 
         return DisaggregatedSite(hazard, disaggregation, model)
 
     def hazard(self, measure: str) -> HazardCurve:
-        """The curve of PGA, PGV, SA or AvgSA."""
+        """Give the site's hazard curve in a measure.
+
+        Args:
+            measure: ``"PGA"``, ``"PGV"``, or SA or AvgSA with a period in s, as in ``"SA(0.8)"``.
+
+        Returns:
+            The curve, with levels in g or for PGV in m/s.
+        """
         name = measures.standard(str(measure))
         if name not in self._hazards:
             self._hazards[name] = self._find_hazard(name)
         return self._hazards[name]
 
     def level(self, measure: str, return_period: float) -> float:
-        """The intensity that is exceeded once in ``return_period`` years."""
+        """Find the intensity that has a return period.
+
+        Args:
+            measure: The intensity measure, as in ``hazard``.
+            return_period: The mean time between exceedances, in years.
+
+        Returns:
+            The intensity in g, or for PGV in m/s.
+        """
         return level_at(self.hazard(measure), return_period)
 
     def uniform_hazard_spectrum(self, return_period: float, periods: ArrayLike) -> Floats:
-        """Sa at each period in s, each exceeded once in ``return_period`` years."""
+        """Find the spectrum whose ordinates all have one return period.
+
+        Args:
+            return_period: The mean time between exceedances, in years.
+            periods: The periods of vibration, in s.
+
+        Returns:
+            The spectral acceleration at each period, in g.
+        """
         names = [measures.spectral(period) for period in _checked_periods(periods)]
         return np.array([self.level(name, return_period) for name in names])
 
     def disaggregation(self, measure: str, level: float, exceeding: bool = False) -> Disaggregation:
-        """Each rupture's share of the motions at ``level``, or of those ``exceeding`` it."""
+        """Find which earthquakes bring a level of shaking to the site.
+
+        Args:
+            measure: The intensity measure, as in ``hazard``.
+            level: The intensity in g, or for PGV in m/s.
+            exceeding: Whether to share out the motions that exceed the level, instead of those at
+                that very level.
+
+        Returns:
+            Each rupture's ``magnitude``, ``distance_km``, ``epsilon`` and ``share``.
+        """
         name = measures.standard(str(measure))
         log_level = np.log([checks.positive("level", level)])
         epsilon, sigma = self._ruptures.epsilon(name, log_level)
@@ -166,7 +217,21 @@ class Site:
     def conditional_spectrum(
         self, measure: str, level: float, periods: ArrayLike
     ) -> ConditionalSpectrum:
-        """Over all the ruptures, given that SA or AvgSA equals ``level``. Zero is PGA's period."""
+        """Find the spectra of the site's motions that have one intensity, over all its ruptures.
+
+        Args:
+            measure: SA or AvgSA with its period in s, as in ``"SA(0.8)"``.
+            level: The value of that measure, in g.
+            periods: The periods of the spectrum in s, where zero stands for PGA.
+
+        Returns:
+            The ``median`` in g and the ``dispersion`` at each period, and the ``covariance`` of ln
+            Sa between the periods. ``duration_median`` in s and ``duration_dispersion`` describe
+            the significant duration D5-95.
+
+        Source:
+            Lin, Harmsen, Baker and Luco (2013), with the correlations of Baker and Jayaram (2008).
+        """
         name = measures.standard(str(measure))
         wanted = _checked_periods(periods)
         log_level = np.log([checks.positive("level", level)])

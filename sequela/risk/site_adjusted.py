@@ -5,6 +5,8 @@ distribution at each intensity, in the spirit of Haselton, Baker, Liel and Deier
 Journal of Structural Engineering 137(3).
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -201,14 +203,29 @@ def fit_site_adjusted(
     high: ArrayLike | None = None,
     pairs: ArrayLike | None = None,
 ) -> SiteAdjustedFit:
-    """The fragility at a site, from each record's IDA capacity in g and its ``spectral_shape``.
+    """Fit the fragility that IDA capacities imply for a site's own motions.
 
-    ``measure`` is that of the capacities: SA or AvgSA. Those ``censored`` are lower bounds. With
-    ``high``, each capacity lies between the two values, as ``ida_intervals`` gives them. ``pairs``
-    labels the recordings, if their names did not tell ``spectral_shape`` which belong together.
+    A regression finds how a record's capacity depends on its spectral shape and duration. Those are
+    then given the site's distribution at each intensity.
 
-    >>> fit = fit_site_adjusted(capacities, spectral_shape(records, 1.0), site, "SA(1.0)")
-    >>> annual_rate(fit, site.hazard("SA(1.0)"))
+    Args:
+        capacities: The intensity at which each record reaches the limit state, in g.
+        shape: The ``sequela.spectral_shape`` of the same records, in the same order.
+        site: The site whose motions the fragility is for.
+        measure: The measure of the capacities, which is SA or AvgSA with its period in s.
+        censored: Whether each capacity is only a lower bound. None means that none is.
+        high: Upper ends in g, in place of ``censored``. Each capacity then lies between its two
+            values, as ``ida_intervals`` gives them.
+        pairs: A label for each record that is equal for the components of one recording. It is
+            needed only if their names did not tell ``spectral_shape``.
+
+    Returns:
+        A fit like any other, with a ``median`` in g and a ``dispersion``. Its ``bootstrap()`` gives
+        intervals, and its ``cautions()`` the reasons to doubt it.
+
+    Source:
+        The method is in the spirit of Haselton, Baker, Liel and Deierlein (2011), Journal of
+        Structural Engineering 137(3).
     """
     if high is None:
         low = intensities(capacities, "capacities")

@@ -1,5 +1,7 @@
 """Fragilities of a structure that an earlier shock has damaged."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 
@@ -19,15 +21,19 @@ _COLUMNS = ("intensity", "peak", "collapsed", "record", "sequence", "event", "da
 def fit_state_fragilities(
     demands: Any, limit_states: ArrayLike, demand: DemandNames = "peak"
 ) -> list[list[Lognormal]]:
-    """Fit state-dependent fragilities to the back-to-back analyses of one oscillator.
+    """Fit the fragilities of a structure that an earlier shock has damaged.
 
-    ``demands`` is the result of ``sequela.run_back_to_back``, or a frame or table with its columns.
-    ``limit_states`` are the displacements in m that it was run with. If a building was run with
-    another ``demand``, give that too.
+    Args:
+        demands: The result of ``sequela.run_back_to_back`` for one structure, or a frame or table
+            with its columns.
+        limit_states: The limit states that it was run with, which by default are displacements
+            in m.
+        demand: The demand that it was run with, or one for each limit state.
 
-    Returns a list for the intact state, and one for each damage state but the last. The list of
-    damage state s has the fragilities to the limit states from position s on, in the measure of the
-    demands' ``intensity``. ``damage_matrix`` takes it as it is.
+    Returns:
+        A list for the intact state, and one for each damage state but the last. The list of damage
+        state s has the fragilities to the limit states from position s on, in the measure of the
+        demands' ``intensity``. ``damage_matrix`` takes the whole as it is.
     """
     capacities = checks.vector("limit_states", limit_states)
     names = checked_names(demand, capacities.size, MOST_STOREYS)

@@ -1,5 +1,7 @@
 """A lognormal fragility from counts of failures at several intensities."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -12,7 +14,21 @@ from .samples import FEWEST_POINTS, intensities, only, same_length
 
 
 def fit_stripes(im: ArrayLike, trials: ArrayLike, failures: ArrayLike) -> Lognormal:
-    """Maximise the binomial likelihood. ``trials`` may be one number for all the stripes."""
+    """Fit a lognormal fragility to counts of failures, by maximising their binomial likelihood.
+
+    Args:
+        im: The intensity of each stripe, in the units of the measure (g for accelerations).
+        trials: The number of analyses in each stripe, or one number for all the stripes.
+        failures: The number of those that exceeded the limit state, in each stripe.
+
+    Returns:
+        The fragility.
+
+    Examples:
+        >>> fit = risk.fit_stripes([0.4, 0.8, 1.6], trials=20, failures=[2, 10, 18])
+        >>> print(f"{fit.median:.2f} g, with a dispersion of {fit.dispersion:.2f}")
+        0.80 g, with a dispersion of 0.54
+    """
     levels = intensities(im)
     failed = checks.vector("failures", failures)
     tried = checks.vector("trials", trials)

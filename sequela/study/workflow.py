@@ -1,5 +1,7 @@
 """The order of a run: load the study, compute its demands, and write the results."""
 
+from __future__ import annotations
+
 import json
 import os
 from collections.abc import Callable, Iterator
@@ -32,9 +34,16 @@ from .output.results import Results, find_results
 def run_study(
     study: FilePath, out: FilePath, *, threads: int | None = None, client: Any = None
 ) -> dict[str, Any]:
-    """Do what ``sequela run`` does, and give the content of results.json.
+    """Run a study file and write its results and report, as ``sequela run`` does.
 
-    With a Dask ``client``, the time histories run on its workers.
+    Args:
+        study: The study's TOML file.
+        out: The folder for the stored demands, the results and the report.
+        threads: The number of threads, which never changes a result. None uses all cores.
+        client: A Dask client, on whose workers the time histories then run.
+
+    Returns:
+        The content of ``results.json``.
     """
     if client is not None and not hasattr(client, "submit"):
         raise InputError(f"client is of type {type(client).__name__}. Give a Dask Client.")
@@ -45,7 +54,15 @@ def run_study(
 
 
 def study_figures(study: FilePath, out: FilePath) -> dict[str, Plot]:
-    """Each figure of the report of a study that has been run, as a function of Matplotlib axes."""
+    """Give the figures of a study's report, to draw on your own axes.
+
+    Args:
+        study: The TOML file of a study that has been run.
+        out: The folder that it was run into.
+
+    Returns:
+        Each figure by name, as a function of Matplotlib axes.
+    """
     with collected_warnings():  # The run has given them.
         plan = load_plan(Path(study))
         with _store_of(plan, Path(out)) as store, located(plan.path):

@@ -1,5 +1,7 @@
 """OpenQuake's NRML 0.5 fragility and vulnerability models."""
 
+from __future__ import annotations
+
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -39,10 +41,18 @@ def write_nrml_fragility(
     *,
     tables: bool = False,
 ) -> None:
-    """Write ``{structure: {limit state: fragility}}``.
+    """Write fragilities as an OpenQuake fragility model, in NRML 0.5.
 
-    A structure whose curves are all lognormal is written as their moments, unless ``tables`` is
-    set. OpenQuake's classical damage needs tables where ``steps_per_interval`` is above 1.
+    Args:
+        path: The XML file to write.
+        fragilities: The curves as ``{structure: {limit state: fragility}}``, with the limit states
+            from the mildest. Intensities are in g, or in m/s for PGV.
+        imt: The intensity measure, such as ``"SA(0.8)"``, or a mapping that gives one for each
+            structure.
+        description: The model's description in the file.
+        tables: Whether to write every curve as a table. Otherwise a structure whose curves are all
+            lognormal is written as their moments. OpenQuake's classical damage needs tables where
+            ``steps_per_interval`` is above 1.
     """
     root, model = _model("fragility", description)
     states = identifiers(limit_state_names(fragilities), _TOOL, _is_limit_state)
@@ -99,7 +109,16 @@ def write_nrml_vulnerability(
     imt: Measures,
     description: str = "",
 ) -> None:
-    """Write each structure's mean loss ratio, with the scatter of a beta distribution."""
+    """Write mean loss ratios, with the scatter of a beta distribution, for OpenQuake.
+
+    Args:
+        path: The XML file to write, in NRML 0.5.
+        vulnerabilities: Each structure's ``risk.Vulnerability``, by name. No loss ratio may be
+            above 1.
+        imt: The intensity measure, such as ``"SA(0.8)"``, or a mapping that gives one for each
+            structure.
+        description: The model's description in the file.
+    """
     root, model = _model("vulnerability", description)
     for name, identifier in identifiers(vulnerabilities, _TOOL, _is_taxonomy).items():
         vulnerability = vulnerabilities[name]

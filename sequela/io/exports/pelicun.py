@@ -1,5 +1,7 @@
 """pelicun's table of component fragilities."""
 
+from __future__ import annotations
+
 import re
 from pathlib import Path
 
@@ -34,7 +36,15 @@ _NOT_TEXT = re.compile(
 
 
 def write_pelicun_fragility(path: FilePath, fragilities: Fragilities, imt: Measures) -> None:
-    """Write ``{structure: {limit state: fragility}}``. pelicun numbers the limit states from 1."""
+    """Write fragilities as pelicun's table of components, which numbers limit states from 1.
+
+    Args:
+        path: The CSV file to write.
+        fragilities: The curves as ``{structure: {limit state: fragility}}``, with the limit states
+            from the mildest. Intensities are in g, or in m/s for PGV.
+        imt: The intensity measure, such as ``"SA(0.8)"``, or a mapping that gives one for each
+            structure. It must be PGA, PGV or SA.
+    """
     states = range(1, len(limit_state_names(fragilities)) + 1)
     header = [
         "ID",

@@ -1,5 +1,7 @@
 """Fragility models in other tools' files. Each format has a module of its own."""
 
+from __future__ import annotations
+
 from ...errors import InputError, located, warn
 from ..markup import root_is
 from ..source import FilePath, Source, open_source
@@ -9,12 +11,17 @@ from .pelicun import read_pelicun
 
 
 def read_fragilities(path: FilePath) -> FragilityModel:
-    """Read an OpenQuake fragility model (NRML 0.4 or 0.5), or pelicun's table of fragilities.
+    """Read the fragilities that another tool uses.
 
-    Returns ``{structure: {limit state: fragility}}``, with the limit states from the mildest. Its
-    attribute ``measures`` has each structure's intensity measure. Accelerations are in g,
-    velocities in m/s and displacements in m. Each fragility can be called with intensities, has a
-    ``median`` and a ``dispersion``, and can be given to ``risk.annual_rate``.
+    Args:
+        path: An OpenQuake fragility model (NRML 0.4 or 0.5), or pelicun's table of fragilities.
+
+    Returns:
+        The curves as ``{structure: {limit state: fragility}}``, with the limit states from the
+        mildest. The attribute ``measures`` has each structure's intensity measure. Accelerations
+        are in g, velocities in m/s and displacements in m. Each fragility can be called with
+        intensities, has a ``median`` and a ``dispersion``, and can be given to
+        ``risk.annual_rate``.
     """
     with located(path):
         return fragilities_in(open_source(path))

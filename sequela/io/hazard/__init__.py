@@ -1,5 +1,7 @@
 """Hazard curves. Each format has a module; this one picks the site and the measure."""
 
+from __future__ import annotations
+
 import numbers
 from collections.abc import Sequence
 from dataclasses import replace
@@ -36,14 +38,23 @@ def read_hazard_curve(
     values: Values | None = None,
     statistic: str | float | None = None,
 ) -> HazardCurve:
-    """Read one curve as annual rates, with levels in g (m/s for PGV).
+    """Read one hazard curve, from OpenQuake, the USGS or a plain table.
 
-    ``path`` is a file, or a folder, pattern or list that holds a set of curves. ``imt`` is the
-    intensity measure wanted; an ``SA(T)`` between two of the set's periods is interpolated.
-    ``site`` is a position from 0, a name, or (lon, lat). ``years`` is the span of probabilities. A
-    bare table holds annual rates, unless ``years`` or ``values`` (``"rate"``, ``"probability"``,
-    ``"return_period"``) says otherwise. Where a file gives fractiles beside the mean, the mean is
-    read unless ``statistic`` names one, such as ``0.9``.
+    Args:
+        path: A file, or a folder, pattern or list that holds a set of curves.
+        imt: The intensity measure wanted, such as ``"SA(0.8)"``. One between two of the set's
+            periods is interpolated.
+        site: The site among several, as a position from 0, a name, or (longitude, latitude) in
+            degrees.
+        years: The span of time that the file's probabilities are for, in years.
+        values: What a bare table holds, which is ``"rate"``, ``"probability"`` or
+            ``"return_period"``. By default it is taken to hold annual rates, or probabilities if
+            ``years`` is given.
+        statistic: The fractile to read, such as ``0.9``, where a file gives some beside the mean.
+            None reads the mean.
+
+    Returns:
+        The curve as annual rates, with levels in g or for PGV in m/s.
     """
     return HazardFiles(path, site, years, values, statistic).curve(imt)
 

@@ -1,5 +1,7 @@
 """Accelerograms. Each format has a module; this one picks it by content and settles the units."""
 
+from __future__ import annotations
+
 import numbers
 import re
 from collections.abc import Iterator
@@ -72,11 +74,18 @@ def read_record(
     units: str | None = None,
     component: int | str | None = None,
 ) -> Record:
-    """Read one accelerogram, whose format is recognised by content.
+    """Read one accelerogram, whose format is recognised by its content.
 
-    ``dt`` in s and ``units`` (``"g"``, ``"m/s2"``, ``"cm/s2"``, ...) are needed where the file does
-    not state them, and must agree with it where it does. ``component`` chooses among several, by
-    position from 0 or by name.
+    Args:
+        path: The file.
+        dt: The step in s. It is needed if the file does not state it, and must agree with the file
+            if it does.
+        units: The units of the samples, such as ``"g"``, ``"m/s2"`` or ``"cm/s2"``. They too are
+            needed if the file does not state them, and must agree with it if it does.
+        component: The component among several, by position from 0 or by name.
+
+    Returns:
+        The record, in m/s².
     """
     with located(path):
         source = open_source(path)

@@ -1,5 +1,7 @@
 """Many records at once: folders, patterns, zip downloads, MATLAB sets and list files."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -45,12 +47,20 @@ def read_records(
     *,
     peer_scales: bool = False,
 ) -> list[Record]:
-    """Read files, folders, patterns, zip archives, MATLAB sets and list files.
+    """Read many accelerograms. If any file cannot be read, the refusal names each such file.
 
-    ``dt`` and ``units`` serve the files that do not state them. ``component`` is as in
-    ``read_record``, or ``"all"``, or ``"horizontal"``. If any file cannot be read, the refusal
-    names each such file. A PEER download's ``_SearchResults.csv`` gives its records their
-    magnitudes and distances, and with ``peer_scales`` their scale factors.
+    A PEER download's ``_SearchResults.csv`` gives its records their magnitudes and distances.
+
+    Args:
+        paths: A file, a folder, a pattern, a zip archive, a MATLAB set or a list file, or a list of
+            those.
+        dt: The step in s, for the files that do not state it.
+        units: The units of the samples, such as ``"g"``, for the files that do not state them.
+        component: A component by position from 0 or by name, or ``"all"``, or ``"horizontal"``.
+        peer_scales: Whether to apply the scale factors of a PEER download's search results.
+
+    Returns:
+        The records, in m/s².
     """
     reading = _Reading(_Settings(dt, units, component), PeerSearches(peer_scales))
     reading.add_all(expand_paths(paths))
