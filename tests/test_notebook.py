@@ -55,6 +55,30 @@ def test_a_record_and_a_hazard_draw_their_own_numbers(axes):
         HAZARD.plot(Figure())
 
 
+def test_a_history_against_time_and_as_loops(axes):
+    history = sq.time_history(FRAME, RECORDS[0])
+    history.plot(axes)
+    history.plot(axes, loops=True)
+    in_time, loops = (line.get_xydata().T for line in axes.lines)
+    np.testing.assert_array_equal(in_time, [history.time, history.displacement])
+    np.testing.assert_array_equal(loops, [history.displacement, history.force])
+
+
+def test_a_building_shows_its_roof_and_its_base_shear(axes):
+    building = sq.ShearBuilding([1e5] * 3, [3.0] * 3, [sq.Elastoplastic(1e8, 5e5)] * 3)
+    history = sq.time_history(building, RECORDS[0])
+    roof, shear = history.plot(axes, loops=True).lines[0].get_data()
+    frame = sq.run_grid(building, RECORDS[0]).to_frame()
+    assert np.abs(roof).max() == pytest.approx(frame["peak"].item())
+    assert np.abs(shear).max() == pytest.approx(frame["storey_shear_1"].item())
+
+
+def test_drawn_sequences_as_a_frame():
+    drawn = sq.run_random_sequences(FRAME, RECORDS, 30, 3, seed=0)
+    assert drawn.to_frame()["record_name"].tolist() == [f"noise-{i}" for i in drawn.record]
+    assert len(repr(drawn)) < 350
+
+
 def test_fits_share_their_axes_and_a_legend(axes):
     im = np.geomspace(0.1, 2, 12)
     cloud = risk.fit_cloud(im, im * np.exp(0.3 * np.cos(np.arange(12))))

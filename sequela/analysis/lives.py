@@ -13,6 +13,7 @@ from ..model import checks
 from ..model.checks import Floats
 from ..model.demand_names import DemandNames, are_in_order, checked_names
 from ..model.demands import Demands
+from ..model.labelled import label
 from ..model.library import RecordWeights
 from ..model.lives import Events, Lives, repair_spans
 from ..model.record import Record
@@ -20,7 +21,7 @@ from .columns import Columns, joined, sorted_by
 from .engine import Indices
 from .event_runner import EventRunner
 from .intensity import Measure
-from .runs import State, Structure, prepare
+from .runs import State, Structure, labels_of, prepare
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -103,7 +104,9 @@ def run_lives(
         skip_weak=skip_weak,
         start=start if isinstance(oscillator, State) else None,
     )
-    return LifeDemands(events.count, events.years, capacities.size, **columns)
+    lives = LifeDemands(events.count, events.years, capacities.size, **columns)
+    along = ("analysis",)
+    return label(lives, labels_of(engine, along, oscillator=(along, np.zeros_like(lives.record))))
 
 
 def _check_weights(weights: RecordWeights, measure: str, records: int) -> None:

@@ -11,13 +11,14 @@ from ..model import checks
 from ..model.checks import Floats
 from ..model.demand_names import limit_sizes
 from ..model.demands import Demands
+from ..model.labelled import label
 from ..model.record import Record
 from .columns import Columns, joined, sorted_by
 from .engine import Engine, Indices
-from .runs import State, Structure, prepare
+from .runs import State, Structure, labels_of, prepare
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class DrawnDemands(Demands):
     """A flat element for each event, in order of sequence and event."""
 
@@ -45,7 +46,9 @@ def run_random_sequences(
     shape = checks.count("sequences", sequences), checks.count("events", events)
     draws = checks.generator(seed).integers(len(engine.records), size=shape)
     residual = oscillator.residual if isinstance(oscillator, State) else 0.0
-    return DrawnDemands(**run_draws(engine, 0, states, residual, draws, np.inf))
+    drawn = DrawnDemands(**run_draws(engine, 0, states, residual, draws, np.inf))
+    along = ("analysis",)
+    return label(drawn, labels_of(engine, along, oscillator=(along, np.zeros_like(drawn.event))))
 
 
 def run_draws(

@@ -164,7 +164,11 @@ def inspect(
     ] = None,
     kind: Annotated[
         str | None,
-        typer.Option("--as", help="Read them as a record, hazard, pushover, catalogue or demands."),
+        typer.Option(
+            "--as",
+            help="Read them as a record, hazard, pushover, capacity, fragility, catalogue or "
+            "demands.",
+        ),
     ] = None,
     dt: Annotated[
         float | None, typer.Option(help="The step in s of records that state none.")

@@ -58,6 +58,7 @@ SPECTRA = {
     "period": ("s", "Elastic period"),
     "yield_acceleration": ("g", "Strength over mass; for the elastic spectrum, Sa"),
     "ductility": ("1", "Peak over yield displacement; infinity for a collapse"),
+    "residual": ("m", "u at rest, with its sign; NaN for a collapse"),
 }
 
 SHAPES = {

@@ -1,15 +1,19 @@
 """What analyses give back."""
 
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, suggest
+from ..figures import Panel, subjects
 from .checks import Floats
 from .demand_names import BY_STOREY, largest, storey_of_largest
 from .labelled import Labelled
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -92,3 +96,22 @@ class History:
         ending = "collapse" if self.collapsed else f"a residual of {self.residual:.3g} m"
         peak = np.abs(self.displacement).max()
         return f"<History of {self.time.size:,} steps: a peak of {peak:.3g} m and {ending}>"
+
+    def plot(self, axes: "Axes | None" = None, *, loops: bool = False, **look: Any) -> "Axes":
+        """Draw the displacement in m against time in s, and return the axes.
+
+        With ``loops``, draw the spring's force in N against the displacement instead. A building
+        shows its roof's displacement, and its loops are those of the base shear against that.
+        ``axes`` defaults to Matplotlib's current ones, and ``look`` is its keywords for the line.
+        """
+        displacement = self.displacement
+        force = self.force
+        names = "Displacement (m)", "Force (N)"
+        if displacement.ndim == 2:
+            displacement = displacement[:, -1]
+            force = force[:, 0]
+            names = "Roof displacement (m)", "Base shear (N)"
+        look = subjects.with_defaults(look, linewidth=0.7)
+        if loops:
+            return subjects.show_line(Panel(*names), axes, displacement, force, look)
+        return subjects.show_line(Panel("Time (s)", names[0]), axes, self.time, displacement, look)

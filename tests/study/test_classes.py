@@ -208,3 +208,19 @@ def test_named_options_can_be_the_axis_of_a_figure(study):
     done = study.run(text=f'{HEAD}{NORMALISED}pinching = ["none", "heavy"]\ndamping = [0.02, 0.1]')
     assert done.status == 0, done.err
     assert ",heavy," in (study.out / "figures/ductility_cloud_1.csv").read_text()
+
+
+def test_spectra_with_the_shape_of_a_structure(study):
+    text = f'{HEAD}{NORMALISED}damping = 0.02\n[spectra]\nperiods = [0.8]\nshape = "set"\n'
+    done = study.run(text=text + "strength_ratios = [2]")
+    assert done.status == 0, done.err
+    residuals = []
+    for record in RECORDS:
+        strength = float(sq.response_spectrum(record, 0.8, 0.02)) * 9.80665 / 2
+        weak = sq.Oscillator.pinching(0.8, strength, 4, 0.02)
+        residuals.append(abs(sq.run_grid(weak, record).residual.item()))
+    found = study.results()["tables"]["spectra"][1]["residual_m_50"]
+    # The elastic spectrum takes twice as many steps, so the strengths differ a little.
+    assert found == pytest.approx(np.median(residuals), rel=0.02)
+    assert "Did you mean 'set'" in study.run(('shape = "set"', 'shape = "sett"'), text=text).err
+    assert "is a sweep" in study.run(("0.02", "[0.02, 0.05]"), text=text).err

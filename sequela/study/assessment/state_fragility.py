@@ -7,7 +7,7 @@ import numpy as np
 from ... import risk
 from ...errors import InputError, located
 from ...io.store import Store
-from ...risk.ida import fit_with_doubt, ida_intervals
+from ...risk.state_fragility import fit_second_shocks, second_shocks
 from ..inputs.plan import Plan
 from ..inputs.variants import Variant
 from ..settings.analyses import BackToBackAnalysis
@@ -46,21 +46,18 @@ def _fitted(
         name=variant.name, fragilities=[], first_shocks=[], tried=tried, doubts=[]
     )
     for state in range(len(names)):
-        own = {key: column[shocks["damage_state"] == state] for key, column in shocks.items()}
+        own = second_shocks(shocks, state)
         place = f"analyses.{name}: {variant.name} in damage state {state}"
         if own["record"].size == 0:
             raise InputError(
                 f"{place}: no record leaves the structure between '{names[state - 1]}' and "
                 f"'{names[state]}'. Move the two apart or remove one, or use more first_shocks."
             )
-        pair = own["sequence"] * (own["record"].max() + 1) + own["record"]  # one for each curve
         fits = []
         limits = zip(names, variant.capacities, plan.settings.peak_demands, strict=True)
         for limit, capacity, demand in list(limits)[state:]:
             with located(f"{place}, to '{limit}'"):
-                fit, doubt = fit_with_doubt(
-                    *ida_intervals(own["intensity"], own[demand], pair, capacity, own["collapsed"])
-                )
+                fit, doubt = fit_second_shocks(own | {"peak": own[demand]}, capacity)
             fits.append(fit)
             if doubt:
                 found.doubts.append(f"In {place}, to '{limit}', {doubt}")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...figures import MOST_SERIES, Panel, Plot, colour, style
+from ...figures import MOST_SERIES, Panel, Plot, style, subjects
 from ...io import long_columns
 from ...io.long_columns import LazyList
 from ...io.store import Store, StoredTable
@@ -182,15 +182,13 @@ def _cloud_plot(plan: Plan, name: str, table: StoredTable, shown: list[int]) -> 
     for index in shown[:MOST_SERIES]:
         title = plan.variants[index].name
         rows = by_oscillator[index]
-        panel = Panel(plan.intensity_label, label, title, xlim=(0, None), ylim=(0, None))
-        add_analyses(panel, *(table[key][rows] for key in ("intensity", "peak", "collapsed")))
+        measure = plan.intensity_label_of(plan.variants[index])
+        panel = Panel(measure, label, title, xlim=(0, None), ylim=(0, None))
+        subjects.add_analyses(
+            panel, *(table[key][rows] for key in ("intensity", "peak", "collapsed"))
+        )
         panels.append(panel)
     return Plot(f"demands_{name}", "Peak demand of each analysis.", panels)
-
-
-def add_analyses(panel: Panel, x: Floats, y: Floats, collapsed: np.ndarray) -> None:
-    panel.points("Analysis", x[~collapsed], y[~collapsed], color="#888888", markersize=4)
-    panel.points("Collapse, a lower bound", x[collapsed], y[collapsed], "x", color=colour(3))
 
 
 def sequence_chapter(plan: Plan, store: Store, name: str) -> Chapter:

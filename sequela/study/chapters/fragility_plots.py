@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ...figures import Panel, Plot, colour, style
+from ...figures import Panel, Plot, colour, style, subjects
 from ..assessment.fragility import Assessment
 from ..inputs.plan import Plan
 from .chapter import in_brackets
 from .demand_labels import demand_label
-from .demands import add_analyses
 
 
 def cloud_plot(plan: Plan, assessed: list[list[Assessment]], units: str) -> Plot:
@@ -15,11 +14,12 @@ def cloud_plot(plan: Plan, assessed: list[list[Assessment]], units: str) -> Plot
     label = demand_label(plan, label)
     panels = []
     for variant, row in zip(plan.variants, assessed, strict=False):
-        panels.append(panel := Panel(plan.intensity_label, label, variant.name, log="xy"))
+        panel = Panel(plan.intensity_label_of(variant), label, variant.name, log="xy")
+        panels.append(panel)
         sample = row[-1].sample
         cloud = row[-1].clouds[0] if row[-1].clouds else None
         sample = sample.rows(sample.demand > 0)
-        add_analyses(panel, sample.im, sample.demand, sample.collapsed)
+        subjects.add_analyses(panel, sample.im, sample.demand, sample.collapsed)
         if cloud is not None:
             im = np.geomspace(*cloud.im_range, 30)
             median = variant.capacities[-1] * np.exp(cloud.intercept) * im**cloud.slope
@@ -43,10 +43,9 @@ def fragility_plot(plan: Plan, assessed: list[list[Assessment]]) -> Plot:
             for fit in each.fits[:1]
         ]
         top = max(reach, default=1)
-        im = np.union1d(np.linspace(0, top, 120), np.geomspace(top / 1000, top, 60))
-        panel = Panel(plan.intensity_label, "Probability of exceedance", variant.name)
+        im = subjects.fragility_levels(top)
+        panel = subjects.fragility_panel(plan.intensity_label_of(variant), variant.name)
         panel.xlim = (-0.02 * top, top)
-        panel.ylim = (0, 1.02)
         for i, (state, each) in enumerate(zip(plan.settings.limit_states, row, strict=True)):
             probability = each.fits[0](im) if each.fits else np.full_like(im, np.nan)
             inside = (im >= each.sample.im.min()) & (im <= each.sample.im.max())

@@ -23,7 +23,6 @@ from .chapter import (
     texts,
 )
 from .demand_labels import demand_label, limits_on_axis
-from .demands import add_analyses
 
 SHARES = [0.16, 0.5, 0.84]
 _PERCENT = ("16", "50", "84")
@@ -151,7 +150,7 @@ def stripes_chapter(plan: Plan, store: Store, name: str) -> Chapter:
 
     panels = [_panel(plan, variant) for variant in plan.variants[:MOST_SERIES]]
     for panel, sample, (levels, percentiles) in zip(panels, samples, lines, strict=False):
-        add_analyses(panel, sample.demand, sample.im, sample.collapsed)
+        subjects.add_analyses(panel, sample.demand, sample.im, sample.collapsed)
         for percent, line, dash in zip(_PERCENT, percentiles, _DASHES, strict=True):
             panel.line(f"{percent}%", line, levels, color=colour(0), linestyle=dash)
 

@@ -25,6 +25,12 @@ def spectra_chapter(plan: Plan, table: StoredTable) -> Chapter:
     for label, key in (("yield_acceleration_g", "yield_acceleration"), ("ductility", "ductility")):
         values = table[key].reshape(shape)
         lines[label] = demand_percentiles(values, np.isinf(values), [*_SHARES.values()], axis=1)
+    if "residual" in table:  # Earlier stores have none.
+        sizes = np.abs(table["residual"].reshape(shape))
+        lost = np.isnan(sizes)
+        lines["residual_m"] = demand_percentiles(
+            np.nan_to_num(sizes), lost, [*_SHARES.values()], axis=1
+        )
     rows = [
         {"kind": kind, "target": target, "period_s": period}
         | {

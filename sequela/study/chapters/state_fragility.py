@@ -34,26 +34,31 @@ def state_fragility_chapter(plan: Plan, found: list[StateFragilities]) -> Chapte
         if state and count < each.tried
     ]
     warnings += [doubt for each in found for doubt in each.doubts]
-    title = f"State-dependent fragility in {plan.intensity_label}"
+    labels = [plan.intensity_label_of(variant) for variant in plan.variants]
+    shared = labels[0] if len(set(labels)) == 1 else "each structure's own measure (g)"
+    title = f"State-dependent fragility in {shared}"
     numbered = ", ".join(f"{i} is past '{limit}'" for i, limit in enumerate(names, 1))
     return Chapter(
         "State-dependent fragility",
         "A first shock is scaled until the structure just enters a damage state. Every record then "
         f"strikes it at every level. State 0 is intact, {numbered}.",
         tables=[ReportTable("state_fragility", title, _COLUMNS, rows, in_terminal=True)],
-        plots=[_plot(found, names, plan.intensity_label)],
-        summary=f"{found[0].name}: the median {plan.intensity_label} at '{names[-1]}' goes from "
+        plots=[_plot(found, names, labels)],
+        summary=f"{found[0].name}: the median {labels[0]} at '{names[-1]}' goes from "
         f"{found[0].fragilities[0][-1].median:.3g} when intact to "
         f"{found[0].fragilities[-1][-1].median:.3g} in damage state {len(names) - 1}.",
         warnings=warnings,
     )
 
 
-def _plot(found: list[StateFragilities], names: list[str], label: str) -> Plot:
-    cases = [(each, limit) for each in found for limit in range(len(names))]
+def _plot(found: list[StateFragilities], names: list[str], labels: list[str]) -> Plot:
+    cases = [(row, limit) for row in range(len(found)) for limit in range(len(names))]
     panels = []
-    for each, limit in cases[:MOST_SERIES]:
-        panels.append(Panel(label, "Probability of exceeding", f"{each.name}, {names[limit]}"))
+    for row, limit in cases[:MOST_SERIES]:
+        each = found[row]
+        panels.append(
+            Panel(labels[row], "Probability of exceeding", f"{each.name}, {names[limit]}")
+        )
         intact = each.fragilities[0][limit]
         im = np.linspace(0, intact.median * np.exp(2.5 * intact.dispersion + 0.1), 200)
         for state in range(limit + 1):

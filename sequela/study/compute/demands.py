@@ -73,7 +73,7 @@ def store_tables(plan: Plan, motions: Motions, threads: int | None, chunks: Chun
         tables: dict[str, StoredTable | Stream] = {
             "oscillators": oscillator_table(plan.variants),
             "records": record_table(records, record_measures(plan, records, threads)),
-            "spectra": spectra_table(plan.settings.spectra, records, threads),
+            "spectra": spectra_table(plan, records, threads),
             **shapes_tables(plan, records, threads, shared=motions.shared),
         }
         if not plan.settings.has_buildings:

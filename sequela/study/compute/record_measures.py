@@ -7,12 +7,14 @@ import numpy as np
 from ...analysis.inelastic_spectra import constant_ductility_spectrum, constant_strength_spectrum
 from ...analysis.intensity import Measure, OwnMeasures
 from ...analysis.spectra import check_period_length, integration_steps, spectra
-from ...errors import located
+from ...errors import InputError, located, suggest
 from ...io import store_columns
 from ...io.store import StoredTable
 from ...model import measures
+from ...model.oscillator import Oscillator
 from ...model.record import Record
 from ...model.spread import spread
+from ...model.units import G
 from ..inputs.plan import Plan
 from ..settings.limits import MOST_SPECTRAL_STEPS, require_at_most
 from ..settings.study_file import Spectra
@@ -35,6 +37,7 @@ def check_record_measures(plan: Plan, records: Sequence[Record]) -> None:
     periods = np.array((plan.settings.spectra or _USUAL).periods.values)
     with located("spectra"):
         check_period_length(periods, records)
+        _shape_of_spectra(plan)
     if plan.settings.spectra:
         steps = integration_steps(periods, records) * plan.settings.spectra.count
         require_at_most("spectra", MOST_SPECTRAL_STEPS, integration_steps=steps)
@@ -78,12 +81,30 @@ def _measures(plan: Plan, records: Sequence[Record], threads: int | None) -> lis
     return [Measure(name, plan.variants.oscillators, records, threads) for name in names]
 
 
-def spectra_table(
-    settings: Spectra | None, records: Sequence[Record], threads: int | None
-) -> StoredTable:
+def _shape_of_spectra(plan: Plan) -> Oscillator:
+    """The oscillator that is stretched to each period and strength."""
+    settings = plan.settings.spectra or _USUAL
+    if settings.shape is None:
+        return Oscillator.elastoplastic(1.0, G, settings.damping, settings.hardening)
+    rows = {family.structure.label: family.rows for family in plan.variants.families}
+    if settings.shape not in rows:
+        advice = suggest(settings.shape, rows)
+        raise InputError(f"shape: there is no structure '{settings.shape}'. {advice}")
+    own = rows[settings.shape]
+    shape = plan.variants.oscillators[own[0]]
+    if len(own) > 1 or not isinstance(shape, Oscillator):
+        raise InputError(
+            f"shape: '{settings.shape}' is a sweep or a building. Name a structure that is one "
+            "oscillator."
+        )
+    return shape
+
+
+def spectra_table(plan: Plan, records: Sequence[Record], threads: int | None) -> StoredTable:
     """A row for each spectrum, record and period."""
     chosen = np.arange(len(records))
     attributes = {}
+    settings = plan.settings.spectra
     if settings is None:
         settings = _USUAL
         chosen = chosen[spread(chosen.size, MOST_SPECTRA)]
@@ -91,19 +112,21 @@ def spectra_table(
     else:
         attributes["settings"] = settings.model_dump_json(exclude_defaults=True)
     periods = np.array(settings.periods.values)
-    shared = (settings.damping, settings.hardening)
-    elastic = spectra(records, periods, settings.damping, threads).T
-    parts = [("elastic", 1.0, elastic, np.ones_like(elastic))]
+    shape = _shape_of_spectra(plan)
+    elastic = spectra(records, periods, shape.damping, threads).T
+    parts = [("elastic", 1.0, elastic, np.ones_like(elastic), np.zeros_like(elastic))]
     with located("spectra"):
         for kind, function, values in (
             ("constant-strength", constant_strength_spectrum, settings.strength_ratios),
             ("constant-ductility", constant_ductility_spectrum, settings.ductilities),
         ):
             for value in values:
-                found = function(records, periods, value, *shared, threads=threads)
-                parts.append((kind, value, found.yield_acceleration_g, found.ductility))
+                found = function(records, periods, value, shape=shape, threads=threads)
+                parts.append(
+                    (kind, value, found.yield_acceleration_g, found.ductility, found.residual)
+                )
     spectrum, record, period = np.indices((len(parts), *elastic.shape)).reshape(3, -1)
-    kinds, targets, strengths, ductilities = map(np.array, zip(*parts, strict=True))
+    kinds, targets, strengths, ductilities, residuals = map(np.array, zip(*parts, strict=True))
     columns = {
         "kind": kinds[spectrum],
         "target": targets[spectrum],
@@ -111,5 +134,6 @@ def spectra_table(
         "period": periods[period],
         "yield_acceleration": strengths.ravel(),
         "ductility": ductilities.ravel(),
+        "residual": residuals.ravel(),
     }
     return StoredTable(columns, store_columns.SPECTRA, attributes)

@@ -131,10 +131,17 @@ class Spectra(Section):
     periods: Levels
     damping: Annotated[float, Field(ge=0, lt=1)] = 0.05
     hardening: Annotated[float, Field(lt=1)] = 0.0
+    shape: Name | None = None  # a structure's name
     strength_ratios: Annotated[list[Positive], AfterValidator(_distinct)] = Field(
         default_factory=list
     )
     ductilities: Annotated[list[Positive], AfterValidator(_distinct)] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> "Spectra":
+        if self.shape and (given := self.model_fields_set & {"damping", "hardening"}):
+            raise InputError(f"shape brings its own {min(given)}. Give it to that structure.")
+        return self
 
     @property
     def count(self) -> int:
