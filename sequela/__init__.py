@@ -15,12 +15,15 @@ _HOMES = {
     "Catalogue": "model.catalogue",
     "Demands": "model.demands",
     "DesignProblem": "design",
+    "Elastic": "model.hysteresis",
+    "Elastoplastic": "model.hysteresis",
     "History": "model.demands",
     "Lives": "model.lives",
     "Oscillator": "model.oscillator",
     "Pinching4": "model.hysteresis",
     "PushoverCurve": "model.pushover",
     "Record": "model.record",
+    "ShearBuilding": "model.building",
     "State": "analysis.runs",
     "constant_ductility_spectrum": "analysis.inelastic_spectra",
     "constant_strength_spectrum": "analysis.inelastic_spectra",
@@ -32,6 +35,7 @@ _HOMES = {
     "read_catalogue": "io.catalogue",
     "read_disaggregation": "io.disaggregation",
     "read_flatfile": "io.flatfile",
+    "read_fragilities": "io.fragility",
     "read_ground_motion_table": "io.ground_motion_table",
     "read_hazard_curve": "io.hazard",
     "read_pushover": "io.pushover",
@@ -54,7 +58,7 @@ _HOMES = {
     "spectral_shape": "analysis.library",
     "study_figures": "study.workflow",
     "synthetic_record": "analysis.synthetic",
-    "time_history": "analysis.runs",
+    "time_history": "analysis.history",
     "write_nrml_fragility": "io.exports.nrml",
     "write_nrml_vulnerability": "io.exports.nrml",
     "write_pelicun_fragility": "io.exports.pelicun",
@@ -66,6 +70,8 @@ __all__ = [
     "Catalogue",
     "Demands",
     "DesignProblem",
+    "Elastic",
+    "Elastoplastic",
     "History",
     "InputError",
     "Lives",
@@ -74,6 +80,7 @@ __all__ = [
     "PushoverCurve",
     "Record",
     "SequelaWarning",
+    "ShearBuilding",
     "State",
     "__version__",
     "constant_ductility_spectrum",
@@ -86,6 +93,7 @@ __all__ = [
     "read_catalogue",
     "read_disaggregation",
     "read_flatfile",
+    "read_fragilities",
     "read_ground_motion_table",
     "read_hazard_curve",
     "read_pushover",
@@ -118,6 +126,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from . import risk
+    from .analysis.history import time_history
     from .analysis.incremental import run_ida, run_stripes
     from .analysis.inelastic_spectra import constant_ductility_spectrum, constant_strength_spectrum
     from .analysis.intensity import intensity
@@ -125,7 +134,7 @@ if TYPE_CHECKING:
     from .analysis.lives import run_lives
     from .analysis.random_sequences import run_random_sequences
     from .analysis.repeated_shocks import run_back_to_back, run_sequential_cloud
-    from .analysis.runs import State, run_grid, run_sequence, time_history
+    from .analysis.runs import State, run_grid, run_sequence
     from .analysis.spectra import response_spectrum, rotd50
     from .analysis.synthetic import synthetic_record
     from .design import DesignProblem
@@ -137,6 +146,7 @@ if TYPE_CHECKING:
     from .io.exports.nrml import write_nrml_fragility, write_nrml_vulnerability
     from .io.exports.pelicun import write_pelicun_fragility
     from .io.flatfile import read_flatfile
+    from .io.fragility import read_fragilities
     from .io.ground_motion_table import read_ground_motion_table
     from .io.hazard import read_hazard_curve
     from .io.pushover import read_pushover
@@ -144,11 +154,12 @@ if TYPE_CHECKING:
     from .io.records.collection import read_records
     from .io.store import read_store
     from .io.suites import record_suite
+    from .model.building import ShearBuilding
     from .model.capacity_curve import CapacityCurve
     from .model.catalogue import Catalogue
     from .model.demands import Demands, History
     from .model.equivalent import equivalent_sdof
-    from .model.hysteresis import Pinching4
+    from .model.hysteresis import Elastic, Elastoplastic, Pinching4
     from .model.lives import Lives
     from .model.oscillator import Oscillator
     from .model.processing import process_record

@@ -1,5 +1,7 @@
 """A run of daily aftershock forecasts, on plain objects."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -11,14 +13,14 @@ from numpy.typing import ArrayLike, NDArray
 from . import risk
 from .analysis.columns import Columns, joined, rows_of
 from .analysis.forecast import DailyForecasts
-from .analysis.repeated_shocks import engine_of_one, rising_limit_states
-from .analysis.runs import listed
+from .analysis.repeated_shocks import engine_of_one, peak_demands, rising_limit_states
+from .analysis.runs import Structure, listed
 from .errors import InputError, listing, warn
 from .model import checks
 from .model.catalogue import DAY, as_utc
 from .model.checks import Floats
+from .model.demand_names import DemandNames, limit_sizes, on_demand
 from .model.labelled import Labelled, Labels, label
-from .model.oscillator import Oscillator
 from .model.record import Record
 from .risk.aftershocks import AftershockDay
 from .risk.samples import FEWEST_POINTS
@@ -34,13 +36,14 @@ class Forecasts(Labelled):
 
 
 def forecast_days(
-    oscillator: Oscillator,
+    oscillator: Structure,
     sequence: Iterable[Record],
     limit_states: ArrayLike,
     hazards: Sequence[risk.HazardCurve],
     *,
     start: datetime | None = None,
     suite: Iterable[Record] = (),
+    demand: DemandNames = "peak",
     sequences: int = 200,
     events: int = 50,
     fewest_records: int = 10,
@@ -50,21 +53,39 @@ def forecast_days(
 ) -> Forecasts:
     """Forecast, day by day, the chance that aftershocks first exceed each limit state.
 
-    ``sequence`` has the recorded events, each with its ``time``, and ``limit_states`` are rising
-    displacements in m. ``hazards`` has a curve for each day from ``start``, which defaults to the
-    time of the first record. Each curve has the day's rates in one measure, and the day's expected
-    number of events as its ``event_rate``.
+    Each day starts from the damage of the events before it, and draws sequences of records from
+    those events.
 
-    Each day starts from the damage of the events before it, and draws ``sequences`` sequences of
-    ``events`` records from those events. While they number under ``fewest_records``, the ``suite``
-    joins them. ``cloud_range`` is that of ``risk.fit_drawn_sequences``.
+    Args:
+        oscillator: An ``Oscillator`` or a ``ShearBuilding``.
+        sequence: The recorded events, each with its ``time``. The earliest is the mainshock.
+        limit_states: The rising values of the demand, which by default are displacements in m.
+        hazards: A curve for each day, all in one measure. Each has the day's rates of exceedance,
+            and the day's expected number of events as its ``event_rate``.
+        start: The time at which the first day starts. None takes that of the first record.
+        suite: More records to draw from, while the recorded events are too few.
+        demand: The demand that the limit states are on, or one for each, as in ``run_ida``. It must
+            be a peak.
+        sequences: The number of sequences drawn for each day.
+        events: The number of events in each sequence.
+        fewest_records: The suite joins the recorded events while they number under this.
+        cloud_range: The factor below the strongest intensity down to which events are fitted, as in
+            ``risk.fit_drawn_sequences``.
+        seed: A whole number from 0, which fixes the random draws.
+        threads: The number of threads, which never changes a result. None uses all cores.
 
-    Returns ``risk`` and ``already_exceeded``, of shape (day, limit state). The risk is NaN where
-    the limit state is already exceeded, or where a warning says that there is no fit.
-    ``fits[day][limit_state]`` is the ``risk.AftershockDay`` behind each risk, or None.
+    Returns:
+        ``risk`` and ``already_exceeded``, of shape (day, limit state). The risk is a probability.
+        It is NaN where the limit state is already exceeded, or where a warning says that there is
+        no fit. ``fits[day][limit_state]`` is the ``risk.AftershockDay`` behind each risk, or None.
+
+    Source:
+        Jalayer, Ebrahimian, Asprone, Prota and Manfredi (2014).
     """
     recorded = _in_order_of_time(listed("sequence", sequence, (Record,)))
-    capacities = rising_limit_states(limit_states)
+    engine = engine_of_one(oscillator, [*recorded, *suite], None, None, threads)
+    names = peak_demands(demand, checks.vector("limit_states", limit_states).size, engine)
+    capacities = rising_limit_states(limit_states, names)
     curves = listed("hazards", hazards, (risk.HazardCurve,))
     times = [record.time for record in recorded if record.time]
     first = times[0] if start is None else as_utc(start)
@@ -74,10 +95,11 @@ def forecast_days(
         )
     day_starts = [first + day * DAY for day in range(len(curves))]
     days = DailyForecasts(
-        engine=engine_of_one(oscillator, [*recorded, *suite], None, None, threads),
+        engine=engine,
         recorded=len(recorded),
         day_starts=day_starts,
         last_limits=capacities[-1:],
+        last_demand=names[-1],
         fewest_records=checks.count("fewest_records", fewest_records),
         measure_name=_measure_of(curves),
         at_damaged_period=False,
@@ -94,13 +116,13 @@ def forecast_days(
     columns = joined(list(days.run(*draws, seed)))
 
     past = rows_of(columns, columns["day"] == 0)
-    reached = np.where(past["collapsed"], np.inf, past["peak"])
+    reached = limit_sizes(past, names)
     seen = [sum(time <= day_start for time in times) for day_start in day_starts]
-    exceeded = np.array([reached[:count].max() >= capacities for count in seen])
+    exceeded = np.array([reached[:count].max(axis=0) >= capacities for count in seen])
     chances = np.full(exceeded.shape, np.nan)
     fits: list[list[risk.AftershockDay | None]] = [[None] * capacities.size for _ in curves]
     for day, state in np.argwhere(~exceeded).tolist():
-        drawn = rows_of(columns, columns["day"] == day + 1)
+        drawn = on_demand(rows_of(columns, columns["day"] == day + 1), names[state])
         try:
             fit = risk.AftershockDay(_fitted(drawn, capacities[state], cloud_range), curves[day])
             chances[day, state] = fit.risk()

@@ -1,5 +1,7 @@
 """Intensity measures of records, and the scale factors that bring records to a level."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
@@ -12,9 +14,10 @@ from ..model.oscillator import Oscillator
 from ..model.oscillator_array import OscillatorArray
 from ..model.record import Record
 from ..model.units import G
+from .building_engine import as_array
 from .engine import Engine, Indices
 from .incremental_velocity import fiv3
-from .runs import listed
+from .runs import STRUCTURES, Structure, listed
 from .spectra import rotd50, spectra
 
 # The oscillator of the inelastic spectral displacement (Tothong and Luco, 2007).
@@ -24,17 +27,26 @@ _MOST_KEPT = 2_000_000  # values of a measure at the oscillators' own periods
 
 
 def intensity(
-    records: Iterable[Record] | Record, measure: str, oscillator: Oscillator | None = None
+    records: Iterable[Record] | Record, measure: str, oscillator: Structure | None = None
 ) -> Floats:
-    """A measure of each record, such as ``"PGV"``, ``"IA"``, ``"D5-95"`` or ``"AvgSA(0.8)"``.
+    """Compute an intensity measure of each record.
 
-    ``"SDI"`` and the measures with T for a period need the ``oscillator``. For RotD50, each two
-    records in turn are a pair. Accelerations are in g. PGV, CAV, FIV3 and IA are in m/s, PGD and
-    SDI in m, and D5-95 in s.
+    Args:
+        records: One record or several. For RotD50, each two records in turn are a pair.
+        measure: The measure's name, such as ``"PGV"``, ``"IA"``, ``"D5-95"`` or ``"AvgSA(0.8)"``.
+            Periods are in s.
+        oscillator: The structure, which ``"SDI"`` and the measures with T for a period need.
+
+    Returns:
+        A value for each record. Accelerations are in g. PGV, CAV, FIV3 and IA are in m/s, PGD and
+        SDI in m, and D5-95 in s.
+
+    Source:
+        SDI is the measure of Tothong and Luco (2007), and FIV3 that of Dávalos and Miranda (2019).
     """
     motions = listed("records", records, (Record,))
-    own = [] if oscillator is None else listed("oscillator", oscillator, (Oscillator,))
-    values = Measure(measure, own, motions).of_records()
+    own = [] if oscillator is None else listed("oscillator", oscillator, STRUCTURES)
+    values = Measure(measure, as_array(own), motions).of_records()
     return values[0] if isinstance(records, Record) else values
 
 
@@ -155,6 +167,8 @@ class Measure:
     def _bilinear(self) -> Engine:
         """Each oscillator's period and strength, with the measure's own damping and hardening."""
         own = OscillatorArray.of(self._oscillators)
+        if np.isinf(own.strength).any():
+            raise InputError("SDI needs a yield strength, and a building is elastic. Use SA(T).")
         bilinear = OscillatorArray.elastoplastic(
             own.period, own.strength / own.mass, SDI_DAMPING, SDI_HARDENING
         )

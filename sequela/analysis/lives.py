@@ -1,5 +1,7 @@
 """Runs drawn lives: every event on the structure as the last one, and any repair, has left it."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -9,19 +11,20 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..model import checks
 from ..model.checks import Floats
+from ..model.demand_names import DemandNames, are_in_order, checked_names
 from ..model.demands import Demands
+from ..model.labelled import label
 from ..model.library import RecordWeights
 from ..model.lives import Events, Lives, repair_spans
-from ..model.oscillator import Oscillator
 from ..model.record import Record
 from .columns import Columns, joined, sorted_by
 from .engine import Indices
 from .event_runner import EventRunner
 from .intensity import Measure
-from .runs import State, prepare
+from .runs import State, Structure, labels_of, prepare
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class LifeDemands(Demands, Lives):
     """An element for each event that was run, in order of life and time."""
 
@@ -32,12 +35,13 @@ class LifeDemands(Demands, Lives):
 
 
 def run_lives(
-    oscillator: Oscillator | State,
+    oscillator: Structure | State,
     records: Iterable[Record],
     events: Events,
     limit_states: ArrayLike,
     *,
     repair_times: ArrayLike = np.inf,
+    demand: DemandNames = "peak",
     nearest_records: int = 10,
     skip_weak: bool = True,
     substeps: int | None = None,
@@ -45,21 +49,42 @@ def run_lives(
     threads: int | None = None,
     weights: RecordWeights | None = None,
 ) -> LifeDemands:
-    """Run the ``events`` of ``risk.draw_events``. ``limit_states`` are rising displacements in m.
+    """Simulate many service lives of a structure, with its damage carried from event to event.
 
-    Each event takes one of the ``nearest_records`` to its intensity, scaled to it. A limit state
-    is repaired in its ``repair_times`` years, where infinity is never and zero is at once. Nothing
-    strikes a structure while it is past the last one. With ``weights`` from
-    ``risk.record_weights``, an event draws among all the records, by their weights at its level.
+    Nothing strikes a structure while it is past the last limit state.
+
+    Args:
+        oscillator: An ``Oscillator``, a ``ShearBuilding``, or the ``State`` in which events have
+            left one.
+        records: The records that stand for the events. Each is scaled to its event's intensity.
+        events: The earthquakes of the service lives, from ``risk.draw_events``.
+        limit_states: The rising values of the demand, which by default are displacements in m.
+        repair_times: The years that the repair of each limit state takes, or one number for all.
+            Infinity is never, and zero is at once.
+        demand: The demand that the limit states are on, or one for each, as in ``run_ida``.
+        nearest_records: An event draws among this many records, those nearest to its intensity.
+        skip_weak: Whether to skip the events that are too weak to affect a structure that has not
+            yielded.
+        substeps: The number of integration steps for each step of a record. None chooses it for
+            accuracy.
+        rest: The seconds of free vibration after each record. None chooses them for accuracy.
+        threads: The number of threads, which never changes a result. None uses all cores.
+        weights: The result of ``risk.record_weights``. An event then draws among all the records,
+            by their weights at its level.
+
+    Returns:
+        ``Lives`` that are also ``Demands``, with an element for each event that was run. They also
+        have ``record``, ``scale``, ``intensity`` and ``residual_before`` in m.
     """
-    if not isinstance(oscillator, Oscillator | State) or not isinstance(events, Events):
-        raise InputError("give one Oscillator or State, records, and what risk.draw_events gives.")
+    if not isinstance(oscillator, Structure | State) or not isinstance(events, Events):
+        raise InputError("give one structure or State, records, and what risk.draw_events gives.")
     if events.measure is None:
         raise InputError("the events have no intensity measure. Give the hazard curve its imt.")
     capacities = checks.vector("limit_states", limit_states)
-    rising = (capacities > 0) & (np.diff(capacities, prepend=0) >= 0)
-    checks.require("limit_states", capacities, rising, "Give rising displacements above zero.")
     engine, start = prepare(oscillator, records, substeps=substeps, rest=rest, threads=threads)
+    names = checked_names(demand, capacities.size, engine.fewest_storeys)
+    rising = (capacities > 0) & are_in_order(capacities, names)
+    checks.require("limit_states", capacities, rising, "Give rising displacements above zero.")
     if weights is not None:
         _check_weights(weights, events.measure, len(engine.records))
     runner = EventRunner(
@@ -67,6 +92,7 @@ def run_lives(
         measure=Measure(events.measure, engine.oscillators, engine.records, threads),
         oscillator=0,
         capacities=capacities,
+        demand=names,
         pool=np.arange(len(engine.records)),
         nearest=checks.count("nearest_records", nearest_records),
         weights=weights,
@@ -78,7 +104,9 @@ def run_lives(
         skip_weak=skip_weak,
         start=start if isinstance(oscillator, State) else None,
     )
-    return LifeDemands(events.count, events.years, capacities.size, **columns)
+    lives = LifeDemands(events.count, events.years, capacities.size, **columns)
+    along = ("analysis",)
+    return label(lives, labels_of(engine, along, oscillator=(along, np.zeros_like(lives.record))))
 
 
 def _check_weights(weights: RecordWeights, measure: str, records: int) -> None:
@@ -157,7 +185,7 @@ class _Structures:
         """Run one event in each of the lives, and start the repairs that it calls for."""
         found = self._runner.run(record, scale, self._memory, lives, self.state)
         state = found["state_after"]
-        first_yield = (found["peak"] >= self._runner.elastic_limit) & ~self.has_yielded[lives]
+        first_yield = self._runner.has_yielded(found) & ~self.has_yielded[lives]
         self.has_yielded[lives[first_yield]] = True
 
         # A worse state starts that state's repair, in place of any that is under way.

@@ -1,6 +1,7 @@
-"""Grids, sequences and single histories."""
+"""Grids and sequences."""
 
-import math
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,27 +10,36 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..kernels.layout import LONGEST_REST_SECONDS, REST_TOLERANCE
 from ..model import checks
+from ..model.building import ShearBuilding
 from ..model.checks import Floats
-from ..model.demands import Demands, History
-from ..model.hysteresis import Elastoplastic
+from ..model.demands import Demands
 from ..model.labelled import Labels, label
 from ..model.oscillator import Oscillator
 from ..model.record import Record
+from .building_engine import engine_for
 from .columns import joined
 from .engine import Engine, Indices, Outcome
 from .strength_ratios import scales_for_ratios
 
+Structure = Oscillator | ShearBuilding
+STRUCTURES = (Oscillator, ShearBuilding)
+
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """An oscillator at rest, as earlier events have left it. Get one from ``run_sequence``.
+    """An oscillator or a building at rest, as earlier events have left it.
 
-    It can stand wherever an oscillator can, any number of times.
+    Get one from ``run_sequence``. It can stand in for its structure, any number of times, so that
+    many aftershocks branch from one mainshock.
+
+    Attributes:
+        oscillator: The structure as it was before any event.
+        residual: The displacement at rest in m, with its sign. A building's is that of its roof.
+        collapsed: Whether the structure has collapsed.
     """
 
-    oscillator: Oscillator
+    oscillator: Structure
     residual: float  # m
     collapsed: bool
     _memory: np.ndarray = field(repr=False)
@@ -43,7 +53,7 @@ class SequenceDemands(Demands):
 
 
 def run_grid(
-    oscillators: Iterable[Oscillator | State] | Oscillator | State,
+    oscillators: Iterable[Structure | State] | Structure | State,
     records: Iterable[Record] | Record,
     scales: ArrayLike = (1.0,),
     substeps: int | None = None,
@@ -51,26 +61,53 @@ def run_grid(
     threads: int | None = None,
     *,
     strength_ratios: ArrayLike | None = None,
+    acceleration: bool = False,
 ) -> Demands:
-    """Run every oscillator under every record at every scale factor.
+    """Run every oscillator, or every building, under every record at every scale factor.
 
-    ``scales`` is one list for all the records, or an array of shape (record, n) or (oscillator,
-    record, n). ``strength_ratios`` may take its place: each record is then scaled so that its
-    elastic force, at the oscillator's own period and damping, is R times the yield force.
+    Analyses run side by side, so one call with many of them is far quicker than a loop of calls.
 
-    ``substeps`` is the number of integration steps for each step of a record and ``rest`` the
-    seconds of free vibration after it; None chooses either for accuracy. ``threads`` defaults to
-    all cores and never changes a result.
+    Args:
+        oscillators: One or several oscillators, or one or several buildings. A ``State`` may stand
+            in for any of them.
+        records: One record or several.
+        scales: The factors on the records, as one list for all, or as an array of shape (record, n)
+            or (oscillator, record, n).
+        substeps: The number of integration steps for each step of a record. None chooses it for
+            accuracy.
+        rest: The seconds of free vibration after each record. None chooses them for accuracy.
+        threads: The number of threads, which never changes a result. None uses all cores.
+        strength_ratios: Ratios R in place of ``scales``, for oscillators only. Each record is
+            scaled so that its elastic force, at the oscillator's own period and damping, is R times
+            the yield force.
+        acceleration: Whether to add ``peak_acceleration``, the largest absolute acceleration of the
+            mass or the roof in m/s². It makes oscillators slower.
 
-    Returns demands of shape (oscillator, record, scale).
+    Returns:
+        The demands, of shape (oscillator, record, scale).
+
+    Examples:
+        >>> frames = [sq.Oscillator.elastoplastic(period, 2.0) for period in (0.3, 0.6, 1.2)]
+        >>> records = [sq.synthetic_record(6.5, 10, seed) for seed in range(4)]
+        >>> sq.run_grid(frames, records, scales=[1.0, 2.0]).peak.shape
+        (3, 4, 2)
     """
-    engine, states = prepare(oscillators, records, substeps=substeps, rest=rest, threads=threads)
+    engine, states = prepare(
+        oscillators,
+        records,
+        substeps=substeps,
+        rest=rest,
+        threads=threads,
+        accelerations=acceleration,
+    )
     dimensions = "oscillator", "record", "scale"
     coordinates: dict[str, Any] = {}
     if strength_ratios is None:
         factors = _grid_scales(scales, len(engine.oscillators), len(engine.records))
     elif np.shape(scales) != (1,) or np.any(np.not_equal(scales, 1)):
         raise InputError("scales and strength_ratios exclude each other. Give one of them.")
+    elif engine.fewest_storeys:
+        raise InputError("strength_ratios are for oscillators. Give buildings scales or levels.")
     else:
         ratios = checks.vector("strength_ratios", strength_ratios)
         checks.require("strength_ratios", ratios, ratios > 0, "Give ratios above zero.")
@@ -82,8 +119,8 @@ def run_grid(
     oscillator, record, _ = np.indices(shape, dtype=np.int64).reshape(3, -1)
     scale = np.broadcast_to(factors, shape).flatten()
     flat = engine.run(oscillator, record, scale, (states, oscillator)).demands
-    demands = Demands(**{name: column.reshape(shape) for name, column in vars(flat).items()})
-    return label(demands, labels_of(engine, dimensions, **coordinates))
+    shaped = {name: each.reshape(shape + each.shape[1:]) for name, each in vars(flat).items()}
+    return label(Demands(**shaped), labels_of(engine, dimensions, **coordinates))
 
 
 def _grid_scales(scales: ArrayLike, oscillators: int, records: int) -> Floats:
@@ -107,15 +144,32 @@ def labels_of(engine: Engine, dimensions: tuple[str, ...], **coordinates: Any) -
 
 
 def run_sequence(
-    oscillator: Oscillator | State,
+    oscillator: Structure | State,
     records: Iterable[Record] | Record,
     scales: ArrayLike | None = None,
     substeps: int | None = None,
     rest: float | None = None,
 ) -> SequenceDemands:
-    """Run the records in turn, each from rest with the damage of those before it.
+    """Run records in turn, each from rest with the damage of those before it.
 
-    ``scales`` holds a factor for each record. The demands have the shape (event,).
+    Args:
+        oscillator: An ``Oscillator``, a ``ShearBuilding``, or the ``State`` in which events have
+            left one.
+        records: The records in the order in which they strike.
+        scales: A factor for each record. None leaves them unscaled.
+        substeps: The number of integration steps for each step of a record. None chooses it for
+            accuracy.
+        rest: The seconds of free vibration after each record. None chooses them for accuracy.
+
+    Returns:
+        ``Demands`` of shape (event,), whose ``states`` has the ``State`` after each event.
+
+    Examples:
+        >>> frame = sq.Oscillator.elastoplastic(period=0.5, yield_acceleration=1.0)
+        >>> damaged = sq.run_sequence(frame, [sq.synthetic_record(7.0, 10, seed=0)]).states[-1]
+        >>> aftershocks = [sq.synthetic_record(6.0, 10, seed) for seed in (1, 2, 3)]
+        >>> sq.run_grid([frame, damaged], aftershocks).peak.shape
+        (2, 3, 1)
     """
     engine, state = prepare([oscillator], records, substeps=substeps, rest=rest)
     events = len(engine.records)
@@ -160,51 +214,6 @@ def run_events(
         yield outcome
 
 
-def time_history(
-    oscillator: Oscillator | State,
-    record: Record,
-    scale: float = 1.0,
-    substeps: int | None = None,
-    rest: float | None = None,
-) -> History:
-    """Displacement and spring force at every integration step of one analysis.
-
-    With ``rest=None`` the last sample is the oscillator at rest.
-    """
-    engine, state = prepare([oscillator], [record], substeps=substeps, rest=rest)
-    structure = _intact(oscillator)
-    only = np.zeros(1, np.int64)
-    job = only, only, np.array([checks.number("scale", scale)]), (state, only)
-    outcome = engine.run(*job)  # Only a run can tell how many steps there are.
-    demands = outcome.demands
-    steps = int(outcome.steps[0])
-    h = record.dt / int(demands.substeps[0])
-    ends_at_rest = rest is None and not demands.collapsed[0]
-    if ends_at_rest and isinstance(structure.hysteresis, Elastoplastic):
-        rest = steps * h - record.duration + _decay_time(structure)
-        engine = Engine([structure], [record], substeps=substeps, rest=rest)
-        steps = int(engine.run(*job).steps[0])
-
-    trace = np.empty((steps + 2 if ends_at_rest else steps + 1, 2))
-    trace[-1] = demands.residual[0], 0.0
-    trace[0] = engine.residual(state)[0], engine.force_at_rest(state)[0]
-    engine.run(*job, trace=trace[1:])
-    return History(
-        time=np.arange(len(trace)) * h,
-        displacement=trace[:, 0].copy(),
-        force=trace[:, 1] * structure.mass,
-        residual=float(demands.residual[0]),
-        collapsed=bool(demands.collapsed[0]),
-    )
-
-
-def _decay_time(oscillator: Oscillator) -> float:
-    """Seconds for elastic vibration to die away, which the engine does not need to wait for."""
-    decay_rate = oscillator.damping * 2 * math.pi / oscillator.period
-    seconds = -math.log(REST_TOLERANCE) / decay_rate if decay_rate else math.inf
-    return min(seconds, LONGEST_REST_SECONDS)
-
-
 def grid_indices(engine: Engine, scales: Floats) -> tuple[Indices, Indices, Floats]:
     """Oscillator, record and scale of every combination, with the scale varying fastest."""
     shape = len(engine.oscillators), len(engine.records), scales.size
@@ -213,16 +222,17 @@ def grid_indices(engine: Engine, scales: Floats) -> tuple[Indices, Indices, Floa
 
 
 def prepare(oscillators: Any, records: Any, **settings: Any) -> tuple[Engine, np.ndarray]:
-    starts = listed("oscillators", oscillators, (Oscillator, State))
-    engine = Engine([*map(_intact, starts)], listed("records", records, (Record,)), **settings)
+    starts = listed("oscillators", oscillators, (*STRUCTURES, State))
+    motions = listed("records", records, (Record,))
+    engine = engine_for([*map(_intact, starts)], motions, **settings)
     states = engine.intact_states(len(starts))
     for index, start in enumerate(starts):
         if isinstance(start, State):
-            states[index] = start._memory[0]
+            states[index] = engine.adopted(start._memory)[0]
     return engine, states
 
 
-def _intact(start: Oscillator | State) -> Oscillator:
+def _intact(start: Structure | State) -> Structure:
     return start.oscillator if isinstance(start, State) else start
 
 

@@ -88,8 +88,8 @@ def example(
     name: Annotated[
         str,
         typer.Argument(
-            help="retrofit, sweep, optimise, intensity-measures, aftershocks, cumulative-damage or "
-            "recovery.",
+            help="retrofit, sweep, building-classes, optimise, intensity-measures, aftershocks, "
+            "cumulative-damage or recovery.",
             show_default=False,
         ),
     ],
@@ -99,10 +99,12 @@ def example(
     threads: Threads = None,
 ) -> None:
     """Copy a bundled study to a folder and run it there."""
-    from ..study.examples import copy_example, run_script
+    from ..study.examples import EXPORTS, copy_example, run_script
 
     study = copy_example(name, folder or Path(name))
     run(study, study.parent, threads)
+    if name in EXPORTS:
+        export(study, study.parent, EXPORTS[name])
     run_script(name, study.parent)
 
 
@@ -114,7 +116,8 @@ def export(
         list[str] | None,
         typer.Option(
             "--format",
-            help="nrml-fragility, nrml-fragility-table, nrml-vulnerability, pelicun or demands. "
+            help="nrml-fragility, nrml-fragility-table, nrml-vulnerability, pelicun, "
+            "pelicun-demands or demands. "
             "May be repeated.",
             show_default="all that apply",
         ),
@@ -161,7 +164,11 @@ def inspect(
     ] = None,
     kind: Annotated[
         str | None,
-        typer.Option("--as", help="Read them as a record, hazard, pushover, catalogue or demands."),
+        typer.Option(
+            "--as",
+            help="Read them as a record, hazard, pushover, capacity, fragility, catalogue or "
+            "demands.",
+        ),
     ] = None,
     dt: Annotated[
         float | None, typer.Option(help="The step in s of records that state none.")

@@ -1,8 +1,10 @@
 """Capacity curves: a table of Sd and Sa, or the rows of GEM's Risk Modeller's Toolkit (RMTK)."""
 
+from __future__ import annotations
+
 from pathlib import Path
 
-from ..errors import InputError, located, warn
+from ..errors import InputError, counted, located, warn
 from ..model import units
 from ..model.capacity_curve import CapacityCurve
 from ..model.checks import Floats
@@ -10,7 +12,7 @@ from .labels import acceleration_unit_in, key_of, mentions, stated_unit
 from .paths import Paths, expand_paths
 from .pushover_along_rows import as_columns, curves_along_rows
 from .quantities import FORCE, LENGTH, MASS, si_factor, unit_in
-from .source import open_source
+from .source import Source, open_source
 from .table import Row, Sheet, Table, read_sheet
 
 # Outside these periods in s, a curve's units are more likely wrong than right.
@@ -22,19 +24,24 @@ _ACCELERATION = r"sa|a|acc\w*"
 
 
 def read_capacity_curves(paths: Paths) -> dict[str, CapacityCurve]:
-    """Read capacity curves from a file, a folder, a pattern, or a list of those.
+    """Read capacity curves, which give spectral acceleration against spectral displacement.
 
-    A file has a column of Sd and a column of Sa. They are in m and g, and in that order, unless
-    the header says otherwise. An RMTK file has its curves along the rows, either as Sd and Sa, or
-    as roof displacement and base shear with each curve's participation factor and modal mass.
+    A file has a column of Sd and a column of Sa. They are in m and g, and in that order, unless the
+    header says otherwise. A file of GEM's Risk Modeller's Toolkit has its curves along the rows,
+    either as Sd and Sa, or as roof displacement and base shear with each curve's participation
+    factor and modal mass.
 
-    Returns the curves by name. A curve is named after its file, and the curves of a file that has
-    several are numbered from 1, as in ``"frames 2"``.
+    Args:
+        paths: A file, a folder, a pattern, or a list of those.
+
+    Returns:
+        The curves by name. A curve is named after its file, and the curves of a file that has
+        several are numbered from 1, as in ``"frames 2"``.
     """
     curves: dict[str, CapacityCurve] = {}
     for path in expand_paths(paths):
         with located(path):
-            for curve in _curves_in(path):
+            for curve in curves_in(open_source(path)):
                 if curve.name in curves:
                     raise InputError(
                         f"another file also gives a curve named '{curve.name}'. Rename one of them."
@@ -48,8 +55,19 @@ def read_capacity_curves(paths: Paths) -> dict[str, CapacityCurve]:
     return curves
 
 
-def _curves_in(path: Path) -> list[CapacityCurve]:
-    sheet = read_sheet(open_source(path))
+def is_capacity(sheet: Sheet) -> bool:
+    """Whether a row or a column of the file is named Sd, and another one Sa."""
+    if pairs := curves_along_rows(sheet):
+        return key_of(pairs[0][0].cells[0]).startswith("sd")
+    for row in sheet.rows[:20]:
+        if sorted(key_of(cell).partition("_")[0] for cell in row.cells) == ["sa", "sd"]:
+            return True
+    return False
+
+
+def curves_in(source: Source) -> list[CapacityCurve]:
+    path = source.path
+    sheet = read_sheet(source)
     pairs = curves_along_rows(sheet)
     if not pairs:
         table = sheet.numeric_table()
@@ -72,7 +90,9 @@ def _curves_in(path: Path) -> list[CapacityCurve]:
 def _spectral_values(table: Table) -> tuple[Floats, Floats]:
     """Sd in m and Sa in g."""
     if table.width != 2:
-        raise InputError(f"the table has {table.width} columns. Give two: Sd in m and Sa in g.")
+        raise InputError(
+            f"the table has {counted(table.width, 'column')}. Give two: Sd in m and Sa in g."
+        )
     left, right = table.names
     is_reversed = _is_acceleration(left) or _is_displacement(right)
     sd, sa = (1, 0) if is_reversed else (0, 1)

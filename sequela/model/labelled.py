@@ -1,5 +1,7 @@
 """Results that know their oscillators and records, and so can become frames and data sets."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -17,7 +19,8 @@ Columns = Mapping[str, np.ndarray]
 
 # A frame always has these parameters. It has the others only if they differ between oscillators.
 _MAIN_PARAMETERS = (
-    *("structure", "direction", "model", "period", "mass", "damping", "yield_acceleration"),
+    *("structure", "direction", "model", "storeys", "height"),
+    *("period", "mass", "damping", "yield_acceleration"),
     *("yield_displacement", "hardening", "capping_ductility", "softening", "residual_strength"),
     *("r_disp_positive", "r_force_positive", "u_force_positive", "collapse_displacement"),
 )
@@ -56,10 +59,12 @@ class Labelled:
         shape = ", ".join(f"{name}: {size:,}" for name, size in sizes)
         return f"<{type(self).__name__} ({shape}) with {', '.join(vars(self))}>"
 
-    def to_frame(self) -> "pandas.DataFrame":
-        """A pandas frame with a row for each element, in the units of the arrays.
+    def to_frame(self) -> pandas.DataFrame:
+        """Turn the results into a pandas frame, in the units of the arrays.
 
-        It also has the name of each row's record and the parameters of its oscillator, in SI units.
+        Returns:
+            A frame with a row for each element. It also has the name of each row's record, and the
+            parameters of its oscillator in SI units.
         """
         import pandas
 
@@ -79,10 +84,12 @@ class Labelled:
                 columns[name] = np.broadcast_to(values.reshape(spread), shape).ravel()
         return pandas.DataFrame(columns)
 
-    def to_xarray(self) -> "xarray.Dataset":
-        """An xarray data set of the arrays, in their units. It needs the extra ``xarray``.
+    def to_xarray(self) -> xarray.Dataset:
+        """Turn the results into an xarray data set. This needs the extra ``xarray``.
 
-        The names of the records and the parameters of the oscillators are its coordinates.
+        Returns:
+            The arrays in their own units, with the names of the records and the parameters of the
+            oscillators as coordinates.
         """
         try:
             import xarray
@@ -147,7 +154,7 @@ def label(result: Any, labels: Labels) -> Any:
 
 def parameters(stored: Columns) -> dict[str, np.ndarray]:
     """The oscillators' parameters for a frame, from the columns that a store has for them."""
-    columns = dict(stored)
+    columns = {name: values for name, values in stored.items() if name != "building"}
     if "force_1_positive" in columns:
         columns |= _backbone_shape(columns)
     chosen = {name: columns[name] for name in _MAIN_PARAMETERS if name in columns}

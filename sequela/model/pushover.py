@@ -1,5 +1,7 @@
 """A pushover curve, tidied into one rising sequence of displacements for each direction."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from . import checks
 from .checks import Floats
+from .reprs import short_repr
 
 # A side that reaches less than this share of the other is noise, or drift under gravity.
 LEAST_REACH = 0.05
@@ -22,22 +25,33 @@ class Branch:
     displacement: Floats
     force: Floats
 
+    __repr__ = short_repr
+
     def force_at(self, displacement: ArrayLike) -> Floats:
         return np.interp(checks.floats("displacement", displacement), self.displacement, self.force)
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class PushoverCurve:
-    """Roof displacement in m against base shear in N.
+    """A building's base shear against its roof displacement.
 
-    The points may be noisy, negative, two-sided or without the origin. ``sides`` holds the tidied
-    curve: one branch, or the positive and the negative one. ``notes`` says what was left out.
+    The points may be noisy, negative, two-sided or without the origin.
+
+    Args:
+        displacement: The roof displacement of each point, in m.
+        force: The base shear of each point, in N.
+
+    Attributes:
+        sides: The tidied curve, as one branch or as the positive and the negative one.
+        notes: What the tidying left out.
     """
 
     displacement: Floats
     force: Floats
     sides: tuple[Branch, ...]
     notes: tuple[str, ...]
+
+    __repr__ = short_repr
 
     def __init__(self, displacement: ArrayLike, force: ArrayLike) -> None:
         x = checks.vector("displacement", displacement)

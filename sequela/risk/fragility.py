@@ -1,5 +1,7 @@
 """The probability of exceeding a limit state at an intensity, and what any such curve offers."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,6 +14,8 @@ from scipy.special import ndtr
 
 from ..model import checks
 from ..model.checks import Floats
+from ..model.reprs import short_repr
+from .drawable import Drawable
 
 # Anything that takes an array of intensities and gives their probabilities.
 Fragility = Callable[[Floats], Any]
@@ -33,8 +37,22 @@ class Curve(Protocol):
 
 
 @dataclass(frozen=True)
-class Lognormal:
-    """``Φ(ln(im/median)/dispersion)``. Call it with an intensity or an array of them."""
+class Lognormal(Drawable):
+    """A lognormal fragility, ``Φ(ln(im/median)/dispersion)``.
+
+    Call it with an intensity, or an array of them, for the probability of exceeding the limit
+    state.
+
+    Args:
+        median: The intensity with a probability of one half, in the units of the measure (g for
+            accelerations).
+        dispersion: The standard deviation of the natural logarithm of the intensity resisted.
+
+    Examples:
+        >>> fragility = risk.Lognormal(median=0.8, dispersion=0.4)
+        >>> fragility([0.4, 0.8, 1.6]).round(3)
+        array([0.042, 0.5  , 0.958])
+    """
 
     median: float
     dispersion: float
@@ -56,15 +74,18 @@ class Lognormal:
 
     @property
     def is_lognormal(self) -> bool:
+        """Whether the median and the dispersion describe the whole curve, as here they do."""
         return True
 
 
 @dataclass(frozen=True)
-class Derived:
+class Derived(Drawable):
     """A fragility of any shape. Its dispersion is half the log distance from 16% to 84%."""
 
     probability: Callable[[Floats], Any]  # of ln(im)
     near: float  # an intensity from which to look for the quantiles
+
+    __repr__ = short_repr
 
     def __call__(self, im: ArrayLike) -> Any:
         return self.probability(log_intensity(im))
@@ -84,7 +105,20 @@ class Derived:
 
 
 def widen(fragility: Curve, dispersion: float) -> Curve:
-    """Add a lognormal uncertainty, such as that of the model, to the intensity that is resisted."""
+    """Add a lognormal uncertainty, such as that of the model, to the intensity that is resisted.
+
+    Args:
+        fragility: Any of Sequela's fits.
+        dispersion: The standard deviation of the natural logarithm of the added uncertainty.
+
+    Returns:
+        The wider fragility. A lognormal keeps its median, and the dispersions add in squares.
+
+    Examples:
+        >>> wider = risk.widen(risk.Lognormal(0.8, 0.4), 0.3)
+        >>> round(wider.dispersion, 3)
+        0.5
+    """
     if checks.not_negative("dispersion", dispersion) == 0:
         return fragility
     if fragility.is_lognormal:
@@ -102,7 +136,11 @@ def widen(fragility: Curve, dispersion: float) -> Curve:
 def without_crossing(fragilities: Sequence[Curve]) -> list[Curve]:
     """Raise each limit state's curve to the severer ones' wherever those lie above it.
 
-    They run from the mildest to the severest, which is never changed.
+    Args:
+        fragilities: The curves from the mildest limit state to the severest.
+
+    Returns:
+        The curves in the same order. The severest is never changed.
     """
     ordered = list(fragilities[-1:])
     for milder in reversed(fragilities[:-1]):

@@ -7,6 +7,7 @@ import numpy as np
 from ...errors import InputError
 from ...io.long_columns import LazyList, LongColumn, windows
 from ...io.store import Store, StoredTable
+from ...model.demand_names import is_residual
 from ...risk.fitter import DemandSample, FitMethod
 from ..inputs.plan import Plan
 
@@ -17,7 +18,7 @@ def fitted_table(plan: Plan, store: Store) -> StoredTable:
     return store.demands[plan.fragility_analysis]
 
 
-def fit_method(plan: Plan, measure: str | None = None) -> FitMethod:
+def fit_method(plan: Plan, measure: str | None = None, demand: str | None = None) -> FitMethod:
     """For the study's own measure, or for one that is compared with it."""
     settings = plan.settings.fragility
     name = plan.fragility_method
@@ -25,7 +26,7 @@ def fit_method(plan: Plan, measure: str | None = None) -> FitMethod:
         name = "cloud"  # Stripes are stripes only in the measure that they were scaled to.
     return FitMethod(
         name=name,
-        of_residuals=settings.demand == "residual",
+        of_residuals=is_residual(demand or plan.settings.main_demand),
         drop_below=settings.drop_below,
         censor_above=settings.censor_above,
         capacity_dispersion=settings.capacity_dispersion,
@@ -80,7 +81,7 @@ def sample_of(
         )
     return DemandSample(
         im=table[column][rows],
-        demand=np.abs(table[demand or plan.settings.fragility.demand][rows]),
+        demand=np.abs(table[demand or plan.settings.main_demand][rows]),
         collapsed=table["collapsed"][rows],
         record=table["record"][rows],
     )

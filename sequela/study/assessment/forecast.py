@@ -15,6 +15,7 @@ from ...errors import InputError, located
 from ...io.store import Store
 from ...model import measures
 from ...model.catalogue import DAY
+from ...model.demand_names import on_demand
 from ...model.units import DAYS_A_YEAR
 from ...risk.aftershocks import SOLUTIONS
 from ...risk.conventions import CONVENTIONS
@@ -115,14 +116,15 @@ class Forecast:
         in_hindsight = self.site.settings.retrospective
         hazard = None
         for state, capacity in enumerate(variant.capacities):
-            over = past["collapsed"] | (past["peak"] >= capacity)
+            demand = self.plan.settings.peak_demands[state]
+            over = past["collapsed"] | (past[demand] >= capacity)
             first = self.event_times[over.argmax()] if over.any() else None
             found = DayForecast(
                 structure=variant.name,
                 limit_state=self.plan.settings.state_names[state],
                 day=day + 1,
                 measure=measure,
-                residual=float(past["residual"][seen - 1]),
+                residual=float(on_demand(past, demand)["residual"][seen - 1]),
                 recorded_events=seen,
                 suite_records=np.setdiff1d(drawn["record"], past["record"]).size,
                 crossed_at=first
@@ -131,7 +133,7 @@ class Forecast:
             )
             if not over[:seen].any():
                 hazard = hazard or self.site.daily_hazard(measure, day, self.outlooks[day])
-                found = self._with_risk(found, drawn, capacity, hazard)
+                found = self._with_risk(found, on_demand(drawn, demand), capacity, hazard)
                 found = replace(found, simulated=self._simulated_risk(variant, day, state))
             yield found
 

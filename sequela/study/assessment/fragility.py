@@ -1,6 +1,6 @@
 """The fragilities of every oscillator and limit state, and their annual rates."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -10,6 +10,7 @@ from ... import risk
 from ...errors import InputError
 from ...io.store import Store, StoredTable
 from ...model.checks import Floats
+from ...model.demand_names import on_demand
 from ...risk.fitter import DemandSample, Fitted, Fitter, fit_together
 from ...risk.fragility import Curve
 from ...risk.hazard import contributions
@@ -79,11 +80,11 @@ def assess(
     table = fitted_table(plan, store)
     groups = rows_by_oscillator(plan, table)
     shapes = adjusting_shapes(plan, store)
+    demands = plan.settings.limit_demands
 
     def read_sample(row: int, state: int) -> DemandSample:
-        return sample_of(
-            plan, table, first_events(table, rows_for_state(table, groups[row], state))
-        )
+        rows = first_events(table, rows_for_state(table, groups[row], state))
+        return sample_of(plan, table, rows, demand=demands[state])
 
     plan.progress.start(len(plan.variants), "Site-adjusted fits" if shapes else "Fits")
     assessed = []
@@ -104,7 +105,7 @@ def assess(
                 _take_fit(each, refusals.get(variant.row) or next(results))
                 if "limit_state" in table and each.fits:
                     rows = rows_for_state(table, groups[variant.row], state)
-                    _fit_later_events(each, fitter, table, rows)
+                    _fit_later_events(each, fitter, on_demand(table, demands[state]), rows)
                 if each.fits and resample and plan.resamples and state >= resample_from:
                     _resample(each, fitter, plan)
                 row.append(each)
@@ -136,7 +137,8 @@ def demand_rates(
     plan: Plan, store: Store, variant: Variant, row: list[Assessment]
 ) -> tuple[Floats, Floats]:
     """Demands up to the last limit state, and the annual rate of exceeding each."""
-    capacities = variant.capacities
+    row = [row[state] for state in plan.settings.main_states]
+    capacities = tuple(variant.capacities[state] for state in plan.settings.main_states)
     lowest = min(capacities[0] / 2, capacities[-1] / 10)
     own_samples = "limit_state" in fitted_table(plan, store)
     shapes = adjusting_shapes(plan, store)
@@ -163,10 +165,11 @@ def _fitters(
     read_sample: Callable[[int, int], DemandSample],
     variant: Variant,
 ) -> Iterator[Fitter]:
-    """One for each limit state. They share a sample, except in a sequential cloud."""
-    method = fit_method(plan)
+    """One for each limit state. They share a demand's sample, except in a sequential cloud."""
+    demands = plan.settings.limit_demands
     for state, capacity in enumerate(variant.capacities):
-        if state == 0 or "limit_state" in table:
+        if state == 0 or "limit_state" in table or demands[state] != demands[state - 1]:
+            method = fit_method(plan, demand=demands[state])
             sample = read_sample(variant.row, state)
         yield Fitter(method, sample, capacity)
 
@@ -205,7 +208,7 @@ def _refuse(each: Assessment, error: InputError) -> None:
 
 
 def _fit_later_events(
-    each: Assessment, fitter: Fitter, table: StoredTable, rows: np.ndarray
+    each: Assessment, fitter: Fitter, table: Mapping[str, np.ndarray], rows: np.ndarray
 ) -> None:
     """Of a sequential cloud."""
     event = table["event"][rows]

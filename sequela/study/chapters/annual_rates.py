@@ -6,7 +6,7 @@ import numpy as np
 
 from ... import risk
 from ...errors import listing
-from ...figures import MOST_SERIES, Panel, Plot, style
+from ...figures import MOST_SERIES, Plot, style, subjects
 from ...io.store import Store
 from ...model.checks import Floats
 from ...risk.closed_form import approximate_rates
@@ -15,6 +15,7 @@ from ..assessment.fitting import fitted_table
 from ..assessment.fragility import Assessed, demand_rates
 from ..inputs.plan import Plan
 from .chapter import BlockRows, Chapter, Column, ReportTable, Row, in_brackets, texts
+from .demand_labels import demand_label
 
 MOST_CURVES = 50  # oscillators whose hazard and demand hazard are tabulated
 LOWEST_RATE_DRAWN = 1e-6
@@ -82,7 +83,7 @@ def annual_rates_chapter(plan: Plan, store: Store, assessed: Assessed) -> Chapte
         for level, rate in zip(curve.levels, curve.rates, strict=True)
     ]
     units = in_brackets(fitted_table(plan, store).about["peak"][0])
-    label = f"{plan.settings.fragility.demand.capitalize()} demand{units}"
+    label = demand_label(plan, f"{plan.settings.fragility.demand.capitalize()} demand{units}")
     places = [Column("structure", "Structure"), Column("limit_state", "Limit state")]
     settings = plan.settings.hazard
     source = plan.site.model.name if plan.site and settings and settings.sources else None
@@ -135,18 +136,17 @@ def _rate_rows(plan: Plan, assessed: Assessed) -> Sequence[Row]:
 
 
 def _plot(plan: Plan, curves: list[tuple[Floats, Floats]], label: str) -> Plot:
-    left, right = (
-        Panel(x, "Annual rate of exceedance", log="xy") for x in (plan.intensity_label, label)
-    )
+    left = subjects.hazard_panel(plan.intensity_label)
+    right = subjects.hazard_panel(label)
     shown = list(zip(plan.variants, plan.hazards, curves[:MOST_SERIES], strict=False))
     shared = len({id(hazard) for _, hazard, _ in shown}) == 1
     for index, (variant, hazard, demands) in enumerate(shown):
         drawn = hazard.rates >= min(LOWEST_RATE_DRAWN, hazard.rates[1])
         curve = hazard.levels[drawn], hazard.rates[drawn]
         if not shared:
-            left.line(variant.name, *curve, **style(index))
+            left.line(plan.series_name(variant), *curve, **style(index))
         elif index == 0:
             left.line("Hazard", *curve, legend=False, color="#555555")
-        right.line(variant.name, *demands, **style(index))
+        right.line(plan.series_name(variant), *demands, **style(index))
     caption = "Hazard, and the annual rate at which each demand is exceeded."
     return Plot("hazard", caption, [left, right], height=3.2, sharey=True)

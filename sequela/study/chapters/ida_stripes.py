@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...figures import MOST_SERIES, Panel, Plot, colour
+from ...figures import MOST_SERIES, Panel, Plot, colour, subjects
 from ...io.store import Store
 from ...model.checks import Floats
 from ...risk.fitter import DemandSample, stacked_curves
@@ -18,10 +18,11 @@ from .chapter import (
     ReportTable,
     crossed,
     file_table,
+    in_brackets,
     none_if_nan,
     texts,
 )
-from .demands import add_analyses
+from .demand_labels import demand_label, limits_on_axis
 
 SHARES = [0.16, 0.5, 0.84]
 _PERCENT = ("16", "50", "84")
@@ -37,12 +38,12 @@ def ida_chapter(plan: Plan, store: Store, name: str) -> Chapter:
     count = len(plan.variants)
     records = store.records["name"][np.unique(table["record"][groups[0]])]
 
-    def samples(rows: slice) -> list[DemandSample]:
-        return [sample_of(plan, table, each) for each in groups[rows]]
+    def samples(rows: slice, demand: str | None = None) -> list[DemandSample]:
+        return [sample_of(plan, table, each, demand=demand) for each in groups[rows]]
 
     def percentiles(rows: slice) -> dict[str, np.ndarray]:
         own = samples(rows)
-        demands = _demand_levels(plan.variants.capacities[rows], own)
+        demands = _demand_levels(plan.variants.capacities[rows, plan.settings.main_states], own)
         found = stacked_curves(own).percentiles(demands, np.array(SHARES))
         return crossed(
             demands.shape,
@@ -52,8 +53,13 @@ def ida_chapter(plan: Plan, store: Store, name: str) -> Chapter:
         )
 
     def capacities(rows: slice) -> dict[str, np.ndarray]:
-        curves = stacked_curves(samples(rows))
-        intensity, censored = middles(*curves.intervals(plan.variants.capacities[rows]))
+        limits = plan.variants.capacities[rows]
+        intensity = np.empty((*limits.shape, records.size))
+        censored = np.empty(intensity.shape, bool)
+        for demand in set(plan.settings.limit_demands):
+            own = np.equal(plan.settings.limit_demands, demand)
+            curves = stacked_curves(samples(rows, demand))
+            intensity[:, own], censored[:, own] = middles(*curves.intervals(limits[:, own]))
         return crossed(
             intensity.shape,
             structure=texts((each.name for each in plan.variants[rows]), 2),
@@ -90,25 +96,24 @@ def _demand_levels(capacities: Floats, samples: list[DemandSample]) -> Floats:
     return np.linspace(0, np.where(tops > 0, tops, 1.0), _DEMAND_LEVELS + 1, axis=1)[:, 1:]
 
 
-def _panel(plan: Plan, title: str) -> Panel:
-    label = f"{plan.settings.fragility.demand.capitalize()} displacement (m)"
-    return Panel(label, plan.intensity_label, title, xlim=(0, None), ylim=(0, None))
+def _panel(plan: Plan, variant: Variant) -> Panel:
+    label = demand_label(plan, f"{plan.settings.fragility.demand.capitalize()} displacement (m)")
+    return subjects.ida_panel(label, plan.intensity_label_of(variant), variant.name)
 
 
 def _ida_panel(plan: Plan, store: Store, variant: Variant, sample: DemandSample) -> Panel:
-    panel = _panel(plan, variant.name)
-    demands = _demand_levels(plan.variants.capacities[[variant.row]], [sample])[0]
+    panel = _panel(plan, variant)
+    limits = limits_on_axis(plan, variant)
+    demands = _demand_levels(np.array([limits]), [sample])[0]
     lines = sample.curves.percentiles(demands, np.array(SHARES)).T
     for record in np.unique(sample.record)[:_MOST_CURVES]:
         own = sample.rows(sample.record == record)
-        standing = ~np.maximum.accumulate(own.collapsed)
-        curve = np.r_[0, own.demand[standing]], np.r_[0, own.im[standing]]
         name = store.records["name"][record]
-        panel.line(name, *curve, legend=False, color="#bbbbbb", linewidth=0.6)
+        subjects.add_ida_curve(panel, name, own.demand, own.im, own.collapsed, color="#bbbbbb")
     for percent, line, dash in zip(_PERCENT, lines, _DASHES, strict=True):
         curve = np.r_[0, demands], np.r_[0, line]
         panel.line(f"{percent}%", *curve, color=colour(0), linestyle=dash)
-    panel.limits("vertical", variant.capacities)
+    panel.limits("vertical", limits)
     reach = 1.5 * np.nanmax(lines[-1]) if np.isfinite(lines[-1, -1]) else np.inf
     panel.xlim = (0, 1.1 * demands[-1])
     panel.ylim = (0, 1.03 * min(sample.im.max(), reach))
@@ -134,17 +139,18 @@ def stripes_chapter(plan: Plan, store: Store, name: str) -> Chapter:
             | {f"demand_{p}": none_if_nan(value) for p, value in zip(_PERCENT, values, strict=True)}
             for (level, each), values in zip(stripes.items(), found, strict=True)
         ]
+    units = in_brackets(table.about[plan.settings.main_demand][0])
     columns = [
         Column("structure", "Structure"),
         Column("level", plan.intensity_label, "g"),
         Column("records", "Records", "d"),
         Column("collapses", "Collapses", "d"),
-        *(Column(f"demand_{p}", f"{p}% demand (m)", "#.3g") for p in _PERCENT),
+        *(Column(f"demand_{p}", f"{p}% demand{units}", "#.3g") for p in _PERCENT),
     ]
 
-    panels = [_panel(plan, variant.name) for variant in plan.variants[:MOST_SERIES]]
+    panels = [_panel(plan, variant) for variant in plan.variants[:MOST_SERIES]]
     for panel, sample, (levels, percentiles) in zip(panels, samples, lines, strict=False):
-        add_analyses(panel, sample.demand, sample.im, sample.collapsed)
+        subjects.add_analyses(panel, sample.demand, sample.im, sample.collapsed)
         for percent, line, dash in zip(_PERCENT, percentiles, _DASHES, strict=True):
             panel.line(f"{percent}%", line, levels, color=colour(0), linestyle=dash)
 

@@ -17,6 +17,8 @@ AXIS_LABELS = {
     "degradation": "Degradation",
     "backbone": "Backbone",
     "mass": "Mass (kg)",
+    "storey_count": "Storeys",
+    "base_shear_coefficient": "Base-shear coefficient",
     "collapse_displacement": "Collapse displacement (m)",
 }
 

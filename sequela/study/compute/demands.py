@@ -10,13 +10,16 @@ from typing import Any
 import numpy as np
 
 from ...analysis.batch import Runner, run_batch
+from ...analysis.building_engine import engine_for
 from ...analysis.engine import Engine
 from ...errors import InputError, located
 from ...io import store_columns
 from ...io.chunk_files import chunk_files
 from ...io.store import StoredTable, Stream, Tables
-from ...kernels.layout import RESULT, STATE, WIDTH
+from ...io.storey_columns import stored_bytes
+from ...kernels.layout import RESULT, WIDTH
 from ...model import measures
+from ...model.building_array import BuildingArray
 from ..inputs.plan import Plan
 from ..inputs.progress import HISTORIES
 from ..inputs.records import Motions
@@ -28,6 +31,7 @@ from .loops import loops_table
 from .record_measures import check_record_measures, record_measures, spectra_table, study_measure
 from .risk_time import risk_seconds
 from .shapes import shapes_tables
+from .storeys import StoreyColumns
 from .tables import described, oscillator_table, record_table
 
 MOST_STREAMED = 2_000_000_000
@@ -40,10 +44,11 @@ class RunEstimate:
     counts: dict[str, int]  # time histories, by analysis
     seconds: float  # of the time histories
     risk_seconds: float  # of all that follows them
+    row_bytes: int = STORED_BYTES
 
     @property
     def bytes(self) -> int:
-        return sum(self.counts.values()) * STORED_BYTES
+        return sum(self.counts.values()) * self.row_bytes
 
 
 @dataclass(frozen=True)
@@ -60,7 +65,7 @@ def store_tables(plan: Plan, motions: Motions, threads: int | None, chunks: Chun
     if not plan.variants:
         return dict.fromkeys(("oscillators", "records"), StoredTable({}, {}))
     prepared = _prepare(plan, motions, threads, chunks)
-    _require_room(chunks.folder, [each.work for each in prepared])
+    _require_room(chunks.folder, prepared)
 
     plan.progress.start(sum(each.work.count for each in prepared), HISTORIES)
     records = motions.records
@@ -68,10 +73,11 @@ def store_tables(plan: Plan, motions: Motions, threads: int | None, chunks: Chun
         tables: dict[str, StoredTable | Stream] = {
             "oscillators": oscillator_table(plan.variants),
             "records": record_table(records, record_measures(plan, records, threads)),
-            "spectra": spectra_table(plan.settings.spectra, records, threads),
-            "loops": loops_table(plan.variants, records),
+            "spectra": spectra_table(plan, records, threads),
             **shapes_tables(plan, records, threads, shared=motions.shared),
         }
+        if not plan.settings.has_buildings:
+            tables["loops"] = loops_table(plan.variants, records)
     for each in prepared:
         tables[f"demands/{each.kind.name}"] = Stream(each.work.rows, _parts(plan, each))
     return tables
@@ -84,6 +90,7 @@ def estimate(plan: Plan, motions: Motions, threads: int | None) -> RunEstimate:
     return RunEstimate(
         counts={each.kind.name: each.work.count for each in prepared},
         seconds=sum(each.work.count * _seconds_for_one(each.rig.engine) for each in prepared),
+        row_bytes=STORED_BYTES + _storey_bytes(prepared[0].rig.engine),
         risk_seconds=risk_seconds(plan, sum(each.work.count for each in prepared)),
     )
 
@@ -109,17 +116,19 @@ def _prepare(plan: Plan, motions: Motions, threads: int | None, runner: Runner) 
         with located(f"{plan.path}: {kind.place}"):
             leader = kind.leader()
             steps = leader.keys.model_dump(include={"substeps", "time_step", "rest"})
+            accelerations = leader.keys.acceleration
             rows = motions.rows[leader.name]
-            key = rows.tobytes(), *steps.values()
+            key = rows.tobytes(), accelerations, *steps.values()
             if key not in rigs:
                 oscillators = plan.variants.oscillators
                 records = [motions.records[row] for row in rows]
-                engine = Engine(
+                engine = engine_for(
                     oscillators,
                     records,
                     threads=threads,
                     progress=plan.progress.advance,
                     runner=runner,
+                    accelerations=accelerations,
                     **steps,
                 )
                 engine.check_steps()
@@ -128,15 +137,16 @@ def _prepare(plan: Plan, motions: Motions, threads: int | None, runner: Runner) 
                 own = motions.own[leader.name]
                 rigs[key] = Rig(engine=engine, measures=used, record_rows=rows, own=own)
             work = kind.work(plan, rigs[key])
-            _require_within_limit(work)
+            _require_within_limit(work, rigs[key].engine)
         prepared.append(_Prepared(kind, rigs[key], work))
     with located(plan.path):
         check_record_measures(plan, motions.records)
     return prepared
 
 
-def _require_within_limit(work: Work) -> None:
-    most = MOST_STREAMED if work.streams else MOST_IN_MEMORY
+def _require_within_limit(work: Work, engine: Engine) -> None:
+    in_memory = MOST_IN_MEMORY * STORED_BYTES // (STORED_BYTES + _storey_bytes(engine))
+    most = MOST_STREAMED if work.streams else in_memory
     if work.count > most:
         raise InputError(
             f"it has {work.count:,} time histories, over the limit of {most:,}. "
@@ -144,12 +154,19 @@ def _require_within_limit(work: Work) -> None:
         )
 
 
-def _require_room(chunks: Path, works: list[Work]) -> None:
+def _storey_bytes(engine: Engine) -> int:
+    """That a row of buildings takes beyond one of oscillators."""
+    buildings = engine.oscillators
+    return stored_bytes(int(buildings.storeys.max())) if isinstance(buildings, BuildingArray) else 0
+
+
+def _require_room(chunks: Path, prepared: list[_Prepared]) -> None:
     needed = -sum(path.stat().st_size for path in chunk_files(chunks))
-    for work in works:
-        needed += work.count * (STORED_BYTES + RESULT.itemsize)
-        if work.keeps_states:
-            needed += work.count * STATE.itemsize
+    for each in prepared:
+        engine = each.rig.engine
+        needed += each.work.count * (STORED_BYTES + RESULT.itemsize + 2 * _storey_bytes(engine))
+        if each.work.keeps_states:
+            needed += each.work.count * engine.intact_states(0).itemsize
     free = shutil.disk_usage(chunks.parent).free
     if needed > free:
         raise InputError(
@@ -163,6 +180,7 @@ def _parts(plan: Plan, prepared: _Prepared) -> Iterator[StoredTable]:
     rig = prepared.rig
     attributes = prepared.kind.attributes(plan)
     about = dict(store_columns.DEMANDS)
+    storeys = StoreyColumns(rig.engine)
     with located(f"{plan.path}: {prepared.kind.place}"):
         for columns in prepared.work.run():
             for measure in rig.measures:
@@ -171,5 +189,8 @@ def _parts(plan: Plan, prepared: _Prepared) -> Iterator[StoredTable]:
                 if key not in columns:  # Stripes and levels bring their nominal values.
                     place = columns["oscillator"], columns["record"], columns["scale"]
                     columns[key] = measure.of(*place)
+            if plan.settings.has_buildings:
+                columns, of_storeys = storeys.stored(columns)
+                about |= of_storeys
             columns["record"] = rig.record_rows[columns["record"]]
             yield described(columns, about, attributes)

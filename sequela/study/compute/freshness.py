@@ -64,6 +64,9 @@ def run_digest(plan: Plan, motions: Motions) -> str:
     swept = [item for family in plan.variants.families for item in family.swept.items()]
     for key, column in [*swept, *vars(plan.variants.oscillators).items()]:
         digest.update(f"{key} {len(column)}".encode())
+        if column.dtype == object:  # Buildings, whose text has all their numbers.
+            digest.update(repr(column.tolist()).encode())
+            continue
         if column.strides[0] == 0:  # Every row is the same.
             digest.update(column[:1].tobytes())
             continue

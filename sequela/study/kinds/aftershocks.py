@@ -97,6 +97,7 @@ class Aftershocks(Kind[AftershocksAnalysis]):
             recorded=len(rig.own.records),
             day_starts=self.keys.day_starts(mainshock),
             last_limits=plan.variants.capacities[:, -1],
+            last_demand=self.study.peak_demands[-1],
             fewest_records=self.keys.fewest_records,
             measure_name=self.study.intensity_measure,
             at_damaged_period=self.keys.period == "post-mainshock",

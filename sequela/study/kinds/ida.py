@@ -36,7 +36,7 @@ class Ida(Kind[IdaAnalysis]):
         if self.keys.levels is not None:
             return grid_work(rig, np.unique(self.keys.levels.values), rig.measure)
         capacities = plan.variants.capacities
-        demand = self.study.fragility.demand
+        demand = self.study.limit_demands
 
         def run() -> Iterator[Columns]:
             return trace_parts(rig.engine, rig.measure, capacities, self.keys.tolerance, demand)
@@ -46,6 +46,9 @@ class Ida(Kind[IdaAnalysis]):
 
     def is_shaped_by_limit_states(self) -> bool:
         return self.keys.levels is None
+
+    def level_column(self) -> str | None:
+        return None if self.keys.levels is None else "intensity"
 
     def chapter(self, plan: Plan, store: Store) -> Chapter:
         return ida_chapter(plan, store, self.name)

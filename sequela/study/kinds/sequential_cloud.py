@@ -53,10 +53,16 @@ class SequentialCloud(Kind[SequentialCloudAnalysis]):
         rounds = events + (SCALING_ROUNDS if given is None else 0)
         return Work(
             count=capacities.size * records * rounds,
-            run=lambda: cloud_parts(rig.engine, capacities, given, events, long_columns.WINDOW),
+            run=lambda: cloud_parts(
+                rig.engine, capacities, self.study.peak_demands, given, events, long_columns.WINDOW
+            ),
             streams=True,
             keeps_states=True,
         )
+
+    def is_shaped_by_limit_states(self) -> bool:
+        """The table holds the capacities, but not the demands of a building that they are on."""
+        return self.study.has_buildings
 
     def depends_on(self, plan: Plan, records: int) -> list[object]:
         scales = self._given_scales(plan, records)
@@ -66,7 +72,8 @@ class SequentialCloud(Kind[SequentialCloudAnalysis]):
         if change := super().change_since(plan, table):
             return change
         capacities = plan.variants.capacities
-        keys = ("oscillator", "record", "limit_state", "capacity", "scale")
+        capacity_key = "demand_capacity" if self.study.has_buildings else "capacity"
+        keys = ("oscillator", "record", "limit_state", capacity_key, "scale")
         records = 1 + max(part.max() for part in windows(table["record"]))
         states = 1 + max(part.max() for part in windows(table["limit_state"]))
         reshaped = f"the limit states, which shape the sequential cloud '{self.name}', have changed"

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...analysis.strength_ratios import ratio_parts, require_motion
+from ...errors import InputError
 from ...io import long_columns
 from ...io.store import Store
 from ..chapters.chapter import Chapter
@@ -16,6 +17,12 @@ from .base import CLOUD_METHODS, Kind, Rig, Work
 class StrengthRatios(Kind[StrengthRatiosAnalysis]):
     tables = "displacement_ratios_<name>"
     figures = "displacement_ratios_<name>_<n>"
+
+    def check(self) -> None:
+        if self.study.has_buildings:
+            raise InputError(
+                f"{self.place}: strength ratios are for oscillators. Give buildings an IDA."
+            )
 
     def fit_methods(self) -> tuple[str, ...]:
         return CLOUD_METHODS

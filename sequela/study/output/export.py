@@ -21,6 +21,7 @@ from ...risk import Vulnerability
 from ..assessment.fragility import assess
 from ..assessment.state_fragility import state_fragilities
 from ..inputs.plan import Plan
+from .export_floors import pelicun_demands
 
 _ROWS_AT_ONCE = 50_000
 
@@ -34,7 +35,8 @@ def export(
             raise InputError(f"there is no format '{name}'. {suggest(name, _WRITERS)}")
     written: list[Path] = []
     skipped = []
-    for name in wanted or _WRITERS:
+    usual = [name for name in _WRITERS if plan.settings.has_buildings or name != "pelicun-demands"]
+    for name in wanted or usual:
         try:
             written += _WRITERS[name](plan, store, folder)
         except WriteError:
@@ -141,5 +143,6 @@ _WRITERS: dict[str, Callable[[Plan, Store, Path], Iterator[Path]]] = {
     "nrml-fragility-table": _nrml_fragility_table,
     "nrml-vulnerability": _nrml_vulnerability,
     "pelicun": _pelicun,
+    "pelicun-demands": pelicun_demands,
     "demands": _demands,
 }
