@@ -11,17 +11,26 @@ from tests.public_surface import current
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SLOW = pytest.mark.slow
+# A reader runs the Python blocks of these pages in order, as the cells of one notebook.
+GUIDES = ("notebook.md", "opensees.md", "soft-storey.md")
 
 
 def text_of(page):
     return page.read_text("utf-8")
 
 
+def blocks(page, language):
+    found = re.findall(rf"```{language}\n(.*?)```", text_of(page), re.S)
+    if language == "python" and page.name in GUIDES:
+        return ["\n".join(found)]
+    return found
+
+
 def snippets(language):
     return [
         pytest.param(code, id=f"{page.name}-{index}", marks=SLOW if "retrofit/" in code else ())
         for page in PAGES
-        for index, code in enumerate(re.findall(rf"```{language}\n(.*?)```", text_of(page), re.S))
+        for index, code in enumerate(blocks(page, language))
     ]
 
 
@@ -45,7 +54,7 @@ def test_python_snippets(code, folder, command, monkeypatch, capsys):
 @pytest.mark.parametrize("code", [each for each in snippets("toml") if "suite =" in each.values[0]])
 def test_whole_studies(code, save, command, far_field):
     study, page = save(code, "study.toml"), next(filter(lambda t: code in t, map(text_of, PAGES)))
-    for name, table in re.findall(r"as `(\S+)`:\s+```csv\n(.*?)```", page, re.S):
+    for name, table in re.findall(r"as\s+`(\S+)`:\s+```csv\n(.*?)```", page, re.S):
         assert command("inspect", save(table, name)).status == 0
     done = command("run", study, "--out", study.parent)
     assert done.status == 0, done.err
