@@ -1,0 +1,45 @@
+site_name: Sequela
+site_description: Nonlinear oscillators under earthquake records and sequences, and the risk that follows
+site_dir: build/site
+strict: true
+
+theme:
+  name: material
+  font: false  # The pages load nothing from other hosts.
+  features: [content.code.copy, navigation.sections, search.highlight, toc.follow]
+
+validation:
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+markdown_extensions:
+  - tables
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+      toc_depth: 3
+      # Anchors are then the same on the site as in the repository's Markdown.
+      slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            docstring_style: google
+            docstring_options: {returns_multiple_items: false}
+            docstring_section_style: list
+            filters: ["!^_"]
+            inherited_members: true
+            merge_init_into_class: true
+            separate_signature: true
+            show_bases: false
+            show_root_heading: true
+            show_source: false
+
+nav:
+  - API reference: api.md
