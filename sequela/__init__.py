@@ -1,6 +1,8 @@
 """Nonlinear oscillators under earthquake records and sequences, and the risk that follows.
 
 The public interface is what this module and ``sequela.risk`` list in ``__all__``.
+The examples in docstrings have ``sequela`` imported as ``sq``, ``sequela.risk`` as ``risk`` and
+NumPy as ``np``.
 """
 
 from importlib import import_module

@@ -1,5 +1,7 @@
 """Sequences of records drawn at random, as in an aftershock forecast (Jalayer and others, 2014)."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -39,7 +41,28 @@ def run_random_sequences(
     rest: float | None = None,
     threads: int | None = None,
 ) -> DrawnDemands:
-    """Draw each event of each sequence from ``records``, with replacement. A collapse ends one."""
+    """Run sequences of unscaled records that are drawn at random. A collapse ends its sequence.
+
+    Args:
+        oscillator: An ``Oscillator``, a ``ShearBuilding``, or the ``State`` in which events have
+            left one.
+        records: The records to draw from, with replacement.
+        sequences: The number of sequences.
+        events: The number of events in each.
+        seed: A whole number or a NumPy generator, which fixes the random draws.
+        substeps: The number of integration steps for each step of a record. None chooses it for
+            accuracy.
+        rest: The seconds of free vibration after each record. None chooses them for accuracy.
+        threads: The number of threads, which never changes a result. None uses all cores.
+
+    Returns:
+        ``Demands`` with one element for each event, in order of sequence and event. They also have
+        ``sequence``, ``event``, ``record`` and ``residual_before`` in m.
+        ``risk.fit_drawn_sequences`` fits them.
+
+    Source:
+        Jalayer, Ebrahimian, Asprone, Prota and Manfredi (2014).
+    """
     if not isinstance(oscillator, Structure | State):
         raise InputError("give one Oscillator, ShearBuilding or State.")
     engine, states = prepare(oscillator, records, substeps=substeps, rest=rest, threads=threads)

@@ -1,5 +1,7 @@
 """What analyses give back."""
 
+from __future__ import annotations
+
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -18,14 +20,31 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Demands(Labelled):
-    """Arrays of one shape with an element for each event. Displacements are in m from the origin.
+    """The results of analyses, as arrays of one shape with an element for each event.
 
-    Where ``collapsed`` is set the analysis was stopped: its peaks and energy are lower bounds, and
-    its residual is the displacement at which it stopped.
+    Displacements count from the origin, and not from where an event started. A building's are those
+    of its roof.
 
-    A building's displacements are those of its roof, and its energy is that of all its storeys. It
-    also has the arrays from ``storey_drift`` on, which are None for an oscillator. They have one
-    more axis, the last, for the storey. They hold NaN above the roof of a lower building.
+    Only a building has the arrays from ``storey_drift`` on, which are None for an oscillator. They
+    have one more axis, the last, for the storey. They hold NaN above the roof of a lower building.
+
+    Attributes:
+        peak: The largest displacement in either direction, in m.
+        peak_positive: The largest displacement in the positive direction in m, or zero.
+        peak_negative: The size of the largest displacement in the negative direction in m, or zero.
+        residual: The displacement at rest after the event in m, with its sign.
+        hysteretic_energy: The work done on all the springs in the event, in J.
+        collapsed: Whether the analysis was stopped by a collapse. If so, its peaks and energy are
+            lower bounds, and its residual is the displacement at which it stopped.
+        substeps: The number of integration steps for each step of the record.
+        peak_acceleration: The largest absolute acceleration of the mass or the roof in m/s², if it
+            was asked for.
+        storey_drift: Each storey's peak drift ratio.
+        storey_residual_drift: Each storey's drift ratio at rest after the event, with its sign.
+        storey_drift_before: Each storey's drift ratio at rest before the event, with its sign.
+        storey_shear: The peak force in each storey's springs, in N.
+        floor_acceleration: The peak absolute acceleration of the floor above each storey, in m/s².
+        storey_energy: The work done on each storey's springs, in J.
     """
 
     peak: Floats  # max |u|
@@ -50,21 +69,26 @@ class Demands(Labelled):
             del vars(self)[name]
 
     def largest(self, demand: str = "drift") -> Floats:
-        """The largest size of a demand over a building's storeys.
+        """Find the largest size of a demand over a building's storeys.
 
-        Parameters
-        ----------
-        demand
-            ``"drift"``, ``"residual_drift"``, ``"shear"``, ``"acceleration"`` or ``"energy"``.
+        Args:
+            demand: ``"drift"``, ``"residual_drift"``, ``"shear"``, ``"acceleration"`` or
+                ``"energy"``.
 
-        Returns
-        -------
-        An array of the shape of ``peak``, in the units of that demand.
+        Returns:
+            An array of the shape of ``peak``, in the units of that demand.
         """
         return largest(self._by_storey(demand))
 
     def storey_of_largest(self, demand: str = "drift") -> NDArray[np.int64]:
-        """The storey, counted from 1, in which ``largest(demand)`` occurs."""
+        """Find the storey of a building in which a demand is largest.
+
+        Args:
+            demand: The demand, as in ``largest``.
+
+        Returns:
+            The storey counted from 1, in an array of the shape of ``peak``.
+        """
         return storey_of_largest(self._by_storey(demand))
 
     def _by_storey(self, demand: str) -> Floats:
@@ -77,9 +101,19 @@ class Demands(Labelled):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class History:
-    """One analysis at every integration step. It ends early if the structure collapses.
+    """One analysis at every integration step, from ``time_history``.
 
-    A building's arrays have a column for each floor or storey, and its ``residual`` is the roof's.
+    A building's arrays have a column for each floor or storey.
+
+    Attributes:
+        time: The time of each step, in s.
+        displacement: The displacement relative to the ground, in m.
+        force: The force in the spring, or in all those of a storey, in N.
+        residual: The displacement at rest after the event, in m. A building's is that of its roof.
+        collapsed: Whether the structure collapsed, which ends the history early.
+        velocity: The velocity relative to the ground, in m/s.
+        acceleration: The absolute acceleration, in m/s².
+        drift: Each storey's drift ratio, or None for an oscillator.
     """
 
     time: Floats  # s
@@ -97,12 +131,17 @@ class History:
         peak = np.abs(self.displacement).max()
         return f"<History of {self.time.size:,} steps: a peak of {peak:.3g} m and {ending}>"
 
-    def plot(self, axes: "Axes | None" = None, *, loops: bool = False, **look: Any) -> "Axes":
-        """Draw the displacement in m against time in s, and return the axes.
+    def plot(self, axes: Axes | None = None, *, loops: bool = False, **look: Any) -> Axes:
+        """Draw the displacement in m against time in s. A building shows that of its roof.
 
-        With ``loops``, draw the spring's force in N against the displacement instead. A building
-        shows its roof's displacement, and its loops are those of the base shear against that.
-        ``axes`` defaults to Matplotlib's current ones, and ``look`` is its keywords for the line.
+        Args:
+            axes: The Matplotlib axes to draw on. None uses the current ones.
+            loops: Whether to draw the spring's force in N against the displacement instead. A
+                building shows its base shear.
+            **look: Matplotlib's keywords for the line, such as ``label``.
+
+        Returns:
+            The axes.
         """
         displacement = self.displacement
         force = self.force
