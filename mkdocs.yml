@@ -42,4 +42,39 @@ plugins:
             show_source: false
 
 nav:
-  - API reference: api.md
+  - Home: index.md
+  - Guides:
+      - building.md
+      - notebook.md
+      - soft-storey.md
+      - opensees.md
+      - glossary.md
+  - Structures:
+      - pushover.md
+      - storeys.md
+      - sweeps.md
+      - building-classes.md
+      - engine.md
+  - Risk:
+      - intensity.md
+      - fragility.md
+      - site.md
+      - ground-motion.md
+      - risk.md
+      - simulation.md
+  - Over time:
+      - aftershocks.md
+      - cumulative-damage.md
+      - recovery.md
+  - Reference:
+      - study-file.md
+      - input-files.md
+      - python.md
+      - API reference: api.md
+      - report.md
+      - large-runs.md
+      - exports.md
+      - store.md
+  - The project:
+      - validation.md
+      - contributing.md
