@@ -3,10 +3,12 @@
 import re
 from pathlib import Path
 
+import pandas
 import pytest
 
 import sequela as sq
 from tests.public_surface import current
+from tests.tutorial_figures import save_study
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -86,3 +88,22 @@ def test_every_study_key_is_in_the_manual():
         if entry.startswith("key ") and " = " not in entry:
             key = entry.split()[1].rpartition(".")[2]
             assert re.search(rf"\b{key}\b", code), key
+
+
+@SLOW
+def test_the_tutorial_quotes_its_own_results(tmp_path, command, far_field):
+    study = save_study(tmp_path)
+    assert command("run", study, "--out", tmp_path).status == 0
+    ranking = pandas.read_csv(tmp_path / "ranking.csv")
+    best, other = ranking["expected_cost"].round(-3)
+    prose = " ".join(text_of(ROOT / "docs/building.md").split())
+    assert list(ranking["option"]) == ["braced", "as built"]
+    assert f"about {best:,.0f} EUR against {other:,.0f} EUR" in prose
+    assert f"after about {ranking['break_even_year'][0]:.0f} years" in prose
+
+    for rate in (0.3, 2):
+        changed = re.sub(r"event_rate = \S+", f"event_rate = {rate}", text_of(study))
+        study.write_text(changed, "utf-8")
+        assert command("risk", study, "--out", tmp_path).status == 0
+        costs = pandas.read_csv(tmp_path / "ranking.csv")["expected_cost"]
+        assert list(costs) == pytest.approx(list(ranking["expected_cost"]), rel=1e-3)
