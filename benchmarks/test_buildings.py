@@ -9,8 +9,9 @@ from tests.models import G
 from tests.opensees_buildings import building_of, peaks, random_building
 
 LANES = 32
+# The records are short, because the memory does not depend on their length.
 STUDY = """
-records.suite = "p695-far-field"
+records.synthetic = {{ count = 44, magnitude = [4.5, 4.6], distance_km = [2, 5], seed = 1 }}
 analyses.grid = {{ kind = "scaled", scales = {{ from = 0.2, to = 2, count = 32 }}, rest = 0 }}
 
 [[structures]]
@@ -87,7 +88,7 @@ def test_a_million_in_flat_memory(report, tmp_path_factory):
     *_, fewer = measured(tmp_path_factory.mktemp("fewer"), STUDY.format(strengths=10))
     seconds, *_, million = measured(tmp_path_factory.mktemp("million"), STUDY.format(strengths=30))
     report(
-        "A million three-storey analyses",
+        "A million three-storey analyses of short records",
         f"{seconds:.0f} s, {million / 1e9:.2f} GB",
         "A third as many",
         f"{million / fewer:.2f} times the memory",
