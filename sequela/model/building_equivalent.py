@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from .building import ShearBuilding
+from . import storey
+from .building import ShearBuilding, sum_above
 from .equivalent import EquivalentSdof, equivalent_sdof
 from .hysteresis import Elastoplastic, Pinching4
 from .oscillator import Oscillator
@@ -28,19 +29,27 @@ def equivalent_of(building: ShearBuilding) -> EquivalentSdof:
 
 
 def equivalent_oscillator(building: ShearBuilding, fitted: EquivalentSdof) -> Oscillator:
-    """With the cyclic rules of the lowest Pinching4 spring, or else bilinear.
+    """With the cyclic rules of a Pinching4 spring in the weakest storey, or else bilinear.
 
     It collapses where the pushover ends only if the building can collapse.
     """
     options: dict[str, Any] = {}
     if np.isinf(building.collapse_drifts).all():
         options["collapse_displacement"] = None
-    for spring in (spring for each in building.springs for spring in each):
+    for spring in building.springs[_weakest_storey(building)]:
         if isinstance(spring, Pinching4):
             rules = {key: getattr(spring, key) for key in _CYCLIC_RULES}
             return fitted.oscillator(building.damping, **rules, **options)
     collapse = fitted.oscillator(**options).collapse_displacement
     return Oscillator(_bilinear(fitted, collapse), fitted.mass, building.damping)
+
+
+def _weakest_storey(building: ShearBuilding) -> int:
+    """The one whose highest corner the pushover reaches first. An elastic storey has none."""
+    strengths = np.array(
+        [storey.backbone(each, 0.0)[1].max() or np.inf for each in building.springs]
+    )
+    return int(np.argmin(strengths / sum_above(building.masses * building.mode_shapes[0])))
 
 
 def _bilinear(fitted: EquivalentSdof, collapse: float | None) -> Elastoplastic:

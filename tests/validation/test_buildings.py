@@ -11,6 +11,7 @@ import pytest
 from scipy import linalg, signal
 
 import sequela as sq
+from sequela.model.building_equivalent import equivalent_of, equivalent_oscillator
 from tests.fixtures.make_opensees_buildings import opening_of
 from tests.models import G, pinched, shaking
 from tests.opensees_buildings import building_of
@@ -196,3 +197,14 @@ def test_pushover_takes_p_delta_and_both_directions():
     assert positive.force_at(0.05) == pytest.approx(1.6e4 - 1e4 * G * 0.05 / 4)
     assert negative.force_at(0.05) == pytest.approx(0.8e4 - 1e4 * G * 0.05 / 4)
     assert positive.displacement[-1] == pytest.approx(0.12)
+
+
+def test_the_equivalent_oscillator_takes_the_hysteresis_of_the_weakest_storey():
+    infill = sq.Pinching4([(0.01, 2e4), (0.02, 4e4), (0.05, 5e4), (0.1, 1e4)], (0.5, 0.3, 0))
+    for yield_force, model in ((1e4, sq.Elastoplastic), (1e5, sq.Pinching4)):
+        building = sq.ShearBuilding(
+            [1e4] * 2, [3] * 2, [sq.Elastoplastic(3e6, yield_force), infill]
+        )
+        oscillator = equivalent_oscillator(building, equivalent_of(building))
+        assert isinstance(oscillator.hysteresis, model)
+        assert oscillator.period == pytest.approx(building.period, rel=0.01)
