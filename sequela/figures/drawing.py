@@ -5,6 +5,7 @@ import math
 import textwrap
 import warnings
 from collections.abc import Callable, Sequence
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 WIDTH = 9.0  # inches
+SMALL_WIDTH = 4.8  # of a figure that shares its row of the page
+_LETTERS_AN_INCH = 12.3
 
 _SETTINGS = {
     "text.parse_math": False,  # A $ in a name is a dollar sign.
@@ -30,12 +33,17 @@ _SETTINGS = {
 
 
 def grid_of(
-    figure: "Figure", count: int, height: float, sharey: bool = False, columns: int | None = None
+    figure: "Figure",
+    count: int,
+    height: float,
+    sharey: bool = False,
+    columns: int | None = None,
+    width: float = WIDTH,
 ) -> list["Axes"]:
     if columns is None:
         columns = 2 if count == 4 else min(count, 3)
     rows = -(-count // columns)
-    figure.set_size_inches(WIDTH, rows * (height if columns == 3 else height + 0.6) + 0.5)
+    figure.set_size_inches(width, rows * (height if columns == 3 else height + 0.6) + 0.5)
     grid = list(figure.subplots(rows, columns, squeeze=False, sharey=sharey).flat)
     for spare in grid[count:]:
         spare.remove()
@@ -66,14 +74,46 @@ def draw_panel(axes: "Axes", panel: Panel) -> dict[str, Any]:
         axes.locator_params("x", nbins=5, steps=[1, 2, 5, 10])
     if panel.groups:
         names = [textwrap.fill(name, 24) for name in panel.groups]
-        turned = sum(map(len, names)) > 45
-        axes.set_xticks(range(len(names)), names, rotation=90 if turned else 0, parse_math=False)
+        room = axes.get_position().width * axes.figure.bbox.width / axes.figure.dpi  # inches
+        longest = max(len(line) for name in names for line in name.splitlines() or [""])
+        axes.set_xticks(range(len(names)), names, parse_math=False)
+        if (longest + 2) * len(names) > _LETTERS_AN_INCH * room:
+            for name in axes.get_xticklabels():
+                name.set(rotation=35, ha="right", rotation_mode="anchor")
         axes.grid(False, axis="x")
+    for each in panel.series:
+        if each.labels:
+            _label_lines(axes, each)
     if panel.note:
         axes.text(
             0.98, 0.98, panel.note, ha="right", va="top", color="#555555", transform=axes.transAxes
         )
     return {each.name: artist for each, artist in drawn if each.in_legend}
+
+
+def _label_lines(axes: "Axes", series: Series) -> None:
+    """Lines too close for a label each share one."""
+    is_vertical = series.kind == "vertical"
+    axis = axes.xaxis if is_vertical else axes.yaxis
+    values = series.x if is_vertical else series.y
+    to_scale = axis.get_transform().transform
+    low, high = to_scale(np.array(axes.get_xlim() if is_vertical else axes.get_ylim()))
+    places: list[tuple[float, list[str]]] = []  # as shares of the axis
+    shares = (to_scale(values) - low) / (high - low)
+    for share, label in sorted(zip(shares.tolist(), series.labels, strict=True), key=itemgetter(0)):
+        if places and share - places[-1][0] < 0.05:
+            places[-1][1].append(label)
+        elif 0 <= share <= 1:
+            places.append((share, [label]))
+    look: dict[str, Any] = {"fontsize": 7.5, "color": "#333333", "parse_math": False}
+    for share, labels in places:
+        text = ", ".join(labels)
+        if is_vertical:
+            look |= {"rotation": 90, "ha": "right" if share > 0.05 else "left", "va": "bottom"}
+            axes.text(share, 0.02, text, transform=axes.transAxes, **look)
+        else:
+            side = "bottom" if share < 0.93 else "top"
+            axes.text(0.01, share, text, transform=axes.transAxes, va=side, **look)
 
 
 def _draw(axes: "Axes", series: Series) -> Any:
@@ -142,7 +182,9 @@ def _plain_ticks(axis: Any) -> None:
 
 def arrange(figure: "Figure", panels: Sequence[Panel], entries: dict[str, Any], title: str) -> None:
     """Space the panels, with a legend below in rows of even length."""
-    fitting = max(1, 110 // (max(map(len, entries), default=0) + 10))
+    fitting = max(
+        1, int(_LETTERS_AN_INCH * figure.get_figwidth()) // (max(map(len, entries), default=0) + 10)
+    )
     rows = math.ceil(len(entries) / fitting)
     figure.set_figheight(figure.get_figheight() + 0.2 * max(rows - 2, 0))
     has_own_layout = figure.get_layout_engine() is not None

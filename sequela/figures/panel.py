@@ -1,7 +1,7 @@
 """What one pair of axes shows."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -37,6 +37,7 @@ class Series:
     z: Floats  # a band's upper edge, an error, or a map's value; otherwise NaN
     in_legend: bool
     look: dict[str, Any]  # Matplotlib's keywords
+    labels: Sequence[str] = ()  # written beside its vertical or horizontal lines
 
 
 @dataclass(eq=False)
@@ -79,11 +80,12 @@ class Panel:
     def band(self, name: str, x: ArrayLike, low: ArrayLike, high: ArrayLike, shade: str) -> None:
         self.add("band", name, x, low, high, legend=False, color=shade)
 
-    def limits(self, kind: Kind, values: Sequence[float]) -> None:
+    def limits(self, kind: Kind, values: Sequence[float], names: Sequence[str] = ()) -> None:
         """The limit states, as vertical or horizontal lines."""
         place = (values, np.nan) if kind == "vertical" else (np.nan, values)
         if values:
-            self.add(kind, "Limit states", *place, color=colour(3), linewidth=0.9, linestyle=":")
+            self.add(kind, "Limit states", *place, color="#555555", linewidth=0.9, linestyle=":")
+            self.series[-1] = replace(self.series[-1], labels=names)
 
 
 def grouped_bars(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..errors import InputError
-from .drawing import arrange, draw_panel, grid_of, legend_within
+from .drawing import SMALL_WIDTH, WIDTH, arrange, draw_panel, grid_of, legend_within
 from .panel import Panel
 
 if TYPE_CHECKING:
@@ -29,6 +29,8 @@ class Plot:
     sharey: bool = False
     columns: int | None = None
     legend_title: str = ""
+    leads: bool = False  # whether it stands with the answer, at the top of the report
+    is_small: bool = False  # half the width of the page
 
     @property
     def titles(self) -> list[str]:
@@ -55,7 +57,9 @@ class Plot:
         # Matplotlib's own layout takes longer than the drawing, so it is kept for what needs it.
         if any(p.groups or any(each.kind == "map" for each in p.series) for p in self._panels):
             figure.set_layout_engine("constrained")
-        grid = grid_of(figure, len(self._panels), self.height, self.sharey, self.columns)
+        width = SMALL_WIDTH if self.is_small else WIDTH
+        height = 2.1 if self.is_small else self.height
+        grid = grid_of(figure, len(self._panels), height, self.sharey, self.columns, width)
         labelled = len({panel.ylabel for panel in self._panels}) > 1
         entries: dict[str, Any] = {}
         for axes, panel in zip(grid, self._panels, strict=True):
@@ -74,7 +78,9 @@ class Plot:
         """Those of ``DATA_COLUMNS``, for each series."""
         for index, panel in enumerate(self._panels):
             for each in panel.series:
-                x = np.array(panel.groups, object) if panel.groups else each.x
+                x: np.ndarray = each.x
+                if panel.groups and each.kind != "horizontal":
+                    x = np.array(panel.groups, object)[np.rint(each.x).astype(int)]
                 place = index, panel.title, each.name, each.kind, panel.xlabel, panel.ylabel
                 labels = np.broadcast_to(np.array(place, object), (len(x), len(place)))
                 yield [*labels.T, x, each.y, each.z]

@@ -79,4 +79,4 @@ def add_ida_curve(
 
 def add_analyses(panel: Panel, x: Floats, y: Floats, collapsed: np.ndarray) -> None:
     panel.points("Analysis", x[~collapsed], y[~collapsed], color="#888888", markersize=4)
-    panel.points("Collapse, a lower bound", x[collapsed], y[collapsed], "x", color=colour(3))
+    panel.points("Ran away, a lower bound", x[collapsed], y[collapsed], "x", color=colour(3))

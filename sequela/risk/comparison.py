@@ -12,6 +12,8 @@ from ..model.checks import Floats
 from . import regression
 from .samples import FEWEST_POINTS, flags, intensities, same_length
 
+_FEWEST_IN_GROUP = 8
+
 
 @dataclass(frozen=True)
 class MeasureQuality:
@@ -81,3 +83,31 @@ def _p_value(x: Floats, y: Floats) -> float | None:
     _, slope, sigma = regression.least_squares(x, y)
     error = max(sigma, 1e-9) / np.sqrt(x.size * x.var())
     return float(2 * stdtr(x.size - 2, -abs(slope) / error))
+
+
+def scatter_by_intensity(
+    im: Floats, demand: Floats, collapsed: np.ndarray, most_groups: int = 6
+) -> tuple[Floats, Floats]:
+    """The middle intensity of groups of about equal size, and the scatter of ln(demand) in each.
+
+    The scatter is about the group's own line. Collapses are left out, and so are small groups.
+    """
+    used = ~collapsed & (demand > 0)
+    x = np.log(im[used])
+    y = np.log(demand[used])
+    groups = min(most_groups, x.size // _FEWEST_IN_GROUP)
+    if groups == 0:
+        return np.empty(0), np.empty(0)
+    # Analyses at one level stay together.
+    group = np.searchsorted(np.quantile(x, np.arange(1, groups) / groups), x)
+    found = []
+    for own in (group == each for each in range(groups)):
+        if own.sum() < _FEWEST_IN_GROUP:
+            continue
+        if np.ptp(x[own]) < 1e-9:
+            scatter = y[own].std(ddof=1)
+        else:
+            _, _, scatter = regression.least_squares(x[own], y[own])
+        found.append((np.exp(x[own].mean()), scatter))
+    middles, scatters = np.reshape(found, (-1, 2)).T
+    return middles, scatters

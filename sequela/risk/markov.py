@@ -48,6 +48,24 @@ def recovery_time(
     return _walk(steps, start)[:, :good].sum(axis=1)
 
 
+def sample_paths(
+    recovery: ArrayLike,
+    damage: ArrayLike,
+    expected_events: ArrayLike,
+    start: int,
+    *,
+    count: int,
+    seed: int,
+) -> np.ndarray:
+    """States drawn from the consistent chain, of shape (count, steps + 1)."""
+    rng = checks.generator(seed)
+    states = [np.full(count, start)]
+    for step in _steps(recovery, damage, expected_events, "consistent"):
+        passed = rng.random((count, 1)) >= step[states[-1]].cumsum(axis=1)[:, :-1]
+        states.append(passed.sum(axis=1))
+    return np.array(states).T
+
+
 def resilience_loss(states: ArrayLike, functionality: ArrayLike, step: float = 1.0) -> float:
     """The area between the best state's functionality and the expected one, over the steps."""
     chances = checks.floats("states", states)

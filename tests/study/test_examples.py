@@ -28,6 +28,24 @@ def test_retrofit_on_the_real_records(tmp_path, command, far_field):
     assert best["option"] == "CAM+BRAD"
     assert best["mean"] == pytest.approx(best["consistent"], abs=3 * best["mean_error"])
     assert (tmp_path / "report.html").read_text("utf-8").count("<img") >= 4
+    assert "too frequent" not in " ".join(results["warnings"])
+    # As in the paper, BRAD is the cheapest retrofit at first and the dearest after ten years.
+    rows = results["tables"]["ranking"]
+    assert [row["option"] for row in rows[-2:]] == ["BRAD", "AS-BUILT"]
+    assert max(row["repair_cost"] for row in rows) < 7.7e6
+
+
+@pytest.mark.slow
+def test_the_papers_brittle_limit_is_warned_of(tmp_path, command, far_field):
+    path = examples.copy_example("retrofit", tmp_path)
+    text = path.read_text().replace("= 0.014", "= 0.001")
+    # The clouds alone give the costs.
+    text = re.sub(r"\[analyses\.(ida|repaired)\].*?\n\n", "", text, flags=re.DOTALL)
+    path.write_text(text)
+    assert command("run", path, "--out", tmp_path).status == 0
+    [warning] = [each for each in results_in(tmp_path)["warnings"] if "too frequent" in each]
+    assert "AS-BUILT" in warning
+    assert "BRAD (" in warning
 
 
 @pytest.mark.slow

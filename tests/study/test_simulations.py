@@ -109,7 +109,7 @@ def test_lives_need_no_fit_and_may_hold_no_event(study):
     done = study.run(
         ("mass = 1000", "mass = 1"), ("years = 30", "years = 1, substeps = 1"), text=ALONE
     )
-    assert "fewer than 10 lives" in done.out
+    assert "fewer than 10 service lives" in done.out
     assert stored(study).rows == 0
 
 
@@ -261,12 +261,12 @@ def test_the_report_leads_with_the_answer_and_its_own_warnings(study):
     assert not re.search(r"<li>[^<]*dear", top)
     titles = [
         "cheapest safe",
-        "1. Inputs",
+        "1. Life-cycle",
+        ". Inputs",
         ". Spectra",
         ". Hysteresis",
         ". Fragility",
         ". Hazard",
-        ". Life-cycle",
         ". To reproduce",
     ]
     assert sorted(titles, key=page.index) == titles

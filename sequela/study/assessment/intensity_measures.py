@@ -9,7 +9,8 @@ import numpy as np
 from ... import risk
 from ...errors import InputError
 from ...io.store import Store
-from ...risk.comparison import MeasureQuality
+from ...model.checks import Floats
+from ...risk.comparison import MeasureQuality, scatter_by_intensity
 from ...risk.fitter import Fitter
 from ...risk.fragility import Curve
 from ..inputs.plan import Plan
@@ -23,6 +24,7 @@ class ComparedMeasure:
 
     structure: str
     measure: str
+    scatter_by_intensity: tuple[Floats, Floats]
     quality: MeasureQuality | None = None
     fit: Curve | None = None  # of the last limit state
     is_doubtful: bool = False
@@ -46,7 +48,8 @@ def _compared(
         for key in ("magnitude", "distance_km")
         if key in store.records
     }
-    found = ComparedMeasure(structure=variant.name, measure=measure)
+    scatter = scatter_by_intensity(sample.im, sample.demand, sample.collapsed)
+    found = ComparedMeasure(structure=variant.name, measure=measure, scatter_by_intensity=scatter)
     with contextlib.suppress(InputError):  # The chapter warns of what is left blank.
         found.quality = risk.measure_quality(
             sample.im, sample.demand, sample.collapsed, record=sample.record, **known

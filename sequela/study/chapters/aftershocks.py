@@ -1,6 +1,8 @@
 """Daily forecasts of first exceeding each limit state."""
 
+import math
 from collections.abc import Iterator
+from itertools import groupby
 
 from ...errors import collected_warnings
 from ...io.store import Store
@@ -11,10 +13,10 @@ from ..inputs.plan import Plan
 from ..settings.analyses import AftershocksAnalysis
 from . import aftershock_plots as plots
 from .aftershock_warnings import forecast_warnings, seismicity_warnings
-from .chapter import Chapter, Column, ReportTable, Row, file_table, sentences, with_error
-from .simulated import cells, estimated
+from .chapter import Chapter, Column, ReportTable, Row, file_table, sentences
+from .simulated import cells, estimated, far_above
 
-_STANDING = {"already exceeded": "is already exceeded", "no fit": "has no forecast"}
+_STANDING = {"already exceeded": "already exceeded", "no fit": "not forecast"}
 _FORECAST = [
     Column("structure", "Structure"),
     Column("day", "Day"),
@@ -57,8 +59,12 @@ def aftershocks_chapter(plan: Plan, store: Store, name: str, keys: AftershocksAn
 
     figures = []
     if any(each.fit for each in days):
-        figures = [plots.daily_risk(days), plots.fragilities(days, plan.intensity_label)]
-    figures.append(plots.sequence(forecast, events))
+        figures = [
+            plots.daily_risk(days, convention),
+            plots.fragilities(days, plan.intensity_label),
+            plots.solutions(days),
+        ]
+    figures += [plots.event_counts(forecast), plots.sequence(forecast, events)]
     of_simulation = (
         "The simulated days draw their events from the day's hazard, scale the same records to "
         "them, and fit nothing. ± is one standard error."
@@ -72,7 +78,7 @@ def aftershocks_chapter(plan: Plan, store: Store, name: str, keys: AftershocksAn
             "events twice, so it is not a probability.",
             of_simulation if forecast.simulated else None,
         ),
-        answer=" ".join(_answers(forecast, rows)),
+        answer="\n".join([*_answers(forecast, rows), *_check(days)]),
         tables=[
             ReportTable(
                 "aftershock_forecast", "Daily forecast", _columns(forecast), rows, in_terminal=True
@@ -156,15 +162,27 @@ def _event_rows(forecast: Forecast) -> Iterator[Row]:
 
 
 def _answers(forecast: Forecast, rows: list[Row]) -> Iterator[str]:
-    last = forecast.keys.days
-    noun = "rate" if forecast.site.settings.convention == "published" else "probability"
+    noun = "published rate" if forecast.site.settings.convention == "published" else "probability"
     for variant in forecast.plan.variants[:3]:
-        own = [row for row in rows if row["structure"] == variant.name and row["day"] == last]
-        yield f"Day {last} for {variant.name}: {'; '.join(_standing(row, noun) for row in own)}."
+        yield f"For {variant.name}, this is each day's {noun} of first exceeding each limit state."
+        for state in forecast.plan.settings.state_names:
+            own = [r for r in rows if r["structure"] == variant.name and r["limit_state"] == state]
+            yield f"'{state}': {', '.join(_standings(own))}."
 
 
-def _standing(row: Row, noun: str) -> str:
-    standing = _STANDING.get(row["status"]) or f"has {noun} {row['probability']:.2g}"
-    if "simulated" in row:
-        standing += f" ({with_error(row['simulated'], row['simulated_error'])} simulated)"
-    return f"'{row['limit_state']}' {standing}"
+def _check(days: list[DayForecast]) -> Iterator[str]:
+    for each in days:
+        forecast = each.risks.get("consistent_complete", math.inf)
+        if each.simulated and far_above(each.simulated, forecast):
+            yield "Take care: direct simulation gives much higher figures on some days."
+            return
+
+
+def _standings(rows: list[Row]) -> Iterator[str]:
+    """Of one limit state, day by day. Days in a row that read the same are joined."""
+    for text, run in groupby(
+        rows, lambda r: _STANDING.get(r["status"]) or f"{r['probability']:.2g}"
+    ):
+        days = [row["day"] for row in run]
+        span = f"day {days[0]}" if len(days) == 1 else f"days {days[0]} to {days[-1]}"
+        yield f"{text} on {span}"

@@ -6,7 +6,7 @@ import numpy as np
 
 from ... import risk
 from ...errors import listing
-from ...figures import MOST_SERIES, Plot, style, subjects
+from ...figures import MOST_SERIES, Plot, subjects
 from ...io.store import Store
 from ...model.checks import Floats
 from ...risk.closed_form import approximate_rates
@@ -15,6 +15,7 @@ from ..assessment.fitting import fitted_table
 from ..assessment.fragility import Assessed, demand_rates
 from ..inputs.plan import Plan
 from .chapter import BlockRows, Chapter, Column, ReportTable, Row, in_brackets, texts
+from .colours import variant_style
 from .demand_labels import demand_label
 
 MOST_CURVES = 50  # oscillators whose hazard and demand hazard are tabulated
@@ -144,9 +145,9 @@ def _plot(plan: Plan, curves: list[tuple[Floats, Floats]], label: str) -> Plot:
         drawn = hazard.rates >= min(LOWEST_RATE_DRAWN, hazard.rates[1])
         curve = hazard.levels[drawn], hazard.rates[drawn]
         if not shared:
-            left.line(plan.series_name(variant), *curve, **style(index))
+            left.line(plan.series_name(variant), *curve, **variant_style(plan, index))
         elif index == 0:
             left.line("Hazard", *curve, legend=False, color="#555555")
-        right.line(plan.series_name(variant), *demands, **style(index))
+        right.line(plan.series_name(variant), *demands, **variant_style(plan, index))
     caption = "Hazard, and the annual rate at which each demand is exceeded."
     return Plot("hazard", caption, [left, right], height=3.2, sharey=True)

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ...figures import Plot
+from .rounding import with_error
 
 Row = dict[str, Any]  # None stands for a value that does not exist.
 
@@ -21,6 +22,7 @@ class Column:
     heading: str | None = None  # for readers; None keeps the column to the files
     form: str = ""  # a format specification, for numbers
     error: str | None = None  # the key of its sampling error, which is shown with it
+    text: Callable[[Row], str] | None = None  # writes a row's cell, in place of the form
 
     def cell(self, row: dict[str, Any]) -> str:
         value = row.get(self.key)
@@ -28,17 +30,11 @@ class Column:
             return "–"
         if isinstance(value, bool):
             return "yes" if value else "no"
+        if self.text:
+            return self.text(row)
         if self.error and row.get(self.error) is not None:
             return with_error(value, row[self.error])
         return format(value, self.form)
-
-
-def with_error(value: float, error: float) -> str:
-    """Both to the second digit of the error."""
-    if error <= 1e-12 * abs(value):  # That is only rounding.
-        error = 0.0
-    digits = 1 - math.floor(math.log10(error or abs(value) / 1000 or 1))
-    return " ± ".join(f"{round(each, digits):,.{max(digits, 0)}f}" for each in (value, error))
 
 
 @dataclass(frozen=True)
@@ -117,6 +113,15 @@ class Chapter:
     text_files: dict[str, Iterable[str]] = field(default_factory=dict)  # lines, by name
     summary: str = ""  # leads the report if no chapter has an answer
     other_warnings: list[str] = field(default_factory=list)  # that do not bear on the answer
+    reliability: str = ""  # how sure the study's answer is
+    is_subject: bool = False  # whether it comes first in the report, as one with an answer does
+
+    @property
+    def names_conventions(self) -> bool:
+        """Whether a reader meets the word "published" in it."""
+        words = [self.introduction, *(each.title for each in self.tables)]
+        words += [column.heading or "" for each in self.tables for column in each.shown]
+        return any("published" in each.lower() for each in words)
 
 
 def in_brackets(units: str) -> str:

@@ -14,7 +14,8 @@ from ...model.building_array import BuildingArray
 from ..assessment.cumulative import Lifetime, lifetimes
 from ..inputs.plan import Plan
 from ..settings.aftershocks_recovery import CumulativeDamage
-from .chapter import Chapter, Column, ReportTable, Row, file_table, sentences, with_error
+from .chapter import Chapter, Column, ReportTable, Row, file_table, sentences
+from .rounding import with_error
 from .simulated import add_simulated, estimated
 
 _SIMULATED = {
@@ -64,8 +65,8 @@ def cumulative_chapter(plan: Plan, store: Store) -> Chapter:
     yearly_keys = ["structure", "year", *_MODELS, *(each.key for each in simulated)]
     events = list(_event_rows(lives))
     of_simulation = (
-        "Simulated lives sum the shares of events on the intact structure, or else carry its "
-        "state until one peak passes the limit. ± is one standard error. A dash marks a case "
+        "Simulated service lives sum the shares of events on the intact structure, or else carry "
+        "its state until one peak passes the limit. ± is one standard error. A dash marks a case "
         "that they cannot tell, or that outlasts their years."
     )
     caption = (
@@ -96,14 +97,19 @@ def cumulative_chapter(plan: Plan, store: Store) -> Chapter:
 
 
 def _answer(settings: CumulativeDamage, new: Row) -> str:
+    gamma = new[f"gamma_{settings.convention}"]
     answer = (
         f"{new['structure']} fails by cumulative damage within {settings.years} years with "
-        f"probability {new[f'gamma_{settings.convention}']:.3g} by the {settings.convention} "
-        f"gamma model, and {new['compounded']:.3g} by the computed distribution."
+        f"probability {new['compounded']:.2g} by the computed distribution of the damage. The "
+        f"{settings.convention} gamma model, which approximates that distribution, gives "
+        f"{gamma:.2g}."
     )
     if "simulated_state" in new:
         carried = with_error(new["simulated_state"], new["simulated_state_error"])
-        answer += f" With the structure's state carried through simulated lives it is {carried}."
+        answer += (
+            f" Simulated service lives that carry the structure's state give {carried}. Rely on "
+            "that figure, because both formulas take every event's damage as adding up."
+        )
     return answer
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...figures import MOST_SERIES, Panel, Plot, style, subjects
+from ...figures import MOST_SERIES, Panel, Plot, subjects
 from ...io import long_columns
 from ...io.long_columns import LazyList
 from ...io.store import Store, StoredTable
@@ -15,6 +15,7 @@ from ..assessment.fitting import rows_by_oscillator
 from ..inputs.plan import Plan
 from ..inputs.variants import Family, Variants
 from .chapter import Chapter, Column, ReportTable, in_brackets, none_if_nan
+from .colours import variant_style
 from .maps import AXIS_LABELS, sweep_maps
 
 MOST_SCALE_PANELS = 6
@@ -54,7 +55,7 @@ def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...
         Column("peak_84_m", "84% peak (m)", "#.3g"),
         Column("ductility_median", "Median ductility", ".2f"),
         Column("residual_median_m", "Median residual (m)", "#.3g"),
-        Column("collapses", "Collapses", "d"),
+        Column("collapses", "Ran away", "d"),
     ]
 
     plots = []
@@ -115,7 +116,15 @@ def _summary(name: str, medians: Floats, collapses: int, analyses: int) -> str:
     peaks = (
         f"Median peaks run from {known.min():.3g} to {known.max():.3g} m. " if known.size else ""
     )
-    return f"{peaks}Of the {analyses:,} analyses of '{name}', {collapses:,} end in collapse."
+    return f"{peaks}{runaways(name, analyses, collapses)}"
+
+
+def runaways(name: str, analyses: int, stopped: int) -> str:
+    """It avoids the word collapse, which is usually the name of a limit state."""
+    opening = f"'{name}' has {analyses:,} analyses"
+    return (
+        f"{opening}, of which {stopped:,} ran away and were stopped." if stopped else f"{opening}."
+    )
 
 
 def summaries(table: StoredTable, shape: tuple[int, int, int]) -> tuple[Floats, Floats, Floats]:
@@ -212,7 +221,7 @@ def sequence_chapter(plan: Plan, store: Store, name: str) -> Chapter:
         Column("scale", "Scale", "g"),
         Column("peak_m", "Peak (m)", "#.3g"),
         Column("residual_m", "Residual (m)", "#.3g"),
-        Column("collapsed", "Collapsed"),
+        Column("collapsed", "Ran away"),
     ]
     panels = []
     for key in ("peak", "residual"):
@@ -220,8 +229,8 @@ def sequence_chapter(plan: Plan, store: Store, name: str) -> Chapter:
         panels.append(Panel("Event", f"{key.capitalize()} displacement (m)", whole_x=True))
         for i, variant in enumerate(plan.variants[:MOST_SERIES]):
             events = np.arange(1, demand.shape[1] + 1)
-            panels[-1].line(variant.name, events, demand[i], marker="o", **style(i))
-    caption = "Demands through the sequence. A line ends where the structure collapses."
+            panels[-1].line(variant.name, events, demand[i], marker="o", **variant_style(plan, i))
+    caption = "Demands through the sequence. A line ends where the response runs away."
     return Chapter(
         f"Sequence: {name}",
         "Each event starts from rest, with the damage of those before it.",

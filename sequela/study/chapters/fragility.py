@@ -98,7 +98,7 @@ def _fit_columns(measure: str, demand_units: str) -> list[Column]:
         Column("median", f"Median{in_brackets(measures.units_of(measure))}", "#.3g"),
         Column("dispersion", "Dispersion", ".2f"),
         *map(Column, (*_LINE, "collapse_intercept", "collapse_slope", "points")),
-        Column("collapses", "Collapses", "d"),
+        Column("collapses", "Ran away", "d"),
         *map(Column, ("collapses_as", "structures", "notes")),
     ]
 

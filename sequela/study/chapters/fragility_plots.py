@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ...figures import Panel, Plot, colour, style, subjects
+from ...figures import Panel, Plot, colour, subjects
 from ..assessment.fragility import Assessment
 from ..inputs.plan import Plan
 from .chapter import in_brackets
+from .colours import state_style
 from .demand_labels import demand_label
 
 
@@ -26,7 +27,7 @@ def cloud_plot(plan: Plan, assessed: list[list[Assessment]], units: str) -> Plot
             spread = np.exp(cloud.sigma_at(im))
             panel.line("Fit", im, median, color=colour(0))
             panel.band("Fit, 16 to 84%", im, median / spread, median * spread, colour(0))
-        panel.limits("horizontal", variant.capacities[-1:])
+        panel.limits("horizontal", variant.capacities[-1:], plan.settings.state_names[-1:])
     state = plan.settings.limit_states[-1].name
     return Plot(
         "clouds", f"The clouds for '{state}' and their fits, shaded from 16 to 84%.", panels
@@ -50,11 +51,14 @@ def fragility_plot(plan: Plan, assessed: list[list[Assessment]]) -> Plot:
             probability = each.fits[0](im) if each.fits else np.full_like(im, np.nan)
             inside = (im >= each.sample.im.min()) & (im <= each.sample.im.max())
             whole = f"{state.name}, whole curve"
-            panel.line(whole, im, probability, legend=False, alpha=0.4, **style(i))
-            panel.line(state.name, im, np.where(inside, probability, np.nan), **style(i))
+            panel.line(whole, im, probability, legend=False, alpha=0.4, **state_style(plan, i))
+            panel.line(
+                state.name, im, np.where(inside, probability, np.nan), **state_style(plan, i)
+            )
             if each.resampled:
                 low, high = each.resampled.interval(im, confidence)
-                panel.band(f"{state.name}, {confidence:.0%} interval", im, low, high, colour(i))
+                shade = state_style(plan, i)["color"]
+                panel.band(f"{state.name}, {confidence:.0%} interval", im, low, high, shade)
         panels.append(panel)
     caption = (
         "Fragility of the intact structure. A curve is faint outside the intensities analysed."
@@ -70,7 +74,9 @@ def events_plot(plan: Plan, assessed: list[list[Assessment]]) -> Plot:
         panel = Panel("Event", "Relative probability", variant.name, whole_x=True)
         for i, (state, each) in enumerate(zip(plan.settings.limit_states, row, strict=True)):
             shares = [rate / (each.annual_rates[0] or np.nan) for rate in each.annual_rates]
-            panel.line(state.name, range(1, len(shares) + 1), shares, marker=".", **style(i))
+            panel.line(
+                state.name, range(1, len(shares) + 1), shares, marker=".", **state_style(plan, i)
+            )
         panels.append(panel)
     caption = (
         "The chance that each event exceeds the limit state, given that no earlier one has, over "

@@ -1,5 +1,7 @@
 """The oscillators' backbones, each with a sample hysteresis loop."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...figures import MOST_SERIES, Panel, Plot, colour
@@ -20,12 +22,13 @@ def hysteresis_chapter(plan: Plan, store: Store) -> Chapter | None:
             f"Each loop is the response to {store.records['name'][store.loops['record'][0]]}, the "
             "record with the highest PGA, scaled to show the inelastic range."
         )
-    panels = [_panel(plan.variants[row], store) for row in sample_rows(len(plan.variants))]
+    names = plan.settings.state_names
+    panels = [_panel(plan.variants[row], store, names) for row in sample_rows(len(plan.variants))]
     plot = Plot("hysteresis", "Backbones and sample loops.", panels, height=2.5)
     return Chapter("Hysteresis", introduction, plots=[plot])
 
 
-def _panel(variant: Variant, store: Store) -> Panel:
+def _panel(variant: Variant, store: Store, state_names: Sequence[str]) -> Panel:
     own = variant.as_array
     panel = Panel("Displacement (m)", "Force over weight", variant.name)
     weight = own.mass[0] * G
@@ -39,6 +42,6 @@ def _panel(variant: Variant, store: Store) -> Panel:
     positive, negative = own.backbones(0, 1.1 * reach)
     x, y = np.concatenate([-negative[::-1], positive]).T
     panel.line("Backbone", x, y / weight, color="k", linestyle="--", linewidth=1.2)
-    panel.limits("vertical", variant.capacities)
+    panel.limits("vertical", variant.capacities, state_names)
     panel.xlim = -1.4 * reach, 1.4 * reach
     return panel

@@ -22,7 +22,8 @@ from .chapter import (
     none_if_nan,
     texts,
 )
-from .demand_labels import demand_label, limits_on_axis
+from .demand_labels import demand_label, limits_on_axis, names_on_axis
+from .demands import runaways
 
 SHARES = [0.16, 0.5, 0.84]
 _PERCENT = ("16", "50", "84")
@@ -81,7 +82,14 @@ def ida_chapter(plan: Plan, store: Store, name: str) -> Chapter:
         "A percentile curve gives the intensity by which that share of the records has reached a "
         "demand. It ends where too few were scaled far enough.",
         tables=tables,
-        plots=[Plot(f"ida_{name}", "IDA curves, which end before a collapse.", panels, height=3.2)],
+        plots=[
+            Plot(
+                f"ida_{name}",
+                "IDA curves, which end before the response runs away.",
+                panels,
+                height=3.2,
+            )
+        ],
         summary=f"The IDA '{name}' has {count * records.size:,} curves.",
     )
 
@@ -113,7 +121,7 @@ def _ida_panel(plan: Plan, store: Store, variant: Variant, sample: DemandSample)
     for percent, line, dash in zip(_PERCENT, lines, _DASHES, strict=True):
         curve = np.r_[0, demands], np.r_[0, line]
         panel.line(f"{percent}%", *curve, color=colour(0), linestyle=dash)
-    panel.limits("vertical", limits)
+    panel.limits("vertical", limits, names_on_axis(plan))
     reach = 1.5 * np.nanmax(lines[-1]) if np.isfinite(lines[-1, -1]) else np.inf
     panel.xlim = (0, 1.1 * demands[-1])
     panel.ylim = (0, 1.03 * min(sample.im.max(), reach))
@@ -144,7 +152,7 @@ def stripes_chapter(plan: Plan, store: Store, name: str) -> Chapter:
         Column("structure", "Structure"),
         Column("level", plan.intensity_label, "g"),
         Column("records", "Records", "d"),
-        Column("collapses", "Collapses", "d"),
+        Column("collapses", "Ran away", "d"),
         *(Column(f"demand_{p}", f"{p}% demand{units}", "#.3g") for p in _PERCENT),
     ]
 
@@ -167,6 +175,5 @@ def stripes_chapter(plan: Plan, store: Store, name: str) -> Chapter:
             )
         ],
         plots=[Plot(f"stripes_{name}", "Stripes with their percentiles.", panels, height=3.2)],
-        summary=f"Of the {table.rows:,} analyses of '{name}', "
-        f"{table['collapsed'].sum():,} end in collapse.",
+        summary=runaways(name, table.rows, int(table["collapsed"].sum())),
     )

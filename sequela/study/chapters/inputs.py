@@ -51,12 +51,12 @@ def _oscillators(plan: Plan, store: Store) -> ReportTable:
             Column("period_s", "Period (s)", ".3f"),
             Column("damping", "Damping", ".1%"),
             Column("strength_g", "Strength (g)", "#.3g"),
-            Column("collapse_displacement_m", "Collapses at (m)", "#.3g"),
+            Column("collapse_displacement_m", "Analysis stops at (m)", "#.3g"),
         ]
     for name, demand in zip(names, plan.settings.limit_demands, strict=True):
         if plan.settings.has_buildings:
             units = in_brackets(demand_units(demand))
-        columns.append(Column(f"limit_{name}", name + units, "#.3g"))
+        columns.append(Column(f"limit_{name}", f"Limit state '{name}'{units}", "#.3g"))
 
     def row(index: int) -> Row:
         variant = plan.variants[index]

@@ -18,11 +18,11 @@ from .chapter import (
     ReportTable,
     Row,
     in_brackets,
-    money_form,
     sentences,
 )
-from .life_cycle_plots import collapse_plot, cost_plot
+from .life_cycle_plots import collapse_plot, cost_plot, summary_plots
 from .life_cycle_years import routine_files, yearly_tables
+from .rounding import Money, yearly_chance
 
 CLOSE_CALL = 0.15
 
@@ -46,9 +46,14 @@ def life_cycle_chapter(plan: Plan, assessed: Assessed) -> Chapter:
     rankings = {key: _ranking(settings, key, each, baseline) for key, each in lives.items()}
 
     collapse = plan.settings.state_names[-1]
-    form = money_form(max(row["expected_cost"] for row in rankings[chosen]))
-    columns = _columns(settings, collapse, form, any(each.cost.cautions for each in options))
-    titles = {key: f"Options over {settings.years} years, {key} formulas" for key in lives}
+    first = rankings[chosen][0]
+    money = Money.known_from(first["repair_cost"], first["expected_cost"], settings.currency)
+    columns = _columns(money, collapse, baseline, any(each.cost.cautions for each in options))
+    by_name = {life.option.name: life for life in lives[chosen]}
+    ranked = [by_name[row["option"]] for row in rankings[chosen]]
+    tied = _tied(rankings[chosen], money)
+    title = f"Options over {settings.years} years{in_brackets(settings.currency)}"
+    titles = {chosen: title, other: f"{title}, by the {other} formulas instead"}
     tables = [
         ReportTable(
             "ranking", titles[chosen], columns, rankings[chosen], in_terminal=True, place="top"
@@ -63,47 +68,64 @@ def life_cycle_chapter(plan: Plan, assessed: Assessed) -> Chapter:
     return Chapter(
         "Life-cycle cost",
         sentences(
-            f"Expected costs, discounted at {settings.discount_rate:.1%} a year, of a structure "
-            "that is repaired after damage. The life-cycle cost includes maintenance. An option is "
-            f"safe if its probability of first reaching '{collapse}' is at most "
-            f"{settings.admissible_collapse_probability:.2g} in every year. From its break-even "
-            f"year on, it costs no more than {baseline}. The published formulas count only a first "
-            "excursion and cut their sums short; the consistent ones let damage recur.",
+            "The life-cycle cost is the initial cost, with the expected repairs and maintenance "
+            f"discounted at {settings.discount_rate:.1%} a year. The structure is repaired after "
+            f"each damage. An option is safe if its probability of first reaching '{collapse}' is "
+            f"at most {settings.admissible_collapse_probability:.2g} in every year. The {chosen} "
+            "formulas decide.",
             governs if has_directions else None,
         ),
-        answer=_answer(settings, options, collapse, form),
+        answer=_answer(settings, options, collapse, money, tied),
         facts={
             "recommended": _best(rankings[chosen]),
             **_rivalry(rankings[chosen]),
+            "tied": tied,
             "convention": chosen,
             "baseline": baseline,
         },
         tables=[*tables, *yearly_tables(plan, service, directions)],
         plots=[
-            collapse_plot(settings, collapse, service[chosen], shown[chosen]),
-            cost_plot(settings, shown),
+            *summary_plots(plan, assessed, ranked),
+            collapse_plot(plan, collapse, service[chosen], shown[chosen]),
+            cost_plot(plan, shown),
         ],
         warnings=list(_warnings(settings, rankings[chosen], rankings[other])),
         text_files=routine_files(service[chosen], directions[chosen]),
     )
 
 
-def _columns(settings: LifeCycle, collapse: str, form: str, has_cautions: bool) -> list[Column]:
-    money = in_brackets(settings.currency)
+def _columns(money: Money, collapse: str, baseline: str, has_cautions: bool) -> list[Column]:
+    def cost(key: str, heading: str) -> Column:
+        return Column(key, heading, ",", text=lambda row: money.number(row[key]))
+
+    def repairs(row: Row) -> str:
+        """They are the least sure part, so they take up the rounding and the row adds up."""
+        given = money.rounded(row["initial_cost"]) + money.rounded(row["maintenance_cost"])
+        return money.number(money.rounded(row["expected_cost"]) - given)
+
     return [
         Column("convention"),
         Column("rank", "#", "d"),
         Column("option", "Option"),
-        Column("initial_cost", f"Initial cost{money}", form),
-        Column("repair_cost", f"Repair cost{money}", form),
-        Column("maintenance_cost"),
-        Column("expected_cost", f"Life-cycle cost{money}", form),
-        Column("annual_collapse_probability", f"Annual prob. of {collapse}", ".2e"),
+        cost("initial_cost", "Initial cost"),
+        Column("repair_cost", "Repairs", ",", text=repairs),
+        cost("maintenance_cost", "Maintenance"),
+        cost("expected_cost", "Life-cycle cost"),
+        Column("annual_collapse_probability", f"Annual probability of {collapse}", ".1e"),
         Column("annual_collapse_probability_no_repair"),
         Column("safe", "Safe"),
-        Column("break_even_year", "Break-even year", "d"),
+        Column("break_even_year", f"Cheaper than {baseline} from year", "d"),
         Column("caution", "Caution" if has_cautions else None),
     ]
+
+
+def _tied(ranking: list[Row], money: Money) -> list[str]:
+    """The safe options that are as cheap as the best, as far as costs are known. Or else none."""
+    safe = [row for row in ranking if row["safe"]]
+    level = [
+        row for row in safe if row["expected_cost"] - safe[0]["expected_cost"] < money.step / 2
+    ]
+    return [row["option"] for row in level] if len(level) > 1 else []
 
 
 def _best(ranking: list[Row]) -> str | None:
@@ -116,7 +138,7 @@ def _warnings(settings: LifeCycle, ranking: list[Row], other: list[Row]) -> Iter
         choice = f"'{_best(other)}' is the best option"
         if _best(other) is None:
             choice = "no option is safe enough"
-        yield f"The conventions disagree: with the {other[0]['convention']} formulas, {choice}."
+        yield f"With the {other[0]['convention']} formulas the answer differs: {choice}."
     limit = settings.admissible_collapse_probability
     close = [
         row["option"]
@@ -179,40 +201,52 @@ def _directions_table(
     rows = [
         {
             "option": life.option.name,
+            "initial_cost": life.option.cost.initial,
             "repair_cost": float(life.option.cost.repair[-1]),
+            "maintenance_cost": float(life.option.cost.maintenance[-1]),
             "expected_cost": float(life.option.cost.total[-1]),
             "annual_collapse_probability": life.option.annual_collapse_probability,
         }
         for life in lives
     ]
-    kept = [column for column in columns if column.key in rows[0]]
+    keys = ("option", "repair_cost", "expected_cost", "annual_collapse_probability")
+    kept = [column for column in columns if column.key in keys]
     return ReportTable("directions", f"Each direction, {convention} formulas", kept, rows)
 
 
-def _answer(settings: LifeCycle, options: list[risk.Option], state: str, form: str) -> str:
-    def money(amount: float) -> str:
-        return f"{amount:{form}} {settings.currency}".strip()
-
+def _answer(
+    settings: LifeCycle, options: list[risk.Option], state: str, money: Money, tied: list[str]
+) -> str:
     def safety(option: risk.Option) -> str:
-        probability = option.annual_collapse_probability
-        return f"an annual probability of {state} of {probability:.2e} (limit {limit:.2e})"
+        probability = yearly_chance(option.annual_collapse_probability)
+        return f"annual probability of {state} is {probability}, against a limit of {limit:.1e}"
 
     limit = settings.admissible_collapse_probability
     safe = [option for option in risk.rank_options(options, limit) if option.is_safe(limit)]
     if not safe:
         safest = min(options, key=lambda option: option.annual_collapse_probability)
-        return f"No option is safe enough. The safest, {safest.name}, has {safety(safest)}."
+        return (
+            f"No option is safe enough. For {safest.name}, which is nearest, the {safety(safest)}."
+        )
     best = safe[0]
     rivals = safe[1:]
+    cost = f"an expected {money(best.cost.total[-1])} over {settings.years} years"
+    care = None
+    if best.cost.cautions:
+        care = f"Take care: for {best.name}, {' and '.join(best.cost.cautions)}."
+    if tied:
+        return sentences(
+            f"The cheapest safe options tie, at {cost}: {listing(tied)}.",
+            f"They differ by less than {money(money.step)}, so choose on other grounds.",
+            care,
+        )
     margin = "It is the only safe one."
     if rivals:
-        extra = rivals[0].cost.total[-1] - best.cost.total[-1]
-        margin = f"The next safe option, {rivals[0].name}, costs {money(extra)} more."
-        if year := max(risk.break_even_year(best.cost, rival.cost) or 0 for rival in rivals):
-            margin += f" {best.name} leads from year {year} on."
-    if best.cost.cautions:
-        margin += f" Take care: for {best.name}, {' and '.join(best.cost.cautions)}."
-    return (
-        f"{best.name} is the cheapest safe option: {money(best.cost.total[-1])} expected over "
-        f"{settings.years} years, with {safety(best)}. {margin}"
+        extra = money.rounded(rivals[0].cost.total[-1]) - money.rounded(best.cost.total[-1])
+        margin = f"The next safe option, {rivals[0].name}, costs {money(extra or money.step)} more."
+        year = max(risk.break_even_year(best.cost, rival.cost) or 0 for rival in rivals)
+        if year > 1:
+            margin += f" With a service life under {year} years, another safe option is cheaper."
+    return sentences(
+        f"{best.name} is the cheapest safe option, at {cost}.", f"Its {safety(best)}.", margin, care
     )

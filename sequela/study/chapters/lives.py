@@ -16,9 +16,10 @@ from ..assessment.simulated import Simulated
 from ..inputs.simulations import repair_times, years_of
 from ..settings.analyses import LivesAnalysis
 from .annual_rates import rate_cells
-from .chapter import Chapter, Column, ReportTable, Row, file_table, sentences, with_error
+from .chapter import Chapter, Column, ReportTable, Row, file_table, sentences
 from .fragility_warnings import FEW_RECORDS, HAZARD_EXTRAPOLATED
 from .lives_cost import cost_part
+from .rounding import with_error
 from .simulated import add_simulated, estimated, far_above, scale_warnings
 
 FEW_HITS = 10
@@ -71,10 +72,10 @@ def lives_chapter(store: Store, simulated: Simulated[LivesAnalysis], assessed: A
     caption = f"The chance of having reached '{collapse}', with two standard errors."
     answer = cost.answer
     if is_priced and has_added_dispersion(plan):
-        answer += " The lives leave out the added dispersions."
+        answer += " The service lives leave out the added dispersions."
     first = collapses[0]
     return Chapter(
-        f"Simulated lives: {name}",
+        f"Simulated service lives: {name}",
         _introduction(simulated, store, is_priced),
         answer=answer,
         tables=[
@@ -84,8 +85,9 @@ def lives_chapter(store: Store, simulated: Simulated[LivesAnalysis], assessed: A
         ],
         plots=[Plot(f"simulated_{name}", caption, panels[:MOST_SERIES], height=2.5), *cost.plots],
         warnings=warnings,
-        summary=f"In simulated lives of {span} years, {first['structure']} reaches '{collapse}' "
-        f"with probability {with_error(first['simulated'], first['simulated_error'])}.",
+        summary=f"In simulated service lives of {span} years, {first['structure']} reaches "
+        f"'{collapse}' with probability "
+        f"{with_error(first['simulated'], first['simulated_error'])}.",
     )
 
 
@@ -97,14 +99,14 @@ def _introduction(simulated: Simulated[LivesAnalysis], store: Store, is_priced: 
     if keys.site_weighted:
         drawn = "a record by the weights that match the site at its intensity"
     parts = [
-        f"{keys.lives:,} lives of {years_of(plan, keys)} years, the same for every structure. Each "
-        f"event takes {drawn}, scaled to it.",
+        f"{keys.lives:,} service lives of {years_of(plan, keys)} years, the same for every "
+        f"structure. Each event takes {drawn}, scaled to it.",
         _POLICIES[keys.policy],
     ]
     if keys.aftershocks:
         parts.append("Aftershocks follow each event, which the formulas leave out.")
     if has_added_dispersion(plan):
-        parts.append("Neither the lives nor the formulas here have the study's added dispersions.")
+        parts.append("Neither the simulation nor these formulas have the added dispersions.")
     if is_priced and any(each.direction for each in plan.settings.structures):
         parts.append("An option has the cost of its dearest direction.")
     parts.append("± is one standard error of sampling, which leaves out the choice of records.")
@@ -117,7 +119,7 @@ def _value_columns(keys: LivesAnalysis, has_formulas: bool) -> list[Column]:
         columns.append(Column("first_order", "Closed form, 1st order", "#.3g"))
         columns.append(Column("second_order", "Closed form, 2nd order", "#.3g"))
     if has_formulas:
-        columns += [Column(key, key.capitalize(), "#.3g") for key in CONVENTIONS]
+        columns += [Column(key, f"{key.capitalize()} formula", "#.2g") for key in CONVENTIONS]
     return [*columns, *estimated("simulated", "Simulated")]
 
 
@@ -166,8 +168,8 @@ def _warnings(simulated: Simulated[LivesAnalysis], rows: list[Row]) -> Iterator[
     few = [row["structure"] for row in rows if row["simulated"] * simulated.keys.lives < FEW_HITS]
     if few:
         yield (
-            f"{opening} fewer than {FEW_HITS} lives reach '{state}' for {listing(few)}. Use more "
-            "lives."
+            f"{opening} fewer than {FEW_HITS} service lives reach '{state}' for {listing(few)}. "
+            "Use more lives."
         )
     low = []
     for row in rows:
@@ -184,7 +186,8 @@ def _warnings(simulated: Simulated[LivesAnalysis], rows: list[Row]) -> Iterator[
 def _thin_input(simulated: Simulated[LivesAnalysis], store: Store) -> Iterator[str]:
     """What the fragilities warn of, in a study that has them."""
     if store.records.rows < FEW_RECORDS:
-        yield f"The lives rest on {store.records.rows} records. Under {FEW_RECORDS} are rough."
+        count = store.records.rows
+        yield f"The service lives rest on {count} records. Under {FEW_RECORDS} are rough."
     outside = []
     for variant in simulated.plan.variants:
         share = simulated.share_outside_hazard(variant.row)

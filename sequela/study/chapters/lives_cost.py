@@ -9,12 +9,13 @@ import numpy as np
 
 from ... import risk
 from ...errors import listing
-from ...figures import MOST_SERIES, Panel, Plot, style
+from ...figures import MOST_SERIES, Panel, Plot
 from ...model.lives import Lives
 from ...risk.conventions import CONVENTIONS
 from ..assessment.fragility import Assessed
 from ..assessment.life_cycle import SimulatedOption, life_terms, options_of, simulated_options
 from ..assessment.simulated import Simulated
+from ..inputs.plan import Plan
 from ..inputs.simulations import repair_times
 from ..settings.analyses import LivesAnalysis
 from ..settings.study_file import LifeCycle
@@ -26,9 +27,10 @@ from .chapter import (
     file_table,
     in_brackets,
     money_axis,
-    money_form,
-    with_error,
 )
+from .colours import option_style
+from .life_cycle_plots import MOST_IN_SUMMARY
+from .rounding import Money, with_error
 from .simulated import cells, estimated
 
 _PERCENTS = (5, 50, 95)
@@ -58,20 +60,23 @@ def cost_part(
             row[convention] = float(expected[row["option"]].cost.total[-1])
 
     money = in_brackets(settings.currency)
-    form = money_form(max(row["mean"] for row in rows))
+    cheapest = ranked[0].cost
+    rounding = Money.known_from(
+        cheapest.mean.value - cheapest.samples.min(), cheapest.mean.value, ""
+    )
     collapse = plan.settings.state_names[-1]
     means = [
         Column("option", "Option"),
-        *(Column(key, key.capitalize(), form) for key in conventions),
+        *(_formula_column(key, rounding) for key in conventions),
         *estimated("mean", "Simulated"),
-        *estimated("annual_collapse_probability", f"Annual prob. of {collapse}"),
+        *estimated("annual_collapse_probability", f"Annual probability of {collapse}"),
         Column("safe", "Safe"),
     ]
     spread = [
         Column("option", "Option"),
         *(each for p in _PERCENTS for each in estimated(f"percentile_{p}", f"{p}%")),
-        *estimated("extra_cost", f"Mean over {ranked[0].name}"),
-        *estimated("chance_cheaper", "Chance of costing less than it"),
+        *estimated("extra_cost", f"Mean extra over {ranked[0].name}"),
+        *estimated("chance_cheaper", f"Chance of costing less than {ranked[0].name}"),
     ]
     shown = ranked[:MOST_SERIES]
     pairs = [
@@ -92,9 +97,13 @@ def cost_part(
             ),
             file_table(f"simulated_pairs_{name}", "Pairs", _PAIR_KEYS, pairs),
         ],
-        plots=[_plot(name, settings, {each.name: each.cost for each in shown})],
+        plots=[_plot(name, plan, {each.name: each.cost for each in shown})],
         warnings=list(_cautions(name, rows, formulas, limit)),
     )
+
+
+def _formula_column(key: str, money: Money) -> Column:
+    return Column(key, f"{key.capitalize()} formula", ",", text=lambda row: money.number(row[key]))
 
 
 def _row(option: SimulatedOption, best: SimulatedOption) -> Row:
@@ -136,7 +145,7 @@ def _cautions(
         if row["safe"] and row["extra_cost"] < 2 * row["extra_cost_error"]
     ]
     if close:
-        yield f"Too close to call in '{name}': {listing(close)}. Use more lives."
+        yield f"Too close to call in '{name}': {listing(close)}. Use more service lives."
 
 
 def _answer(name: str, settings: LifeCycle, rows: list[dict[str, Any]], lives: int) -> str:
@@ -144,22 +153,33 @@ def _answer(name: str, settings: LifeCycle, rows: list[dict[str, Any]], lives: i
         return f"{with_error(row[key], row[f'{key}_error'])} {settings.currency}".strip()
 
     best = rows[0]
-    opening = f"In {lives:,} simulated lives ('{name}'),"
+    opening = f"In {lives:,} simulated service lives ('{name}'),"
     if not best["safe"]:
         return f"{opening} no option is safe enough."
-    answer = (
-        f"{opening} {best['option']} is the cheapest safe option: {money(best, 'mean')} on average."
-    )
-    if rows[1:] and (rival := rows[1])["safe"]:
-        answer += (
-            f" {rival['option']} costs {money(rival, 'extra_cost')} more on average, and less in "
-            f"{with_error(100 * rival['chance_cheaper'], 100 * rival['chance_cheaper_error'])}% of "
-            "the lives."
+    winner = f"{opening} {best['option']} is the cheapest safe option, at {money(best, 'mean')}"
+    if len(rows) == 1 or not rows[1]["safe"]:
+        return f"{winner} on average."
+    rival = rows[1]
+    if rival["extra_cost"] <= 2 * rival["extra_cost_error"]:
+        return (
+            f"{opening} {best['option']} and {rival['option']} tie as the cheapest safe options, "
+            f"at {money(best, 'mean')} on average. The difference is within its sampling error."
         )
-    return answer
+    answer = f"{winner} on average. It saves {money(rival, 'extra_cost')} over {rival['option']}"
+    share = rival["chance_cheaper"]
+    if share >= 0.5:
+        return (
+            f"{answer} on average. Yet it loses money in {share:.0%} of the service lives. It pays "
+            "off in the others, where it saves much more."
+        )
+    if share < 0.01:
+        return f"{answer}, and costs more in under 1% of the service lives."
+    return f"{answer}, and costs more in {share:.0%} of the service lives."
 
 
-def _plot(name: str, settings: LifeCycle, costs: dict[str, risk.SimulatedCost]) -> Plot:
+def _plot(name: str, plan: Plan, costs: dict[str, risk.SimulatedCost]) -> Plot:
+    settings = plan.settings.life_cycle
+    assert settings is not None
     most = max(cost.percentile(99.8).value for cost in costs.values())
     label, unit = money_axis("Discounted life-cycle cost", most, settings.currency)
     shares = np.r_[np.linspace(1, 0.11, 90), np.geomspace(0.1, 0.002, 60)]
@@ -169,5 +189,8 @@ def _plot(name: str, settings: LifeCycle, costs: dict[str, risk.SimulatedCost]) 
         log="xy" if all(c.samples.min() > 0 for c in costs.values()) else "y",
     )
     for i, (option, cost) in enumerate(costs.items()):
-        panel.line(option, np.quantile(cost.samples, 1 - shares) / unit, shares, **style(i))
-    return Plot(f"simulated_cost_{name}", "The distribution of each option's cost.", [panel])
+        amounts = np.quantile(cost.samples, 1 - shares) / unit
+        panel.line(option, amounts, shares, **option_style(plan, option, i))
+    caption = "How each option's cost varies from one simulated service life to another."
+    leads = len(costs) <= MOST_IN_SUMMARY
+    return Plot(f"simulated_cost_{name}", caption, [panel], leads=leads, is_small=leads)

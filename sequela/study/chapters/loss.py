@@ -4,7 +4,7 @@ import numpy as np
 
 from ... import risk
 from ...errors import listing
-from ...figures import MOST_SERIES, Panel, Plot, style
+from ...figures import MOST_SERIES, Panel, Plot
 from ...risk.cost import frequent_damage
 from ..assessment.fragility import Assessed, Assessment
 from ..inputs.plan import Plan
@@ -20,6 +20,7 @@ from .chapter import (
     money_form,
     texts,
 )
+from .colours import variant_style
 
 
 def loss_chapter(plan: Plan, assessed: Assessed) -> Chapter | None:
@@ -59,8 +60,9 @@ def loss_chapter(plan: Plan, assessed: Assessed) -> Chapter | None:
             )
 
     panel = Panel(plan.intensity_label, "Mean loss over replacement cost", xlim=(0, top))
-    for order, index in enumerate(fitted[:MOST_SERIES]):
-        panel.line(plan.series_name(plan.variants[index]), im, curve(index)(im), **style(order))
+    for index in fitted[:MOST_SERIES]:
+        name = plan.series_name(plan.variants[index])
+        panel.line(name, im, curve(index)(im), **variant_style(plan, index))
     return Chapter(
         "Loss",
         "Repair costs of the intact structure, without downtime or discounting.",

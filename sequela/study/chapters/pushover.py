@@ -1,5 +1,6 @@
 """The equivalent oscillators of structures that were given by a pushover curve."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from ...figures import MOST_SERIES, Panel, Plot
@@ -50,7 +51,7 @@ def pushover_chapter(plan: Plan) -> Chapter | None:
             Plot(
                 "pushover",
                 "Pushover curves and their fits.",
-                [*map(_panel, variants[:MOST_SERIES])],
+                [_panel(each, plan.settings.state_names) for each in variants[:MOST_SERIES]],
                 height=2.5,
             )
         ],
@@ -61,13 +62,14 @@ def pushover_chapter(plan: Plan) -> Chapter | None:
     )
 
 
-def _panel(variant: Variant) -> Panel:
+def _panel(variant: Variant, state_names: Sequence[str]) -> Panel:
     building = variant.family.building
     assert building is not None
     panel = Panel("Roof displacement (m)", "Base shear (kN)", variant.structure.label)
     for name, roof, shear_kn, look in building._lines():
         panel.line(name, roof, shear_kn, **look)
-    panel.limits("vertical", [x * building.participation_factor for x in variant.capacities])
+    at_roof = [x * building.participation_factor for x in variant.capacities]
+    panel.limits("vertical", at_roof, state_names)
     return panel
 
 

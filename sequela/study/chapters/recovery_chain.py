@@ -9,12 +9,13 @@ from ...errors import collected_warnings, located
 from ...figures import Panel, Plot, colour, style
 from ...io.store import Store
 from ...model.checks import Floats
+from ...risk.markov import sample_paths
 from ...risk.simulated_recovery import RecoveryCourse
 from ..assessment.recovery import Courses, allows_published, damage_matrices, recovery_courses
 from ..assessment.simulated import simulations
 from ..assessment.state_fragility import StateFragilities
 from ..inputs.plan import Plan
-from ..inputs.simulations import chain_events
+from ..inputs.simulations import chain_events, recovery_matrices
 from ..settings.aftershocks_recovery import Chain
 from ..settings.analyses import SimulatedRecoveryAnalysis
 from .chapter import Chapter, Column, ReportTable, Row, file_table, sentences
@@ -55,28 +56,32 @@ def chain_chapter(
     chosen = next(row for row in summary if row["case"] == chain.convention)
     whose = f" ({chosen['structure']})" if len(damage) > 1 else ""
     of_simulation = (
-        "The simulated lives run every aftershock on the structure as the last one left it, with "
-        "the same repairs. ± is one standard error."
+        "The simulated recoveries run every aftershock on the structure as the last one left it, "
+        "with the same repairs. ± is one standard error."
     )
     return Chapter(
         "Recovery under aftershocks",
         sentences(
             "In each step aftershocks may worsen the state, and then repairs may better it. State "
             "0 is the best. The resilience loss is the area between its functionality and the "
-            "expected one.",
+            "expected one. The cases are the consistent chain, the published one, and a recovery "
+            "with no aftershocks.",
             of_simulation if simulated else None,
         ),
         answer=f"Within {chain.step_days * chain.steps:g} days, state {chain.target} is reached "
-        f"with probability {chosen['recovered']:.3f}, at a resilience loss of "
-        f"{chosen['resilience_loss']:.3g} days{whose}.",
+        f"with probability {chosen['recovered']:.3f}{whose}. The function lost on the way equals "
+        f"{chosen['resilience_loss']:.2g} days of full closure, which is the resilience loss.",
         tables=[
             ReportTable("recovery", "Recovery", columns, summary, in_terminal=True),
             _damage_table(damage, len(chain.functionality)),
             file_table("recovery_by_step", "By step", steps[0], steps),
         ],
         plots=[
-            _plot(number, name, courses[name], chain, days)
-            for number, name in enumerate(list(damage)[:_MOST_FIGURES], 1)
+            *(
+                _plot(number, name, courses[name], chain, days)
+                for number, name in enumerate(list(damage)[:_MOST_FIGURES], 1)
+            ),
+            _path_plot(plan, chain, *next(iter(damage.items()))),
         ],
         warnings=warnings,
     )
@@ -145,3 +150,23 @@ def _plot(
         "to the target."
     )
     return Plot(f"recovery_{number}", caption, [states, functionality, passage])
+
+
+def _path_plot(plan: Plan, chain: Chain, structure: str, damage: Floats) -> Plot:
+    days, events = chain_events(plan, chain)
+    recovery = recovery_matrices(plan, chain)
+    paths = sample_paths(recovery, damage, events, chain.start, count=3, seed=0)
+    panels = []
+    for number, states in enumerate(paths, 1):
+        panel = Panel(
+            "Days after the mainshock", "Functionality", f"Draw {number}", ylim=(-0.03, 1.05)
+        )
+        values = np.array(chain.functionality)[states]
+        panel.line("Functionality", days, values, legend=False, drawstyle="steps-post", color="k")
+        panels.append(panel)
+    subject = "the chain" if chain.damage_matrix else f"the chain of {structure}"
+    caption = (
+        f"Three sample paths of {subject}. A step up is a repair, and a step down is damage from "
+        "an aftershock."
+    )
+    return Plot("recovery_paths", caption, panels, height=2.0, sharey=True)

@@ -15,6 +15,7 @@ from ..inputs.plan import Plan
 from ..inputs.site import rows_by_period, stripe_targets
 from ..settings.analyses import SelectedStripesAnalysis, SpectrumScaledAnalysis
 from .chapter import Chapter, Column, ReportTable, Row, file_table, sentences
+from .demands import runaways
 from .ida_stripes import stripes_chapter
 
 _MOST_PERIODS = 50  # whose selections are listed and judged
@@ -113,7 +114,7 @@ def spectrum_scaled_chapter(
         Column("structure", "Structure"),
         Column("least_scale", "Least factor", "#.3g"),
         Column("largest_scale", "Largest factor", "#.3g"),
-        Column("collapses", "Collapses", "d"),
+        Column("collapses", "Ran away", "d"),
         Column("mean_peak", "Mean peak (m)", "#.3g"),
         Column("largest_peak", "Largest peak (m)", "#.3g"),
     ]
@@ -130,5 +131,5 @@ def spectrum_scaled_chapter(
                 f"demands_{name}", "Factors and demands", factor(0), LazyList(scale.size, factor)
             ),
         ],
-        summary=f"Of the {table.rows:,} analyses of '{name}', {collapsed.sum():,} end in collapse.",
+        summary=runaways(name, table.rows, int(collapsed.sum())),
     )

@@ -147,7 +147,9 @@ def _effective_table(rows: list[Row]) -> ReportTable:
         Column("records", "Records", "d"),
         Column("effective_records", "Effective records", ".1f"),
     ]
-    return ReportTable("record_weights", "The records that weighted lives rest on", columns, rows)
+    return ReportTable(
+        "record_weights", "The records that weighted service lives rest on", columns, rows
+    )
 
 
 def _effective_warnings(rows: list[Row]) -> list[str]:
@@ -155,7 +157,7 @@ def _effective_warnings(rows: list[Row]) -> list[str]:
     if worst is None or worst["effective_records"] >= FEW_EFFECTIVE:
         return []
     return [
-        f"The weights of the simulated lives leave {worst['effective_records']:.1f} effective "
+        f"The weights of the service lives leave {worst['effective_records']:.1f} effective "
         f"records of {worst['records']} in {worst['measure']}. So a few records decide them, and "
         "their sampling error does not show it. Add records that are more like the site's."
     ]

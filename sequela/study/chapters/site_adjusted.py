@@ -145,7 +145,7 @@ def _options_table(
         Column("adjusted_cost"),
     ]
     title = "The annual probability of collapse, adjusted to the site"
-    return ReportTable("site_adjusted_options", title, columns, rows, in_terminal=True, place="top")
+    return ReportTable("site_adjusted_options", title, columns, rows)
 
 
 def _ratio_warnings(rows: list[Row], decides: bool) -> Iterator[str]:
@@ -224,7 +224,11 @@ def _plots(plan: Plan, ida: IdaAtSite) -> list[Plot]:
         top = max(fit.median * np.exp(2 * min(fit.dispersion, 0.7)) for fit in (*plain, *adjusted))
         levels = np.linspace(0, 1.1 * top, 121)
         panel = Panel(
-            plan.intensity_label, "Probability", variant.name, xlim=(0, None), ylim=(0, 1)
+            plan.intensity_label_of(variant),
+            "Probability",
+            variant.name,
+            xlim=(0, None),
+            ylim=(0, 1),
         )
         panel.line("Plain IDA", levels, plain[0](levels), color=colour(3), linestyle="--")
         panel.line("Site-adjusted", levels, adjusted[0](levels), color=colour(0))

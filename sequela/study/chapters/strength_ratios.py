@@ -10,7 +10,7 @@ from ...model.spread import spread
 from ..inputs.plan import Plan
 from ..inputs.variants import Family
 from .chapter import Chapter, Column, ReportTable, Row, none_if_nan
-from .demands import summaries, swept_columns
+from .demands import runaways, summaries, swept_columns
 
 _RATIO = "Median displacement ratio"
 
@@ -50,7 +50,7 @@ def strength_ratios_chapter(plan: Plan, store: Store, name: str, ratios: Floats)
         Column("displacement_ratio_84", "84% ratio", ".2f"),
         Column("ductility_median"),
         Column("residual_ratio_median", "Median residual ratio", ".2f"),
-        Column("collapses", "Collapses", "d"),
+        Column("collapses", "Ran away", "d"),
     ]
     title = f"Inelastic displacement ratios: {name}"
     rows = LazyList(len(variants) * ratios.size, row)
@@ -72,7 +72,7 @@ def strength_ratios_chapter(plan: Plan, store: Store, name: str, ratios: Floats)
 
 
 def _summary(name: str, medians: Floats, collapses: int, analyses: int) -> str:
-    collapsed = f"Of the {analyses:,} analyses of '{name}', {collapses:,} end in collapse."
+    collapsed = runaways(name, analyses, collapses)
     known = medians[np.isfinite(medians)]
     if known.size == 0:
         return collapsed

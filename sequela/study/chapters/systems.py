@@ -50,7 +50,6 @@ def systems_chapter(plan: Plan, store: Store) -> Chapter:
     if doubtful:
         listed = listing(list(dict.fromkeys(doubtful)))
         warnings.append(f"These fits are extrapolated, or their levels too coarse: {listed}.")
-    worst = max(whole[:: len(measures)], key=lambda row: row["upper_bound"])
     title = "Annual probability of failure"
     return Chapter(
         "Series systems",
@@ -64,10 +63,20 @@ def systems_chapter(plan: Plan, store: Store) -> Chapter:
             file_table("elements", "By element", _ELEMENT_KEYS, elements),
         ],
         plots=[_plot(whole, names, measures)],
-        summary=f"By any mechanism, {worst['structure']} is the likeliest to fail, with an annual "
-        f"probability of {worst['lower_bound']:.2e} to {worst['upper_bound']:.2e}.",
+        summary=_summary(whole[:: len(measures)]),
+        is_subject=True,
         warnings=warnings,
     )
+
+
+def _summary(rows: list[Row]) -> str:
+    worst = max(rows, key=lambda row: row["upper_bound"])
+    level = [row["structure"] for row in rows if row["upper_bound"] >= 0.99 * worst["upper_bound"]]
+    subject = f"{level[0]} is the likeliest to fail"
+    if len(level) > 1:
+        subject = f"these are equally the likeliest to fail: {listing(level)}"
+    bounds = f"{worst['lower_bound']:.1e} to {worst['upper_bound']:.1e}"
+    return f"By any mechanism, {subject}, with an annual probability of {bounds}."
 
 
 def _plot(whole: list[Row], names: list[str], measures: list[str]) -> Plot:

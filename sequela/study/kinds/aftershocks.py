@@ -32,7 +32,10 @@ class Aftershocks(Kind[AftershocksAnalysis]):
     needs_study_records = False
     uses_limit_states_itself = True
     tables = "aftershock_forecast aftershock_seismicity aftershock_events"
-    figures = "aftershock_risk aftershock_fragility aftershock_sequence"
+    figures = (
+        "aftershock_risk aftershock_solutions aftershock_counts "
+        "aftershock_fragility aftershock_sequence"
+    )
 
     def check(self) -> None:
         self.require_alone()

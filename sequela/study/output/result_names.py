@@ -70,13 +70,14 @@ def _by_topic(plan: Plan) -> Iterator[tuple[str, str]]:
     if study.mechanisms:
         yield "systems mechanisms elements", "systems"
     if study.compare_measures:
-        yield "measures_compared", "measures_compared"
+        yield "measures_compared", "measures_compared dispersion"
     if study.life_cycle:
         yield "input_costs input_repairs ranking ranking_published ranking_consistent", ""
         yield "directions cost_by_year probability_by_year", "cost annual_probability"
+        yield "methods", "summary_cost summary_fragility summary_risk"
     if study.cumulative_damage:
         yield "cumulative_damage event_damage lifetime", "cumulative_damage"
     if study.recovery and study.recovery.process:
         yield "recovery_time recovery_time_by_day", "recovery_time"
     if study.recovery and study.recovery.chain:
-        yield "recovery damage_matrix recovery_by_step", "recovery_<n>"
+        yield "recovery damage_matrix recovery_by_step", "recovery_<n> recovery_paths"

@@ -24,6 +24,7 @@ from ..chapters.intensity_measures import measures_chapter
 from ..chapters.life_cycle import life_cycle_chapter
 from ..chapters.lives import lives_chapter
 from ..chapters.loss import loss_chapter
+from ..chapters.methods import methods_chapter
 from ..chapters.profiles import profiles_chapter
 from ..chapters.pushover import pushover_chapter
 from ..chapters.recovery_chain import chain_chapter
@@ -62,7 +63,9 @@ class Results:
         """The choice among options comes first."""
         ranked = sorted(self.chapters, key=lambda chapter: "recommended" not in chapter.facts)
         summaries = [chapter.summary for chapter in self.chapters if chapter.summary]
-        return [chapter.answer for chapter in ranked if chapter.answer] or summaries[-2:]
+        answers = [chapter.answer for chapter in ranked if chapter.answer]
+        of_subjects = [each.summary for each in reversed(self.chapters) if each.is_subject]
+        return answers or list(filter(None, of_subjects)) or summaries[-2:]
 
     @property
     def other_warnings(self) -> list[str]:
@@ -84,6 +87,8 @@ def find_results(plan: Plan, store: Store, input_warnings: list[str]) -> Results
             left_out[kind.name] = reason
     current = {name: table for name, table in store.demands.items() if name not in left_out}
     chapters = list(filter(None, _chapters(plan, replace(store, demands=current))))
+    if methods := methods_chapter(plan, chapters):
+        chapters.append(methods)
 
     facts = _facts(plan, store)
     warnings = [SYNTHETIC_WARNING] if SYNTHETIC in _record_origins(plan) else []
@@ -173,8 +178,9 @@ def _facts(plan: Plan, store: Store) -> dict[str, Any]:
 def _basis(facts: dict[str, Any], noun: str) -> str:
     events = sum(each["time_histories"] for each in facts["analyses"].values())
     collapses = sum(each["collapses"] for each in facts["analyses"].values())
+    stopped = f", of which {collapses:,} ran away and were stopped" if collapses else ""
     return (
         f"{counted(facts['oscillators'], noun)}, "
         f"{counted(facts['records']['count'], 'record')} ({facts['records']['source']}), "
-        f"{counted(events, 'stored event')}, {counted(collapses, 'collapse')}."
+        f"{events:,} time {'history' if events == 1 else 'histories'}{stopped}."
     )
