@@ -1,5 +1,7 @@
 """How well an intensity measure predicts a demand."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,9 +42,25 @@ def measure_quality(
     distance_km: ArrayLike | None = None,
     record: ArrayLike | None = None,
 ) -> MeasureQuality:
-    """Efficiency and sufficiency. All arrays have an element for each analysis; NaN is unknown.
+    """Judge how well an intensity measure predicts a demand.
 
-    Analyses of one ``record`` are not independent, so their residuals are averaged for the tests.
+    The line ``ln(demand) = ln(a) + b·ln(im)`` is fitted to the analyses that did not collapse. A
+    measure is efficient if the scatter about the line is small. It is sufficient if what is left
+    does not depend on magnitude or distance.
+
+    Args:
+        im: The intensity of each analysis, in the units of the measure (g for accelerations).
+        demand: The demand of each analysis, in any units. Its sign is ignored.
+        collapsed: Whether each analysis collapsed. None means that none did.
+        magnitude: The magnitude behind each analysis, or NaN where it is unknown.
+        distance_km: The distance behind each analysis in km, or NaN where it is unknown.
+        record: The record of each analysis. Analyses of one record are not independent, so their
+            residuals are averaged for the tests.
+
+    Returns:
+        The line's ``a`` and ``b``, the standard deviation about it as ``efficiency``, and
+        ``magnitude_p_value`` and ``distance_p_value``. A p-value below 0.05 says that the measure
+        is not sufficient. It is None where it cannot be tested.
     """
     x = np.log(intensities(im))
     size = np.abs(checks.vector("demand", demand))

@@ -3,6 +3,8 @@
 States run from the best, number 0, to the worst. A row of a matrix is the state before.
 """
 
+from __future__ import annotations
+
 import numbers
 from collections.abc import Sequence
 
@@ -25,10 +27,33 @@ def recovery_chain(
     start: int | ArrayLike,
     convention: Convention = "consistent",
 ) -> Floats:
-    """The probability of each state after each step, of shape (steps + 1, states).
+    """Follow a structure that recovers while aftershocks strike it, as a Markov chain.
 
-    A step applies the ``damage`` matrix once for each of its events, and then ``recovery``. Either
-    may be a stack with a matrix for each step. ``start`` is a state, or the probability of each.
+    States run from the best, number 0, to the worst. A row of a matrix is the state before, and
+    sums to 1. A step applies the damage once for each of its events, and then the recovery.
+
+    Args:
+        recovery: The matrix of transitions by repair in one step, or a stack with one for each
+            step.
+        damage: The matrix of transitions in one event, or a stack with one for each step.
+        expected_events: The expected number of events in each step.
+        start: The state at the start, or the probability of each state.
+        convention: ``"consistent"`` allows any Poisson number of events in a step. ``"published"``
+            follows the paper, which allows one at most.
+
+    Returns:
+        The probability of each state at the start and after each step, of shape (steps + 1,
+        states).
+
+    Source:
+        Iervolino and Giorgio (2015), eq. 12 to 22.
+
+    Examples:
+        >>> recovery = [[1.0, 0.0], [0.5, 0.5]]
+        >>> damage = [[0.9, 0.1], [0.0, 1.0]]
+        >>> states = risk.recovery_chain(recovery, damage, expected_events=[2.0, 1.0], start=1)
+        >>> states[:, 0].round(3)
+        array([0.   , 0.5  , 0.726])
     """
     return _walk(_steps(recovery, damage, expected_events, convention), start)
 
@@ -41,7 +66,25 @@ def recovery_time(
     target: int = 0,
     convention: Convention = "consistent",
 ) -> Floats:
-    """The chance of having ended some step in ``target`` or better, of shape (steps + 1,)."""
+    """Find the distribution of the time that the chain of ``recovery_chain`` takes to recover.
+
+    Args:
+        recovery: The matrix of transitions by repair in one step, or a stack with one for each
+            step.
+        damage: The matrix of transitions in one event, or a stack with one for each step.
+        expected_events: The expected number of events in each step.
+        start: The state at the start, or the probability of each state.
+        target: The worst state that counts as recovered, where 0 is the best.
+        convention: ``"consistent"`` allows any Poisson number of events in a step. ``"published"``
+            follows the paper, which allows one at most.
+
+    Returns:
+        The chance of having been in the target state or a better one, at the start or at the end of
+        any step so far. Its shape is (steps + 1,).
+
+    Source:
+        Iervolino and Giorgio (2015), eq. 12 to 22.
+    """
     steps = _steps(recovery, damage, expected_events, convention)
     good = _state("target", target, steps.shape[1]) + 1
     steps[:, :good] = np.eye(steps.shape[1])[:good]
@@ -67,7 +110,17 @@ def sample_paths(
 
 
 def resilience_loss(states: ArrayLike, functionality: ArrayLike, step: float = 1.0) -> float:
-    """The area between the best state's functionality and the expected one, over the steps."""
+    """Find the functionality that is lost during a recovery.
+
+    Args:
+        states: The probability of each state after each step, from ``recovery_chain``.
+        functionality: The functionality of each state, with the best first.
+        step: The length of a step, in any unit of time.
+
+    Returns:
+        The area between the best state's functionality and the expected one, in the units of the
+        functionality times those of the step.
+    """
     chances = checks.floats("states", states)
     values = checks.vector("functionality", functionality)
     if chances.ndim != 2 or chances.shape[1] != values.size:
@@ -81,10 +134,18 @@ def resilience_loss(states: ArrayLike, functionality: ArrayLike, step: float = 1
 
 
 def damage_matrix(fragilities: Sequence[Sequence[Fragility]], hazard: HazardCurve) -> Floats:
-    """The transitions in one event (eq. 16). The hazard needs its ``event_rate``.
+    """Find the chance that one event takes a structure from each damage state to each other.
 
-    Each state but the worst has a list: the fragility from it to each severer state. Where they
-    cross, a state is at least as likely to be passed as any beyond it.
+    Args:
+        fragilities: For each state but the worst, a list of the fragilities from it to each severer
+            state. Where they cross, a state is at least as likely to be passed as any beyond it.
+        hazard: The hazard curve in the fragilities' measure, with its ``event_rate``.
+
+    Returns:
+        The matrix for ``recovery_chain``. A row is the state before the event, from the best.
+
+    Source:
+        Iervolino and Giorgio (2015), eq. 16.
     """
     if not isinstance(hazard, HazardCurve) or hazard.event_rate is None:
         raise InputError("the hazard curve needs event_rate, the rate of all its events. Add it.")
