@@ -9,6 +9,7 @@ theme:
   features: [content.code.copy, navigation.sections, search.highlight, toc.follow]
 
 validation:
+  omitted_files: warn
   absolute_links: warn
   unrecognized_links: warn
   anchors: warn
@@ -42,39 +43,37 @@ plugins:
             show_source: false
 
 nav:
-  - Home: index.md
+  - Start: index.md
   - Guides:
       - building.md
       - notebook.md
       - soft-storey.md
       - opensees.md
-      - glossary.md
-  - Structures:
-      - pushover.md
-      - storeys.md
+  - Kinds of study:
       - sweeps.md
+      - storeys.md
       - building-classes.md
-      - engine.md
-  - Risk:
-      - intensity.md
-      - fragility.md
-      - site.md
-      - ground-motion.md
-      - risk.md
-      - simulation.md
-  - Over time:
       - aftershocks.md
       - cumulative-damage.md
       - recovery.md
+      - large-runs.md
+  - Methods:
+      - pushover.md
+      - engine.md
+      - intensity.md
+      - fragility.md
+      - ground-motion.md
+      - site.md
+      - risk.md
+      - simulation.md
   - Reference:
+      - glossary.md
       - study-file.md
       - input-files.md
       - python.md
-      - API reference: api.md
+      - api.md
       - report.md
-      - large-runs.md
-      - exports.md
       - store.md
-  - The project:
+      - exports.md
       - validation.md
       - contributing.md
