@@ -58,8 +58,7 @@ class Plot:
         if any(p.groups or any(each.kind == "map" for each in p.series) for p in self._panels):
             figure.set_layout_engine("constrained")
         width = SMALL_WIDTH if self.is_small else WIDTH
-        height = 2.1 if self.is_small else self.height
-        grid = grid_of(figure, len(self._panels), height, self.sharey, self.columns, width)
+        grid = grid_of(figure, len(self._panels), self.height, self.sharey, self.columns, width)
         labelled = len({panel.ylabel for panel in self._panels}) > 1
         entries: dict[str, Any] = {}
         for axes, panel in zip(grid, self._panels, strict=True):

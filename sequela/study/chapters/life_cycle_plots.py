@@ -1,5 +1,7 @@
 """The figures of the options' costs and risks over the years."""
 
+from functools import partial
+
 import numpy as np
 
 from ...figures import Panel, Plot
@@ -30,9 +32,10 @@ def summary_plots(plan: Plan, assessed: Assessed, ranked: list[ServiceLife]) -> 
     chances = f"Each option's chance of {state} in one earthquake."
     if any(each.direction for each in plan.settings.structures):
         chances += " The weaker direction is shown."
+    small = partial(Plot, height=2.1, leads=True, is_small=True)
     return [
-        Plot("summary_cost", costs, [_cost_panel(plan, "", best)], leads=True, is_small=True),
-        Plot("summary_fragility", chances, [fragilities], leads=True, is_small=True),
+        small("summary_cost", costs, [_cost_panel(plan, "", best)]),
+        small("summary_fragility", chances, [fragilities]),
     ]
 
 

@@ -193,4 +193,4 @@ def _plot(name: str, plan: Plan, costs: dict[str, risk.SimulatedCost]) -> Plot:
         panel.line(option, amounts, shares, **option_style(plan, option, i))
     caption = "How each option's cost varies from one simulated service life to another."
     leads = len(costs) <= MOST_IN_SUMMARY
-    return Plot(f"simulated_cost_{name}", caption, [panel], leads=leads, is_small=leads)
+    return Plot(f"simulated_cost_{name}", caption, [panel], height=2.5, leads=leads, is_small=leads)

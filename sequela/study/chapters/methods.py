@@ -208,4 +208,4 @@ def _plot(plan: Plan, methods: list[_Method], options: list[str], limit: float) 
     every = np.array([shown(each) for each in methods])
     panel.ylim = (min(every.min(), limit) / 3, 2 * max(every.max(), limit))
     caption = f"The risk against the limit. The bars are those of the {methods[0].name}."
-    return Plot("summary_risk", caption, [panel], leads=True, is_small=True)
+    return Plot("summary_risk", caption, [panel], height=2.5, leads=True, is_small=True)
