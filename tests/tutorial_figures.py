@@ -12,7 +12,13 @@ from matplotlib.figure import Figure
 import sequela as sq
 
 DOCS = Path(__file__).parents[1] / "docs"
-FIGURES = ("cost", "pushover", "fragility")
+# The end of each file's name, and the figure of the report that it shows.
+FIGURES = {
+    "cost": "summary_cost",
+    "risk": "summary_risk",
+    "fragility": "summary_fragility",
+    "pushover": "pushover",
+}
 
 
 def save_study(folder):
@@ -37,8 +43,8 @@ def main():
         study = save_study(Path(folder))
         sq.run_study(study, study.parent / "results")
         figures = sq.study_figures(study, study.parent / "results")
-        for name in FIGURES:
-            draw(figures[name], DOCS / f"building-{name}.png")
+        for name, figure in FIGURES.items():
+            draw(figures[figure], DOCS / f"building-{name}.png")
 
 
 if __name__ == "__main__":
