@@ -15,8 +15,10 @@ class LongColumn:
     """A column of an open store. Index it with a slice, or with rows that lie close together."""
 
     def __init__(self, dataset: Any, dtype: Any = None) -> None:
-        self._dataset, self._dtype = dataset, dtype or dataset.dtype
-        self._start, self._window = 0, np.empty(0, self._dtype)
+        self._dataset = dataset
+        self._dtype = dtype or dataset.dtype
+        self._start = 0
+        self._window = np.empty(0, self._dtype)
 
     def __len__(self) -> int:
         return len(self._dataset)
@@ -29,9 +31,11 @@ class LongColumn:
             return self._dataset[rows].astype(self._dtype, copy=False)
         if rows.size == 0:
             return self._window[:0]
-        low, high = int(rows.min()), int(rows.max()) + 1
+        low = int(rows.min())
+        high = int(rows.max()) + 1
         if low < self._start or high > self._start + self._window.size:
-            self._start, self._window = low, self[low : max(high, low + WINDOW)]
+            self._start = low
+            self._window = self[low : max(high, low + WINDOW)]
         return self._window[rows - self._start]
 
 

@@ -76,8 +76,8 @@ def scaled_chapter(plan: Plan, store: Store, name: str, scales: tuple[float, ...
         plots.append(_cloud_plot(plan, name, table, single))
     return Chapter(
         f"Demands: {name}",
-        f"Percentiles over the {shape[1]} records. A collapse ranks above every measured demand, "
-        "and a percentile that falls among the collapses is left blank." + _of_roofs(plan),
+        f"Percentiles over the {shape[1]} records. An analysis that ran away ranks above the rest, "
+        "and a percentile that falls among those is left blank." + _of_roofs(plan),
         tables=[
             ReportTable(
                 f"demands_{name}",
@@ -240,5 +240,5 @@ def sequence_chapter(plan: Plan, store: Store, name: str) -> Chapter:
         plots=[Plot(f"demands_{name}", caption, panels)],
         summary=f"In '{name}' the largest peak is {table['peak'].max():.3g} m, and "
         f"{np.unique(table['oscillator'][table['collapsed']]).size:,} of the "
-        f"{len(plan.variants):,} oscillators collapse.",
+        f"{len(plan.variants):,} oscillators run away.",
     )

@@ -187,9 +187,9 @@ def _intervals(each: Assessment, hazard: risk.HazardCurve | None, confidence: fl
 
 def _plots(plan: Plan, assessed: Assessed, units: str, has_later_events: bool) -> Iterator[Plot]:
     shown = assessed[:MOST_SERIES]
+    yield fragility_plot(plan, shown)
     if "cloud" in plan.fragility_method:
         yield cloud_plot(plan, shown, units)
-    yield fragility_plot(plan, shown)
     if plan.hazards:
         last = np.array([(row[-1].annual_rates or [np.nan])[0] for row in assessed])
         label = f"Annual rate of '{plan.settings.state_names[-1]}'"

@@ -164,7 +164,7 @@ def stripes_chapter(plan: Plan, store: Store, name: str) -> Chapter:
 
     return Chapter(
         f"Stripes: {name}",
-        "A percentile that falls among the collapses is left blank.",
+        "A percentile that falls among the analyses that ran away is left blank.",
         tables=[
             ReportTable(
                 f"stripes_{name}",

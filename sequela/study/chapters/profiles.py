@@ -66,11 +66,13 @@ def profiles_chapter(
     if is_compared and level_column:
         plots.append(_equivalent_plot(name, shown, label))
     introduction = sentences(
-        "A percentile that falls among the collapses is left out."
+        "A percentile that falls among the analyses that ran away is left out."
         if level_column
-        else "The analyses that did not collapse are grouped by the severest limit state that "
+        else "The analyses that did not run away are grouped by the severest limit state that "
         "each reached.",
-        "Each building's equivalent oscillator was run under the same motions." * is_compared,
+        "Each building's equivalent oscillator was run under the same motions."
+        if is_compared
+        else None,
         "The figures show a spread of the buildings." if count > MOST_SERIES else None,
         f"The table has the first {_MOST_TABULATED} and those."
         if count > _MOST_TABULATED
@@ -158,6 +160,6 @@ def _equivalent_plot(name: str, shown: Profiles, group_label: str) -> Plot:
         panels.append(panel)
     caption = (
         "The peak roof displacement by the equivalent oscillator over that of the building, where "
-        "neither collapses. The band runs from 16 to 84%."
+        "neither runs away. The band runs from 16 to 84%."
     )
     return Plot(f"equivalent_{name}", caption, panels, height=2.4, sharey=True)

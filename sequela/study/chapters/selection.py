@@ -124,7 +124,7 @@ def spectrum_scaled_chapter(
         title,
         f"The records' mean spectrum covers {keys.share:.0%} of {keys.spectrum} from {low:g} to "
         f"{high:g} times each structure's period. Peaks are those of the oscillator, and are left "
-        "blank where any record brings collapse.",
+        "blank where any analysis runs away.",
         tables=[
             ReportTable(f"suite_{name}", title, columns, rows, in_terminal=True),
             file_table(

@@ -59,8 +59,8 @@ def strength_ratios_chapter(plan: Plan, store: Store, name: str, ratios: Floats)
         title,
         "Each record is scaled so that the elastic oscillator's force is R times the yield force. "
         "The peak and the residual are divided by that oscillator's peak. The percentiles are over "
-        f"the {records} records. A collapse ranks above every measured demand, and a percentile "
-        "that falls among the collapses is left blank.",
+        f"the {records} records. An analysis that ran away ranks above the rest, and a percentile "
+        "that falls among those is left blank.",
         tables=[
             ReportTable(
                 f"displacement_ratios_{name}", title, columns, rows, in_terminal=in_terminal
@@ -120,7 +120,7 @@ def _over_period(name: str, family: Family, median: Floats, ratios: Floats) -> P
         panels.append(panel)
     caption = (
         f"{family.structure.label}: median peak over that of the elastic oscillator. A line stops "
-        "where half of the records or more cause collapse."
+        "where half of the analyses or more run away."
     )
     if len(panels) < grid.shape[1]:
         caption += f" These are {len(panels)} of the {grid.shape[1]:,} combinations."

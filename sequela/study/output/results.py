@@ -65,7 +65,7 @@ class Results:
         summaries = [chapter.summary for chapter in self.chapters if chapter.summary]
         answers = [chapter.answer for chapter in ranked if chapter.answer]
         of_subjects = [each.summary for each in reversed(self.chapters) if each.is_subject]
-        return answers or list(filter(None, of_subjects)) or summaries[-2:]
+        return answers or list(filter(None, of_subjects)) or summaries[::-1][:2]
 
     @property
     def other_warnings(self) -> list[str]:
