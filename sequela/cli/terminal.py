@@ -92,6 +92,8 @@ def show_summary(results: Results, folder: Path) -> None:
         console.print(Text.assemble(("Warning: ", "yellow"), warning))
     for answer in results.answers:
         console.print(Text(f"\n{answer}", style="bold"))
+    for reliability in filter(None, (chapter.reliability for chapter in results.chapters)):
+        console.print(Text(f"\n{reliability}"))
     console.print(Text(f"\nReport: {folder / REPORT}"), soft_wrap=True)
 
 

@@ -232,6 +232,14 @@ capacity = 1.1
     assert len(found) == 4
 
 
+def test_a_storey_that_never_fails_is_left_out_with_a_warning(run):
+    mechanism = '[[mechanisms]]\nname = "rotation"\ndemand = "drift"\ncapacity = 0.01\n'
+    regular = REGULAR.replace("[3, 5]", "2") + "capacities = { rotation = [0.005, 10.0] }\n"
+    out = run(RECORDS + LEVELS + HAZARD + mechanism + regular)
+    assert [row["element"] for row in rows_of(out / "elements.csv")] == ["storey 1"]
+    assert "rotation, storey 2 (0 against" in (out / "results.json").read_text()
+
+
 def test_a_changed_building_or_demand_makes_the_store_stale(run, save, command):
     text = RECORDS + 'analyses.trace = { kind = "ida" }\nfragility.bootstrap = 0\n' + STATES + TYPED
     out = run(text)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ... import risk
-from ...errors import InputError, located
+from ...errors import InputError, listing, located, warn
 from ...io.store import Store, StoredTable
 from ...model.hysteresis import Elastoplastic
 from ...risk.fitter import Fitted, Fitter
@@ -17,6 +17,9 @@ from ..settings.study_file import Mechanism
 from .fitting import fit_method, fitted_table, intact_rows, sample_of
 from .shapes import adjusting_shapes
 from .storey_elements import storey_elements
+
+# A storey is not a weak one if it fails under less than this share of the weakest's records.
+_RARELY = 0.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,13 +37,22 @@ class ElementFit:
 def element_fits(plan: Plan, store: Store) -> Iterator[ElementFit]:
     table = fitted_table(plan, store)
     shapes = adjusting_shapes(plan, store)
+    left_out: dict[str, None] = {}  # in order, and each once
     for variant, rows in zip(plan.variants, intact_rows(plan, table), strict=True):
         for mechanism in plan.settings.mechanisms:
             storeys = storey_elements(variant, mechanism)
             elements = dict.fromkeys(storeys, rows) or _elements(table, rows, variant, mechanism)
+            main = plan.settings.intensity_measure
+            failing = {
+                element: _failing_records(
+                    _fitter(plan, table, rows, variant, mechanism, main, storey)
+                )
+                for element, storey in storeys.items()
+            }
             for element, own in elements.items():
-                # A weak element must never be left out, so a missing fit stops the study.
-                with located(", ".join(filter(None, (variant.option, mechanism.name, element)))):
+                # A weak element must never be left out, so its missing fit stops the study.
+                place = ", ".join(filter(None, (variant.option, mechanism.name, element)))
+                with located(place):
                     for measure in plan.hazards_by_measure:
                         fitter = _fitter(
                             plan, table, own, variant, mechanism, measure, storeys.get(element)
@@ -48,7 +60,14 @@ def element_fits(plan: Plan, store: Store) -> Iterator[ElementFit]:
                         if shapes and measure == plan.settings.intensity_measure:
                             own_shapes = shapes.of(variant.row, fitter.sample.record)
                             fitter = replace(fitter, shapes=own_shapes)
-                        fitted = fitter.fit()
+                        try:
+                            fitted = fitter.fit()
+                        except InputError:
+                            most = max(failing.values(), default=0)
+                            if failing.get(element, most) >= _RARELY * most:
+                                raise
+                            left_out[f"{place} ({failing[element]} against {most})"] = None
+                            continue
                         yield ElementFit(
                             structure=variant.option,
                             element=element,
@@ -59,6 +78,16 @@ def element_fits(plan: Plan, store: Store) -> Iterator[ElementFit]:
                             hazard=plan.hazards_by_measure[measure][variant.row],
                             is_doubtful=_is_doubtful(fitted),
                         )
+    if left_out:
+        warn(
+            "Some storeys have no fit, and are left out of the bounds. They fail under far fewer "
+            f"records than the weakest storey does: {listing(list(left_out))}."
+        )
+
+
+def _failing_records(fitter: Fitter) -> int:
+    sample = fitter.sample
+    return np.unique(sample.record[sample.collapsed | (sample.demand >= fitter.capacity)]).size
 
 
 def _is_doubtful(fitted: Fitted) -> bool:

@@ -101,7 +101,7 @@ def _storey_table(buildings: dict[str, ShearBuilding]) -> ReportTable:
         Column("mass_kg", "Mass (kg)", ",.0f"),
         Column("height_m", "Height (m)", ".2f"),
         Column("stiffness_n_per_m", "Stiffness (N/m)", ",.0f"),
-        Column("yield_drift", "Yields at a drift of", "#.3g"),
+        Column("yield_drift", "Elastic up to a drift of", "#.3g"),
         Column("collapse_drift", "Analysis stops at a drift of", "#.3g"),
     ]
     return ReportTable("building_storeys", "Storeys", columns, rows, place="folded")

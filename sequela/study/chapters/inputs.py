@@ -13,6 +13,10 @@ from ..inputs.plan import Plan
 from .chapter import Chapter, Column, ReportTable, Row, in_brackets
 
 MOST_OSCILLATORS = 1000
+_OF_OSCILLATOR = (
+    "Displacements are the oscillator's. For a building given by its pushover, they are the roof's "
+    "divided by the participation factor. "
+)
 
 
 def inputs_chapter(plan: Plan, store: Store) -> Chapter | None:
@@ -21,7 +25,7 @@ def inputs_chapter(plan: Plan, store: Store) -> Chapter | None:
     tables = [_oscillators(plan, store), *_costs(plan)]
     if not plan.imports_demands:
         tables.append(_records(store))
-    introduction = "" if plan.imports_demands else "Displacements are the oscillator's. "
+    introduction = "" if plan.imports_demands else _OF_OSCILLATOR
     if plan.settings.has_buildings:
         introduction = "".join(
             f"'{name}' is on the {demand_words(demand)}. "

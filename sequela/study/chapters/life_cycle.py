@@ -25,6 +25,7 @@ from .life_cycle_years import routine_files, yearly_tables
 from .rounding import Money, yearly_chance
 
 CLOSE_CALL = 0.15
+_CUT_SHORT = "The published ones count damage only once, and their risk jumps from year to year."
 
 
 def life_cycle_chapter(plan: Plan, assessed: Assessed) -> Chapter:
@@ -72,7 +73,7 @@ def life_cycle_chapter(plan: Plan, assessed: Assessed) -> Chapter:
             f"discounted at {settings.discount_rate:.1%} a year. The structure is repaired after "
             f"each damage. An option is safe if its probability of first reaching '{collapse}' is "
             f"at most {settings.admissible_collapse_probability:.2g} in every year. The {chosen} "
-            "formulas decide.",
+            "formulas decide. A dash for the year means that an option is not cheaper by the end.",
             governs if has_directions else None,
         ),
         answer=_answer(settings, options, collapse, money, tied),
@@ -138,7 +139,8 @@ def _warnings(settings: LifeCycle, ranking: list[Row], other: list[Row]) -> Iter
         choice = f"'{_best(other)}' is the best option"
         if _best(other) is None:
             choice = "no option is safe enough"
-        yield f"With the {other[0]['convention']} formulas the answer differs: {choice}."
+        name = other[0]["convention"]
+        yield f"With the {name} formulas the answer differs: {choice}. {_CUT_SHORT}"
     limit = settings.admissible_collapse_probability
     close = [
         row["option"]

@@ -56,8 +56,9 @@ def _cost_panel(plan: Plan, title: str, lives: list[ServiceLife]) -> Panel:
     for i, life in enumerate(lives):
         name = life.option.name
         panel.line(name, range(settings.years + 1), totals[i], **option_style(plan, name, i))
-    # One ruinous option would otherwise flatten those that compete.
-    ceiling = 1.6 * totals[:, -1].min()
+    # One ruinous option would otherwise flatten those that compete. Three always stay in view.
+    ends = np.sort(totals[:, -1])
+    ceiling = max(1.6 * ends[0], 1.1 * ends[:3].max())
     if totals.max() > 1.5 * ceiling > 0:
         panel.ylim = (0.97 * totals.min(), ceiling)
         panel.note = "dearer options run off the top"

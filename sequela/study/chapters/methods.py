@@ -67,7 +67,7 @@ def methods_chapter(plan: Plan, chapters: list[Chapter]) -> Chapter | None:
         reliability=_reliability(plan, methods, options[0], tables["fragility"]),
         tables=[table],
         plots=[_plot(plan, methods, options[:MOST_IN_SUMMARY], limit)],
-        warnings=list(_disagreement(state, methods[0], apart)),
+        warnings=list(_disagreement(state, methods, apart, limit)),
         is_subject=True,
     )
 
@@ -156,13 +156,15 @@ def _reliability(plan: Plan, methods: list[_Method], best: str, fragility: Repor
             f"{worst['annual_rate_low']:.1e} to {worst['annual_rate_high']:.1e} "
             f"({plan.settings.fragility.confidence:.0%} interval)."
         )
+        if worst["annual_rate"] <= limit < worst["annual_rate_high"]:
+            interval += " That reaches past the limit, so its safety is a close call."
     failing = [each.name for each in methods if each.values[best] > limit]
     if len(methods) == 1:
         checked = "No second method checks this figure."
     elif not failing:
         checked = f"All {len(methods)} methods find {best} safe."
     else:
-        checked = f"{best} is not safe by the {' or by the '.join(failing)}."
+        checked = f"Take care: {best} is not safe by the {' or by the '.join(failing)}."
     return sentences(checked, interval, _which_decides(plan, methods[0]))
 
 
@@ -176,16 +178,22 @@ def _spread(methods: list[_Method], option: str, limit: float) -> float:
     return float(highest / max((values + reach).min(), 1e-300))
 
 
-def _disagreement(state: str, deciding: _Method, apart: dict[str, float]) -> Iterator[str]:
+def _disagreement(
+    state: str, methods: list[_Method], apart: dict[str, float], limit: float
+) -> Iterator[str]:
     far = [
         f"{name} ({min(ratio, 1e3):.2g} times)"
         for name, ratio in apart.items()
         if ratio > FAR_APART
     ]
+    split = [name for name in apart if len({each.values[name] > limit for each in methods}) > 1]
+    verdict = "They still agree on which of the contenders are safe."
+    if split:
+        verdict = f"They also differ on the safety of {listing(split)}."
     if far:
         yield (
             f"The methods disagree on the annual probability of {state} of {listing(far)}. The "
-            f"{deciding.name} decides. Check whether the others would change the choice."
+            f"{methods[0].name} decides. {verdict}"
         )
 
 

@@ -10,7 +10,7 @@ def with_error(value: float, error: float) -> str:
         error = 0.0
     if value == 0 and error > 0:
         # The error of a share with no hits is about one hit, and three is its 95% bound.
-        return f"under {3 * error:.1g}"
+        return f"under {3 * error:.2g}"
     digits = -math.floor(math.log10(error / 3 or abs(value) / 10_000 or 0.1))
     return " ± ".join(_to_digits(each, digits) for each in (value, error))
 

@@ -51,7 +51,7 @@ def site_chapter(plan: Plan, store: Store) -> Chapter:
             plan.site.duration_note if matches_records(plan) else None,
             f"The records of '{name}' imply a hazard at twice the measure's period, which should "
             f"be the site's own. A ratio beyond {FAR_OFF:g} either way rejects them as they are, "
-            "but a ratio near 1 does not certify them."
+            "but a ratio near 1 does not certify them. A site-adjusted fit corrects for the gap."
             if found
             else None,
             f"This chapter takes {len(rows)} of the study's periods." if sampled else None,

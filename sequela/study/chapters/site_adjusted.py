@@ -168,8 +168,8 @@ def _verdict_warnings(plan: Plan, adjusted: Verdict, other: Verdict) -> Iterator
         return
     name = "plain IDA" if plan.fragility_method == "ida" else f"fit to '{plan.fragility_analysis}'"
     yield (
-        f"The site-adjusted fragilities give another verdict. With them, {_said(adjusted)}. "
-        f"With the {name}, {_said(other)}."
+        f"The {name} gives another verdict than the site-adjusted fit. With the {name}, "
+        f"{_said(other)}. With the site-adjusted fit, {_said(adjusted)}."
     )
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ... import risk
-from ...errors import listing
+from ...errors import collected_warnings, listing
 from ...figures import MOST_SERIES, Plot, grouped_bars
 from ...io.store import Store
 from ..assessment.systems import ElementFit, element_fits
@@ -33,7 +33,8 @@ _ELEMENT_KEYS = (
 
 def systems_chapter(plan: Plan, store: Store) -> Chapter:
     measures = list(plan.hazards_by_measure)
-    fits = list(element_fits(plan, store))
+    with collected_warnings() as left_out:
+        fits = list(element_fits(plan, store))
     elements = [_element_row(each) for each in fits]
     groups: dict[tuple[str, str, str], list[Row]] = {}
     for row in elements:
@@ -65,7 +66,7 @@ def systems_chapter(plan: Plan, store: Store) -> Chapter:
         plots=[_plot(whole, names, measures)],
         summary=_summary(whole[:: len(measures)]),
         is_subject=True,
-        warnings=warnings,
+        warnings=[*left_out, *warnings],
     )
 
 
