@@ -7,6 +7,7 @@ import sequela as sq
 from benchmarks.conftest import ROOT
 from benchmarks.whole_study import measured, python
 from sequela import risk
+from sequela.analysis.engine import Engine
 
 SWEEP = """
 intensity_measure = "SA(T)"
@@ -103,7 +104,8 @@ def test_a_population_of_designs(race, report, records):
     source = risk.Source(0.43, 0.74, 4.76, 7.06, radius_km=70)
     model = risk.GroundMotionModel("SabettaPugliese1996", soil="rock")
     levels = np.geomspace(0.03, 4, 14)
-    problem = sq.DesignProblem(records, risk.compute_hazard(source, model, "AvgSA(0.8)"), levels)
+    hazard = risk.compute_hazard(source, model, "AvgSA(0.8)")
+    problem = sq.DesignProblem(records, hazard, levels, threads=1)
     rng = np.random.default_rng(0)
     designs = [
         sq.Oscillator.elastoplastic(period, strength)
@@ -116,9 +118,12 @@ def test_a_population_of_designs(race, report, records):
     def priced():
         problem.life_cycle_costs(problem.annual_rates(designs, [0.03, 0.15]), 50, costs, **terms)
 
+    # The same time histories, in one call of the engine.
+    design, record, level = np.indices((len(designs), *scales.shape)).reshape(3, -1)
+    engine = Engine(designs, records, threads=1)
+
     def histories():
-        for record, own in zip(records, scales, strict=True):
-            sq.run_grid(designs, record, scales=own)
+        engine.run(design, record, scales[record, level])
 
     ours, peers = race((priced, 1), {"histories": (histories, 1)}, rounds=5)
     ratio = ours / peers["histories"]

@@ -310,17 +310,17 @@ def fit_shapes(
     sigma = likeliest * np.sqrt(total / np.maximum(total - _TERMS, 1))
     intercept = at_centre - (slopes * centre).sum(axis=1)
 
+    widths = (high - low) / found
+    times = weight.astype(int) * wide  # that each wide interval counts
+    has_wide = np.count_nonzero(times, axis=1) > 0
     results: list[SiteAdjustedFit | InputError] = []
     for row, own in enumerate(shapes):
-        widths = np.repeat(
-            ((high[row] - low[row]) / found[row]), weight[row].astype(int) * wide[row]
-        )
         if reached[row] < FEWEST_RECORDS:
             results.append(_too_few(int(reached[row]), int(total[row])))
         elif alike[row]:
             results.append(InputError(_ALIKE))
         # Levels so far apart that a plane passes through every interval cannot show the scatter.
-        elif widths.size and likeliest[row] < 0.1 * np.median(widths):
+        elif has_wide[row] and likeliest[row] < 0.1 * np.median(widths[row].repeat(times[row])):
             advice = f"Add levels around {np.exp(at_centre[row]):.3g}, or trace the IDA."
             results.append(InputError(f"{_COARSE} {advice}"))
         else:
