@@ -54,6 +54,7 @@ def test_python_snippets(code, folder, command, monkeypatch, capsys):
 
 
 @pytest.mark.parametrize("code", [each for each in snippets("toml") if "suite =" in each.values[0]])
+@pytest.mark.slow
 def test_whole_studies(code, save, command, far_field):
     study, page = save(code, "study.toml"), next(filter(lambda t: code in t, map(text_of, PAGES)))
     for name, table in re.findall(r"as\s+`(\S+)`:\s+```csv\n(.*?)```", page, re.S):

@@ -298,6 +298,7 @@ def test_substeps_equal_a_record_interpolated_beforehand(substeps, count):
     assert found.residual == pytest.approx(expected.residual, rel=1e-9)
 
 
+@pytest.mark.slow
 def test_the_first_compilation_is_announced_and_then_cached(tmp_path):
     code = "import sequela as sq; sq.response_spectrum(sq.Record([0, 1], 0.01), 1)"
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}

@@ -59,6 +59,7 @@ def test_a_coarse_record_is_resampled_at_short_periods():
     ) == pytest.approx(truth[:3], rel=0.01)
 
 
+@pytest.mark.slow
 def test_published_rotd50(public_data):
     coarse = sq.read_records(public_data / "published/nga_east_short_period")
     found = sq.rotd50(*coarse, [0.01, 0.05, 0.1, 0.2, 0.5, 1]) * 1e6

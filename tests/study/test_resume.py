@@ -67,6 +67,7 @@ def until(condition):
 
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 @pytest.mark.parametrize("name", ["SIGKILL", "SIGINT"])
+@pytest.mark.slow
 def test_a_killed_run_goes_on_and_leaves_the_old_store(study, unbroken, calls, name):
     assert study.run(("period = 0.5", "period = 0.6")).status == 0
     old, everything = (study.out / "demands.h5").read_bytes(), sum(calls)
@@ -147,6 +148,7 @@ def test_a_dry_run_and_a_disk_that_is_too_small(study, command, monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_store_even_if_a_worker_dies(
     study, unbroken, calls, command, monkeypatch
 ):
@@ -197,6 +199,7 @@ def test_inside_a_process_pool():
         ('"sequential-cloud"\nevents = 3', 3),
     ],
 )
+@pytest.mark.slow
 def test_a_streamed_grid_gives_the_results_of_a_whole_one(study, monkeypatch, grid, periods):
     edits = [
         ('"sequential-cloud"\nevents = 3', grid),

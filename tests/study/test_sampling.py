@@ -39,6 +39,7 @@ def oscillators(study, *edits, text=SWEEP):
 
 
 @pytest.mark.parametrize("method", ["sobol", "latin-hypercube"])
+@pytest.mark.slow
 def test_a_sample_has_one_point_in_each_stratum(study, method):
     found = oscillators(study, ("sobol", method))
     assert found["damping"].tolist() == [0.02, 0.05] * 16

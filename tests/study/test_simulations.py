@@ -113,6 +113,7 @@ def test_lives_need_no_fit_and_may_hold_no_event(study):
     assert stored(study).rows == 0
 
 
+@pytest.mark.slow
 def test_clusters_raise_the_risk_of_the_same_lives(study):
     source = "{ rate = 0.1, b_value = 1, min_magnitude = 5, max_magnitude = 7, distance_km = 20 }"
     computed = (
@@ -151,6 +152,7 @@ def test_refusals(study, old, new, message):
     assert (done.status, message in done.err) == (2, True), done.err
 
 
+@pytest.mark.slow
 def test_summed_damage_is_the_compounded_distribution(study):
     lives = '[analyses.{}]\nkind = "lives"\npolicy = "{}"\nlives = 3000\nyears = 100\n'
     lives += "nearest_records = 20\n"
@@ -169,6 +171,7 @@ def test_summed_damage_is_the_compounded_distribution(study):
     assert 0 < rows[0]["simulated_state"] < rows[0]["simulated_sum"]
 
 
+@pytest.mark.slow
 def test_a_simulated_day_starts_from_the_recorded_damage(study, sequence):
     text = FORECAST + '[analyses.sim]\nkind = "simulated-days"\nlives = 400\n'
     tables, table = tables_of(study, text, ("days = 3", "days = 3\nsubsteps = 1")), stored(study)
@@ -199,6 +202,7 @@ recovery_matrix = [[1, 0, 0, 0], [0.2, 0.8, 0, 0], [0.05, 0.15, 0.8, 0], [0, 0, 
 {FRAME}"""
 
 
+@pytest.mark.slow
 def test_simulated_recovery_follows_the_chain(study):
     rows = {row["case"]: row for row in tables_of(study, RECOVERY)["recovery"]}
     chain, found, calm = (

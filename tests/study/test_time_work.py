@@ -146,6 +146,7 @@ def test_the_users_daily_hazard(study, sequence):
 
 
 @pytest.mark.parametrize("site", ["mammoth", "laquila"])
+@pytest.mark.slow
 def test_real_sequences(study, public_data, site):
     if site == "mammoth":
         events = public_data / "records/mammoth_1980_CVK/events.csv"

@@ -22,6 +22,7 @@ def oscillators(request):
     ]
 
 
+@pytest.mark.slow
 def test_default_step(oscillators, far_field):
     errors = []
     for record in far_field:

@@ -149,6 +149,7 @@ def stripes_trial(rng):
 
 
 @pytest.mark.parametrize("trial", [cloud_trial, ida_trial, stripes_trial])
+@pytest.mark.slow
 def test_bootstrap_intervals_cover_the_truth(trial):
     rng, covered = np.random.default_rng(3), []
     for _ in range(150):
