@@ -50,10 +50,11 @@ def _in_reading_order(chapters: list[Chapter]) -> list[Chapter]:
 
 
 def _leading_plots(chapters: list[Chapter]) -> list[Plot]:
-    """Those that stand with the answer: the marked ones, or else the subject's first."""
+    """Those that stand with the answer: the marked ones, or the subject's first that is no grid."""
     marked = [plot for each in chapters for plot in each.plots if plot.leads]
     marked.sort(key=lambda plot: not plot.name.startswith("summary"))
-    return marked[:4] or (chapters[0].plots[:1] if chapters else [])
+    own = [plot for each in chapters[:1] for plot in each.plots]
+    return marked[:4] or [plot for plot in own if len(plot.titles) <= MOST_OPEN_PANELS][:1]
 
 
 def _image(plot: Plot) -> str:
