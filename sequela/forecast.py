@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import risk
-from .analysis.columns import Columns, joined, rows_of
+from .analysis.columns import joined, rows_of
 from .analysis.forecast import DailyForecasts
 from .analysis.repeated_shocks import engine_of_one, peak_demands, rising_limit_states
 from .analysis.runs import Structure, listed
@@ -22,7 +22,7 @@ from .model.checks import Floats
 from .model.demand_names import DemandNames, limit_sizes, on_demand
 from .model.labelled import Labelled, Labels, label
 from .model.record import Record
-from .risk.aftershocks import AftershockDay
+from .risk.aftershocks import AftershockDay, fit_drawn_columns
 from .risk.samples import FEWEST_POINTS
 
 
@@ -124,7 +124,8 @@ def forecast_days(
     for day, state in np.argwhere(~exceeded).tolist():
         drawn = on_demand(rows_of(columns, columns["day"] == day + 1), names[state])
         try:
-            fit = risk.AftershockDay(_fitted(drawn, capacities[state], cloud_range), curves[day])
+            by_event = fit_drawn_columns(drawn, capacities[state], cloud_range)
+            fit = risk.AftershockDay(by_event, curves[day])
             chances[day, state] = fit.risk()
             fits[day][state] = fit
         except InputError as error:
@@ -139,19 +140,6 @@ def forecast_days(
     }
     labels = Labels(dimensions=("day", "limit_state"), coordinates=coordinates)
     return label(Forecasts(chances, exceeded, fits), labels)
-
-
-def _fitted(drawn: Columns, capacity: float, cloud_range: float) -> list[risk.CloudFit]:
-    return risk.fit_drawn_sequences(
-        im=drawn["intensity"],
-        peak=drawn["peak"],
-        residual_before=drawn["residual_before"],
-        sequence=drawn["sequence"],
-        event=drawn["event"],
-        capacity=capacity,
-        collapsed=drawn["collapsed"],
-        cloud_range=cloud_range,
-    )
 
 
 def _measure_of(hazards: Sequence[risk.HazardCurve]) -> str:

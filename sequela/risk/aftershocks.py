@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -106,6 +106,22 @@ class AftershockDay:
             expected = np.array([self._events])
             return first_excursion(np.minimum(chances, 1), expected, published)[0]  # eq. 3, 4
         return -np.expm1(-self._events * chances[0])  # eq. 9
+
+
+def fit_drawn_columns(
+    drawn: Mapping[str, np.ndarray], capacity: float, cloud_range: float
+) -> list[CloudFit]:
+    """As ``fit_drawn_sequences``, from the columns of one day's drawn events."""
+    return fit_drawn_sequences(
+        im=drawn["intensity"],
+        peak=drawn["peak"],
+        residual_before=drawn["residual_before"],
+        sequence=drawn["sequence"],
+        event=drawn["event"],
+        capacity=capacity,
+        collapsed=drawn["collapsed"],
+        cloud_range=cloud_range,
+    )
 
 
 def fit_drawn_sequences(

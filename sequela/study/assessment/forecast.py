@@ -17,7 +17,7 @@ from ...model import measures
 from ...model.catalogue import DAY
 from ...model.demand_names import on_demand
 from ...model.units import DAYS_A_YEAR
-from ...risk.aftershocks import SOLUTIONS
+from ...risk.aftershocks import SOLUTIONS, fit_drawn_columns
 from ...risk.conventions import CONVENTIONS
 from ...risk.outlook import AftershockSequence, Outlook
 from ..inputs.aftershock_hazard import AftershockHazard
@@ -141,16 +141,7 @@ class Forecast:
         self, found: DayForecast, drawn: Columns, capacity: float, hazard: risk.HazardCurve
     ) -> DayForecast:
         try:
-            fits = risk.fit_drawn_sequences(
-                im=drawn["intensity"],
-                peak=drawn["peak"],
-                residual_before=drawn["residual_before"],
-                sequence=drawn["sequence"],
-                event=drawn["event"],
-                capacity=capacity,
-                collapsed=drawn["collapsed"],
-                cloud_range=self.site.settings.cloud_range,
-            )
+            fits = fit_drawn_columns(drawn, capacity, self.site.settings.cloud_range)
             day = risk.AftershockDay(fits, hazard)
             risks = {
                 f"{convention}_{solution}".replace("-", "_"): day.risk(solution, convention)
