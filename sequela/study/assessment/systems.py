@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cache
+from itertools import product
 
 import numpy as np
 
@@ -15,7 +17,7 @@ from ..inputs.plan import Plan
 from ..inputs.variants import Variant
 from ..settings.study_file import Mechanism
 from .fitting import fit_method, fitted_table, intact_rows, sample_of
-from .shapes import adjusting_shapes
+from .shapes import StoredShapes, adjusting_shapes
 from .storey_elements import storey_elements
 
 # A storey is not a weak one if it fails under less than this share of the weakest's records.
@@ -37,51 +39,64 @@ class ElementFit:
 def element_fits(plan: Plan, store: Store) -> Iterator[ElementFit]:
     table = fitted_table(plan, store)
     shapes = adjusting_shapes(plan, store)
-    left_out: dict[str, None] = {}  # in order, and each once
+    left_out: list[str] = []
     for variant, rows in zip(plan.variants, intact_rows(plan, table), strict=True):
         for mechanism in plan.settings.mechanisms:
-            storeys = storey_elements(variant, mechanism)
-            elements = dict.fromkeys(storeys, rows) or _elements(table, rows, variant, mechanism)
-            main = plan.settings.intensity_measure
-            failing = {
-                element: _failing_records(
-                    _fitter(plan, table, rows, variant, mechanism, main, storey)
-                )
-                for element, storey in storeys.items()
-            }
-            for element, own in elements.items():
-                # A weak element must never be left out, so its missing fit stops the study.
-                place = ", ".join(filter(None, (variant.option, mechanism.name, element)))
-                with located(place):
-                    for measure in plan.hazards_by_measure:
-                        fitter = _fitter(
-                            plan, table, own, variant, mechanism, measure, storeys.get(element)
-                        )
-                        if shapes and measure == plan.settings.intensity_measure:
-                            own_shapes = shapes.of(variant.row, fitter.sample.record)
-                            fitter = replace(fitter, shapes=own_shapes)
-                        try:
-                            fitted = fitter.fit()
-                        except InputError:
-                            most = max(failing.values(), default=0)
-                            if failing.get(element, most) >= _RARELY * most:
-                                raise
-                            left_out[f"{place} ({failing[element]} against {most})"] = None
-                            continue
-                        yield ElementFit(
-                            structure=variant.option,
-                            element=element,
-                            mechanism=mechanism.name,
-                            measure=measure,
-                            fit=fitted.curve,
-                            cloud=fitted.cloud,
-                            hazard=plan.hazards_by_measure[measure][variant.row],
-                            is_doubtful=_is_doubtful(fitted),
-                        )
+            yield from _mechanism_fits(plan, table, rows, variant, mechanism, shapes, left_out)
     if left_out:
         warn(
             "Some storeys have no fit, and are left out of the bounds. They fail under far fewer "
-            f"records than the weakest storey does: {listing(list(left_out))}."
+            f"records than the weakest storey does: {listing(list(dict.fromkeys(left_out)))}."
+        )
+
+
+def _mechanism_fits(
+    plan: Plan,
+    table: StoredTable,
+    rows: np.ndarray,
+    variant: Variant,
+    mechanism: Mechanism,
+    shapes: StoredShapes | None,
+    left_out: list[str],
+) -> Iterator[ElementFit]:
+    """Of each element, in each measure. Storeys that it leaves out are added to ``left_out``."""
+    storeys = storey_elements(variant, mechanism)
+    elements = dict.fromkeys(storeys, rows) or _elements(table, rows, variant, mechanism)
+    main = plan.settings.intensity_measure
+
+    def fitter_of(element: str, measure: str) -> Fitter:
+        own = elements[element]
+        return _fitter(plan, table, own, variant, mechanism, measure, storeys.get(element))
+
+    @cache
+    def failing() -> dict[str, int]:
+        """By storey. It is counted only if a fit is missing."""
+        return {storey: _failing_records(fitter_of(storey, main)) for storey in storeys}
+
+    for element, measure in product(elements, plan.hazards_by_measure):
+        place = ", ".join(filter(None, (variant.option, mechanism.name, element)))
+        with located(place):
+            fitter = fitter_of(element, measure)
+            if shapes and measure == main:
+                fitter = replace(fitter, shapes=shapes.of(variant.row, fitter.sample.record))
+            try:
+                fitted = fitter.fit()
+            except InputError:
+                # A weak element must never be left out, so its missing fit stops the study.
+                most = max(failing().values(), default=0)
+                if failing().get(element, most) >= _RARELY * most:
+                    raise
+                left_out.append(f"{place} ({failing()[element]} against {most})")
+                continue
+        yield ElementFit(
+            structure=variant.option,
+            element=element,
+            mechanism=mechanism.name,
+            measure=measure,
+            fit=fitted.curve,
+            cloud=fitted.cloud,
+            hazard=plan.hazards_by_measure[measure][variant.row],
+            is_doubtful=_is_doubtful(fitted),
         )
 
 
